@@ -1,0 +1,76 @@
+//! Everything that can go wrong.
+
+use std::path::{Path, PathBuf};
+
+/// A result with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong. The message is written for the user and names the cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file could not be read or written.
+    #[error("{}: {cause}", path.display())]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: std::io::Error,
+    },
+    /// A mistake in a recipe, a world's WGSL or another file that a user wrote.
+    #[error("{file}{}: {message}", line.map(|line| format!(":{line}")).unwrap_or_default())]
+    Source {
+        /// The file's path, or the name that the text was given under.
+        file: String,
+        /// Counted from 1, where the mistake has a place.
+        line: Option<u32>,
+        /// The cause.
+        message: String,
+    },
+    /// An argument that is not finite, out of range or past a limit. Nothing was changed.
+    #[error("{0}")]
+    Invalid(String),
+    /// No GPU, and no software driver either.
+    #[error(
+        "no graphics adapter with compute shaders was found. Install your GPU's Vulkan driver or, \
+         with no GPU, the software one (Debian and Ubuntu: `apt install mesa-vulkan-drivers`; \
+         Fedora: `dnf install mesa-vulkan-drivers`; Arch: `pacman -S vulkan-swrast`)"
+    )]
+    NoAdapter,
+    /// The device refused a request.
+    #[error("the graphics device refused: {0}")]
+    Gpu(String),
+    /// The device is gone. The world and its edits are not: go on with a new device.
+    #[error("the graphics device was lost")]
+    DeviceLost,
+    /// Meshes that cannot be done without do not fit the memory budget.
+    #[error("the meshes need at least {needed} bytes of GPU memory, and the budget is {budget}")]
+    OutOfMemory {
+        /// The least that would have let this step go on, in bytes.
+        needed: u64,
+        /// The budget, or the device's limit where that is lower, in bytes.
+        budget: u64,
+    },
+}
+
+impl Error {
+    pub(crate) fn io(path: &Path, cause: std::io::Error) -> Self {
+        Self::Io { path: path.to_owned(), cause }
+    }
+
+    /// A mistake in `file` as a whole.
+    pub(crate) fn in_file(file: impl std::fmt::Display, message: impl Into<String>) -> Self {
+        Self::Source { file: file.to_string(), line: None, message: message.into() }
+    }
+}
+
+/// The end of a message about a name that is not among `known`: the nearest, or else all of them.
+pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let likeness = |other: &str| strsim::normalized_damerau_levenshtein(name, other);
+    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(nearest) if likeness(nearest) >= 0.5 => format!("; did you mean `{nearest}`?"),
+        Some(_) => format!("; the choices are {}", known.join(", ")),
+        None => String::new(),
+    }
+}

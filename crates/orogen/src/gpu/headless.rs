@@ -1,0 +1,79 @@
+//! A device for programs that have none of their own.
+
+use crate::{Error, Result};
+
+/// A device and its queue, for tools, servers and tests. A renderer passes the engine its own.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Gpu {
+    /// The adapter that was chosen.
+    pub adapter: wgpu::Adapter,
+    /// The device.
+    pub device: wgpu::Device,
+    /// Its queue.
+    pub queue: wgpu::Queue,
+}
+
+impl Gpu {
+    /// Opens the best adapter with wgpu's default limits and no optional feature, which is all
+    /// that the engine needs. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` choose another.
+    pub fn new() -> Result<Self> {
+        Self::with_features(wgpu::Features::empty())
+    }
+
+    /// As [`Gpu::new`], with those of `features` that the adapter has.
+    pub fn with_features(features: wgpu::Features) -> Result<Self> {
+        let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        Self::open(&wgpu::Instance::new(descriptor), None, features)
+    }
+
+    /// As [`Gpu::with_features`], on an adapter of `instance` that can present to `surface`.
+    pub fn open(
+        instance: &wgpu::Instance,
+        surface: Option<&wgpu::Surface>,
+        features: wgpu::Features,
+    ) -> Result<Self> {
+        let adapter = choose_adapter(instance, surface)?;
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("orogen"),
+            required_features: features & adapter.features(),
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|error| Error::Gpu(error.to_string()))?;
+        Ok(Self { adapter, device, queue })
+    }
+}
+
+fn choose_adapter(
+    instance: &wgpu::Instance,
+    surface: Option<&wgpu::Surface>,
+) -> Result<wgpu::Adapter> {
+    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    adapters.retain(|adapter| {
+        let needed =
+            wgpu::DownlevelFlags::COMPUTE_SHADERS | wgpu::DownlevelFlags::INDIRECT_EXECUTION;
+        adapter.get_downlevel_capabilities().flags.contains(needed)
+            && surface.is_none_or(|surface| adapter.is_surface_supported(surface))
+    });
+    if let (Ok(wanted), false) = (std::env::var("WGPU_ADAPTER_NAME"), adapters.is_empty()) {
+        let name = |adapter: &wgpu::Adapter| adapter.get_info().name;
+        let names: Vec<String> = adapters.iter().map(name).collect();
+        adapters.retain(|adapter| name(adapter).to_lowercase().contains(&wanted.to_lowercase()));
+        if adapters.is_empty() {
+            let names = names.join("; ");
+            return Err(Error::Invalid(format!("WGPU_ADAPTER_NAME={wanted} is none of: {names}")));
+        }
+    }
+    let rank = |adapter: &wgpu::Adapter| {
+        let info = adapter.get_info();
+        let kind = match info.device_type {
+            wgpu::DeviceType::DiscreteGpu => 0,
+            wgpu::DeviceType::IntegratedGpu => 1,
+            wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,
+            wgpu::DeviceType::Cpu => 3,
+        };
+        (kind, info.backend == wgpu::Backend::Gl)
+    };
+    adapters.into_iter().min_by_key(rank).ok_or(Error::NoAdapter)
+}

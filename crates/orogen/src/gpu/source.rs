@@ -1,0 +1,58 @@
+//! WGSL composed from several files, with mistakes traced back to the file and line they are in.
+
+use crate::{Error, Result};
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Source {
+    text: String,
+    /// Each file's name, and the byte at which it starts.
+    files: Vec<(String, usize)>,
+}
+
+impl Source {
+    pub fn add(&mut self, name: &str, text: &str) {
+        self.files.push((name.to_owned(), self.text.len()));
+        self.text.extend([text, "\n"]);
+    }
+
+    pub fn add_files(&mut self, files: &[orogen_shaders::File]) {
+        files.iter().for_each(|file| self.add(file.path, file.text));
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Parses and validates with what every device supports.
+    pub fn validate(&self) -> Result<(naga::Module, ModuleInfo)> {
+        let module = naga::front::wgsl::parse_str(&self.text).map_err(|error| {
+            let labels = error.labels().map(|(_, label)| label);
+            let details =
+                labels.chain(error.notes()).filter(|text| !error.message().contains(text));
+            let message: Vec<&str> = [error.message()].into_iter().chain(details).collect();
+            self.error(error.labels().map(|(span, _)| span).next(), message.join("; "))
+        })?;
+        let capabilities = Capabilities::default() | Capabilities::SHADER_FLOAT16_IN_FLOAT32;
+        let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module).map_err(
+            |error| {
+                let outermost: &dyn std::error::Error = error.as_inner();
+                let causes = std::iter::successors(Some(outermost), |cause| cause.source());
+                let message: Vec<String> = causes.map(ToString::to_string).collect();
+                self.error(error.spans().map(|(span, _)| *span).last(), message.join(": "))
+            },
+        )?;
+        Ok((module, info))
+    }
+
+    fn error(&self, span: Option<naga::Span>, message: String) -> Error {
+        let offset = span.and_then(naga::Span::to_range).map(|range| range.start);
+        let file =
+            self.files.iter().rfind(|(_, start)| offset.is_none_or(|offset| *start <= offset));
+        let (file, start) = file.cloned().unwrap_or_default();
+        let end = self.text.trim_end().len().max(start);
+        let line =
+            offset.map(|offset| self.text[start..offset.min(end)].matches('\n').count() as u32 + 1);
+        Error::Source { file, line, message }
+    }
+}

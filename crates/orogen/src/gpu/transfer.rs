@@ -1,0 +1,122 @@
+//! Bytes to the GPU and back, in the order of the caller's encoder.
+
+use crate::{Error, Result};
+use encase::{ShaderType, internal::WriteInto};
+use std::sync::{Arc, OnceLock};
+
+/// A struct in the layout of its WGSL twin.
+pub(crate) fn encode<T: ShaderType + WriteInto + ?Sized>(value: &T) -> Vec<u8> {
+    let mut buffer = encase::StorageBuffer::new(Vec::new());
+    buffer.write(value).expect("a vector grows to fit");
+    buffer.into_inner()
+}
+
+fn descriptor(label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::BufferDescriptor<'_> {
+    let size = size.max(1).next_multiple_of(16);
+    wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false }
+}
+
+/// A buffer of zeros.
+pub(crate) fn buffer(
+    device: &wgpu::Device,
+    label: &str,
+    size: u64,
+    usage: wgpu::BufferUsages,
+) -> wgpu::Buffer {
+    device.create_buffer(&descriptor(label, size, usage))
+}
+
+/// A buffer that holds `bytes`. Unlike wgpu's own helper, this does not panic on a lost device.
+pub(crate) fn filled_buffer(
+    device: &wgpu::Device,
+    label: &str,
+    bytes: &[u8],
+    usage: wgpu::BufferUsages,
+) -> Result<wgpu::Buffer> {
+    let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+        mapped_at_creation: true,
+        ..descriptor(label, bytes.len() as u64, usage)
+    });
+    let mut view = buffer.get_mapped_range_mut(..).map_err(|_| Error::DeviceLost)?;
+    view.slice(..bytes.len()).copy_from_slice(bytes);
+    drop(view);
+    buffer.unmap();
+    Ok(buffer)
+}
+
+/// Writes `bytes` at `offset` of `target`, after what `encoder` holds so far. `Queue::write_buffer`
+/// would run before all of it, and so could not give two batches of one frame different inputs.
+pub(crate) fn upload(
+    device: &wgpu::Device,
+    encoder: &mut wgpu::CommandEncoder,
+    target: &wgpu::Buffer,
+    offset: u64,
+    bytes: &[u8],
+) -> Result<()> {
+    if !bytes.is_empty() {
+        let usage = wgpu::BufferUsages::MAP_WRITE | wgpu::BufferUsages::COPY_SRC;
+        let staging = filled_buffer(device, "upload", bytes, usage)?;
+        encoder.copy_buffer_to_buffer(&staging, 0, target, offset, bytes.len() as u64);
+    }
+    Ok(())
+}
+
+/// Bytes on their way back from the GPU.
+pub(crate) struct Readback {
+    buffer: wgpu::Buffer,
+    size: usize,
+    /// Whether mapping succeeded, once that is known.
+    mapped: Arc<OnceLock<bool>>,
+}
+
+impl Readback {
+    /// Asks for the byte ranges of `parts`, end to end, as they are at this point of `encoder`.
+    pub fn new(
+        device: &wgpu::Device,
+        encoder: &mut wgpu::CommandEncoder,
+        parts: &[(&wgpu::Buffer, std::ops::Range<u64>)],
+    ) -> Self {
+        let size: u64 = parts.iter().map(|(_, range)| range.end - range.start).sum();
+        let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
+        let buffer = buffer(device, "readback", size, usage);
+        let mut offset = 0;
+        for (source, range) in parts.iter().filter(|(_, range)| !range.is_empty()) {
+            encoder.copy_buffer_to_buffer(
+                source,
+                range.start,
+                &buffer,
+                offset,
+                range.end - range.start,
+            );
+            offset += range.end - range.start;
+        }
+        let mapped = Arc::new(OnceLock::new());
+        let outcome = mapped.clone();
+        encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., move |result| {
+            outcome.get_or_init(|| result.is_ok());
+        });
+        Self { buffer, size: size as usize, mapped }
+    }
+
+    /// Whether [`Readback::read`] has its answer. Polling the device brings that about.
+    pub fn arrived(&self) -> bool {
+        self.mapped.get().is_some()
+    }
+
+    /// Lets `read` see the bytes, which must have arrived.
+    pub fn read<T>(self, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        let view =
+            (self.mapped.get() == Some(&true)).then(|| self.buffer.get_mapped_range(..).ok());
+        Ok(read(&view.flatten().ok_or(Error::DeviceLost)?[..self.size]))
+    }
+
+    /// Blocks until the bytes of a submitted encoder are here. Not for the frame path.
+    pub fn wait<T>(self, device: &wgpu::Device, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        // Another thread's poll may be the one that runs the callback, just after ours returns.
+        while !self.arrived() {
+            device.poll(wgpu::PollType::wait_indefinitely()).map_err(|_| Error::DeviceLost)?;
+            std::thread::yield_now();
+        }
+        self.read(read)
+    }
+}

@@ -1,0 +1,81 @@
+//! A recipe's keys, read and checked.
+
+use super::{
+    Material, Seed,
+    document::Document,
+    material::read_materials,
+    params::Params,
+    reader::{ANY, Entry},
+};
+use crate::Result;
+
+const KEYS: &[&str] = &[
+    "description",
+    "extends",
+    "shader",
+    "seed",
+    "voxel",
+    "chunk",
+    "sharp",
+    "sea_level",
+    "bedrock",
+    "params",
+    "materials",
+];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Recipe {
+    pub description: String,
+    pub seed: Seed,
+    pub voxel: f64,
+    pub chunk: u32,
+    pub sharp: bool,
+    pub sea_level: Option<f64>,
+    pub bedrock: Option<f64>,
+    pub params: Params,
+    pub materials: Vec<Material>,
+}
+
+impl Recipe {
+    pub fn read(document: &Document) -> Result<Self> {
+        let root = Entry::root(document);
+        root.only(KEYS)?;
+        let height = |key: &str| root.get(key).optional(read_height).map(Option::flatten);
+        Ok(Self {
+            description: root.get("description").optional(Entry::text)?.unwrap_or_default().into(),
+            seed: read_seed(&root.get("seed"))?,
+            voxel: root.get("voxel").number(0.05..=1024.0)?,
+            chunk: read_chunk(&root.get("chunk"))?,
+            sharp: root.get("sharp").flag()?,
+            sea_level: height("sea_level")?,
+            bedrock: height("bedrock")?,
+            params: Params::read(&root.get("params"))?,
+            materials: read_materials(&root.get("materials"))?,
+        })
+    }
+}
+
+/// A height, or `false` to take away one that an extended recipe has.
+fn read_height(entry: &Entry) -> Result<Option<f64>> {
+    match entry.flag() {
+        Ok(false) => Ok(None),
+        _ => entry.number(ANY).map(Some),
+    }
+}
+
+fn read_seed(entry: &Entry) -> Result<Seed> {
+    const EXACT: f64 = (1u64 << 53) as f64;
+    if let Some(whole) = entry.item.and_then(toml_edit::Item::as_integer) {
+        return Ok(whole.into());
+    }
+    match (entry.number(-EXACT..=EXACT), entry.text()) {
+        (Ok(number), _) if number.fract() == 0.0 => Ok((number as i64).into()),
+        (_, Ok(text)) => Ok(text.into()),
+        _ => Err(entry.error("must be a whole number or text in quotes")),
+    }
+}
+
+fn read_chunk(entry: &Entry) -> Result<u32> {
+    let size = entry.number(ANY).ok().filter(|size| [16.0, 32.0, 64.0].contains(size));
+    size.map(|size| size as u32).ok_or_else(|| entry.error("must be 16, 32 or 64"))
+}

@@ -1,0 +1,113 @@
+//! Gives a world's WGSL a scope of its own.
+//!
+//! WGSL has one global namespace. Every name that a world declares gets a prefix, so it may shadow
+//! anything, and no name that the engine or its library gains later can break a stored world.
+
+use rustc_hash::FxHashSet;
+
+/// Put before each global name of a world.
+pub(super) const PREFIX: &str = "own_";
+
+/// Words and single signs with their byte offsets, without comments and white space.
+fn tokens(text: &str) -> Vec<(usize, &str)> {
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let mut found = Vec::new();
+    let (mut at, mut open_comments) = (0, 0usize);
+    while let Some(first) = text[at..].chars().next() {
+        let rest = &text[at..];
+        at += if rest.starts_with("/*") {
+            open_comments += 1;
+            2
+        } else if open_comments > 0 && rest.starts_with("*/") {
+            open_comments -= 1;
+            2
+        } else if open_comments > 0 || first.is_whitespace() {
+            first.len_utf8()
+        } else if rest.starts_with("//") {
+            rest.find('\n').unwrap_or(rest.len())
+        } else {
+            let word = rest.find(|c| !is_word(c)).unwrap_or(rest.len());
+            let length = word.max(first.len_utf8());
+            found.push((at, &rest[..length]));
+            length
+        };
+    }
+    found
+}
+
+/// `text` with its global names prefixed. Lines keep their numbers.
+pub(super) fn enclose(text: &str) -> String {
+    let tokens = tokens(text);
+    let word = |index: usize| tokens.get(index).map_or("", |token| token.1);
+    let mut declared = FxHashSet::default();
+    let mut members = FxHashSet::default();
+    let (mut depth, mut in_struct) = (0i32, false);
+    for i in 0..tokens.len() {
+        match word(i) {
+            "{" => depth += 1,
+            "}" => depth -= 1,
+            ":" if in_struct && depth == 1 => drop(members.insert(i - 1)),
+            keyword @ ("fn" | "struct" | "const" | "override" | "alias" | "var") if depth == 0 => {
+                in_struct = keyword == "struct";
+                let close = (i..tokens.len()).find(|&j| word(i + 1) != "<" || word(j) == ">");
+                declared.insert(word(close.unwrap_or(i) + 1));
+            }
+            _ => {}
+        }
+    }
+    let mut enclosed = String::new();
+    let mut copied = 0;
+    for (i, &(at, name)) in tokens.iter().enumerate() {
+        let is_member = members.contains(&i) || [".", "@"].contains(&word(i.wrapping_sub(1)));
+        let is_name = name.starts_with(|c: char| c.is_alphabetic() || c == '_');
+        // A name that has the prefix already gets it again, so that it stays distinct.
+        if (declared.contains(name) || name.starts_with(PREFIX)) && is_name && !is_member {
+            enclosed.extend([&text[copied..at], PREFIX]);
+            copied = at;
+        }
+    }
+    enclosed + &text[copied..]
+}
+
+/// For each use of `params`, the members that follow it.
+pub(super) fn params_read(text: &str) -> Vec<Vec<&str>> {
+    let tokens = tokens(text);
+    let uses = (0..tokens.len()).filter(|&i| tokens[i].1 == "params");
+    uses.map(|i| {
+        let pairs = tokens[i + 1..].chunks_exact(2).take_while(|pair| pair[0].1 == ".");
+        pairs.map(|pair| pair[1].1).collect()
+    })
+    .collect()
+}
+
+/// The byte at which `text` declares the global `name`.
+pub(super) fn declaration(text: &str, name: &str) -> Option<usize> {
+    let tokens = tokens(text);
+    let pair =
+        tokens.windows(2).find(|pair| ["fn", "struct"].contains(&pair[0].1) && pair[1].1 == name);
+    pair.map(|pair| pair[0].0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    #[test]
+    fn globals_are_prefixed_and_members_and_comments_are_not() {
+        let text = "struct A { height: f32 } /* fn x /* height */ */ var<private> n: A;\n\
+                    fn height(a: A) -> f32 { return a.height + n.height; } // height";
+        let expected = "struct own_A { height: f32 } /* fn x /* height */ */ var<private> own_n: own_A;\n\
+                    fn own_height(a: own_A) -> f32 { return a.height + own_n.height; } // height";
+        assert_eq!(enclose(text), expected);
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(512))]
+
+        #[test]
+        fn only_the_prefix_is_ever_added(text in "(fn|var|struct|[<>{}:.@/*é \n]|a|b1){0,40}") {
+            prop_assert_eq!(enclose(&text).replace(PREFIX, ""), text);
+        }
+    }
+}

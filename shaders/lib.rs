@@ -1,0 +1,55 @@
+//! The WGSL of the Orogen terrain engine, as strings. Use it through the `orogen` crate: the files
+//! here change with the engine and are no stable interface.
+
+/// A WGSL file.
+#[derive(Clone, Copy, Debug)]
+pub struct File {
+    /// Its path within this crate, for error messages.
+    pub path: &'static str,
+    /// Its text.
+    pub text: &'static str,
+}
+
+macro_rules! file {
+    ($path:literal) => {
+        File { path: $path, text: include_str!($path) }
+    };
+}
+
+macro_rules! files {
+    ($($path:literal),* $(,)?) => { &[$(file!($path)),*] };
+}
+
+/// The noise library. It needs a `world` with a `seed: vec4u` and a `voxel: f32`.
+pub const NOISE: &[File] =
+    files!["noise/lattice.wgsl", "noise/simplex.wgsl", "noise/cubic.wgsl", "noise/fractal.wgsl"];
+
+/// What a world's WGSL is written against, beside [`NOISE`].
+pub const INTERFACE: &[File] = files!["world/interface.wgsl", "world/tables.wgsl"];
+
+/// The built-in worlds, by the name that a recipe's `shader` gives.
+pub const WORLDS: &[(&str, &[File])] = &[
+    ("relief", files!["worlds/relief.wgsl"]),
+    ("overhangs", files!["worlds/overhangs.wgsl"]),
+    ("bands", files!["worlds/bands.wgsl"]),
+];
+
+/// The layout of vertices and meshes in the pool.
+pub const PACKING: File = file!("passes/packing.wgsl");
+
+/// The passes from columns to materials, in the order in which they run. They follow a world.
+pub const MESHING: &[File] = files![
+    "passes/batch.wgsl",
+    "passes/columns.wgsl",
+    "passes/reject.wgsl",
+    "passes/density.wgsl",
+    "passes/sculpt.wgsl",
+    "passes/cells.wgsl",
+    "passes/seams.wgsl",
+    "passes/count.wgsl",
+    "passes/connect.wgsl",
+    "passes/hermite.wgsl",
+    "passes/vertices.wgsl",
+    "passes/parents.wgsl",
+    "passes/materials.wgsl",
+];

@@ -1,0 +1,190 @@
+// What the meshing passes share: a batch of grids, and where each keeps its data.
+//
+// A grid is `cells`³ cells of one level, with two more samples on every side. A sample's index is
+// its coordinate in the chunk plus APRON, and a cell has the index of its lowest corner. A chunk owns
+// the edges that start at coordinates 0..cells, so it needs vertices in the cells from -1 on, and
+// the signs of those cells' neighbours to keep the mesh manifold.
+//
+// Grid j is job j's chunk. With levels of detail, grid `batch.jobs + j` is the same space at the
+// next coarser level: meshed by the same code, it gives the very vertices of the parent chunk.
+
+const APRON = 2u;
+const BRICK = 4u;
+const SIDE = CHUNK + 2u * APRON;
+const BRICKS = SIDE / BRICK;
+
+// Signs are rows of bits along y. Word k holds the samples from 28k on, and owns the cells at its
+// bits 1 to 28: the overlap means that no cell or neighbour straddles two words.
+const WORD_CELLS = 28u;
+const WORDS = (CHUNK + WORD_CELLS) / WORD_CELLS;
+
+struct Grid {
+    /// Of the sample at index 0, in voxels.
+    origin: vec3i,
+    level: u32,
+    cells: u32,
+    /// Where its first column is in `columns`, and its first brick column's range.
+    first_column: u32,
+    first_range: u32,
+    /// Where its samples are in `densities`, and in `marks` (`UNEDITED` if it has no edits).
+    first_sample: u32,
+    first_mark: u32,
+    /// Whether its densities were copied in, so that the world need not be sampled.
+    restored: u32,
+    /// The mesh's row in the tables that it is drawn from.
+    slot: u32,
+}
+
+const UNEDITED = 0xffffffffu;
+
+struct Batch {
+    jobs: u32,
+    grid_count: u32,
+    /// The part of `pool` that this batch may fill, in units.
+    landing: u32,
+    room: u32,
+    /// The edit that these meshes are to show at once, or 0.
+    epoch: u32,
+    reject: u32,
+    grids: array<Grid, 2u * MAX_JOBS>,
+    /// For each column tile to fill: x and z of its first sample, its level, its place in `columns`.
+    tiles: array<vec4i, 2u * MAX_JOBS>,
+}
+
+struct Outcome {
+    /// `SAW_` bits.
+    saw: atomic<u32>,
+    bricks: atomic<u32>,
+    /// Whether the sample at the chunk's origin is solid.
+    solid: u32,
+    vertices: u32,
+    quads: u32,
+    /// How many of the vertices and quads are the seams'. They come last.
+    seam_quads: u32,
+    /// The units it needs in the pool, and where it got them (`NO_ROOM` if it did not).
+    demand: u32,
+    base: u32,
+}
+
+const SAW_SOLID = 1u;
+const SAW_AIR = 2u;
+const NO_ROOM = 0xffffffffu;
+
+/// One word of a row of cells: a bit for each cell with a surface, and two for its extra sheets.
+struct Row {
+    crossed: u32,
+    extra_low: u32,
+    extra_high: u32,
+    /// Vertices in the low half and quads in the high: first this row's, then those before it in its slice.
+    counts: u32,
+}
+
+// A slice is the rows of one z. After those come six of seam lines, one slice for each face.
+const SLICE_ROWS = (CHUNK + 1u) * WORDS;
+const CELL_SLICES = CHUNK + 1u;
+const SLICES = CELL_SLICES + 6u;
+
+struct Scratch {
+    /// For each brick column, a bit for each brick that may hold a surface (x), or is solid (y).
+    bricks: array<vec2u, BRICKS * BRICKS>,
+    /// Vertices and quads: first each slice's own, then those before it.
+    slices: array<vec2u, SLICES>,
+    /// Where its vertices go in the pool (in units), and its indices (in words).
+    vertex_base: u32,
+    index_base: u32,
+    vertices: u32,
+    /// The first of its workgroups in the passes that run once for each vertex.
+    first_group: u32,
+    signs: array<u32, SIDE * SIDE * WORDS>,
+    rows: array<Row, SLICES * SLICE_ROWS>,
+}
+
+const GROUP = 64u;
+
+struct Workspace {
+    /// The grid of each workgroup of vertices.
+    group_grids: array<u32, 65536>,
+    grids: array<Scratch>,
+}
+
+@group(0) @binding(8) var<uniform> batch: Batch;
+@group(0) @binding(9) var<storage, read_write> columns: array<Column>;
+@group(0) @binding(10) var<storage, read_write> densities: array<f32>;
+@group(0) @binding(11) var<storage, read_write> marks: array<u32>;
+@group(0) @binding(12) var<storage, read_write> work: Workspace;
+@group(0) @binding(13) var<storage, read_write> outcomes: array<Outcome, MAX_JOBS>;
+@group(0) @binding(14) var<storage, read_write> pool: array<u32>;
+
+fn job_of(g: u32) -> u32 {
+    return select(g, g - batch.jobs, g >= batch.jobs);
+}
+
+/// Whether rejection found a job all solid or all air. Then no later pass has work to do for it.
+fn is_uniform(g: u32) -> bool {
+    return atomicLoad(&outcomes[job_of(g)].saw) != (SAW_SOLID | SAW_AIR);
+}
+
+fn side_of(grid: Grid) -> u32 {
+    return grid.cells + 2u * APRON;
+}
+
+fn level_spacing(level: u32) -> f32 {
+    return world.voxel * f32(1i << level);
+}
+
+/// The point `inside` cells from a sample.
+fn point_in(grid: Grid, index: vec3u, inside: vec3f) -> Point {
+    let spacing = level_spacing(grid.level);
+    return Point(grid.origin + vec3i(index << vec3u(grid.level)), inside * spacing, spacing);
+}
+
+fn sample_offset(grid: Grid, index: vec3u) -> u32 {
+    return (index.z * side_of(grid) + index.x) * side_of(grid) + index.y;
+}
+
+fn column_at(grid: Grid, index: vec2u) -> Column {
+    return columns[grid.first_column + index.y * SIDE + index.x];
+}
+
+/// The column `inside` (0 to 1) a cell, blended from the cell's four.
+fn column_between(grid: Grid, cell: vec2u, inside: vec2f) -> Column {
+    let near = column_mix(column_at(grid, cell), column_at(grid, cell + vec2u(1u, 0u)), inside.x);
+    let far = column_mix(column_at(grid, cell + vec2u(0u, 1u)), column_at(grid, cell + 1u), inside.x);
+    return column_mix(near, far, inside.y);
+}
+
+fn sign_offset(index: vec2u, word: u32) -> u32 {
+    return (index.y * SIDE + index.x) * WORDS + word;
+}
+
+fn is_solid(g: u32, index: vec3u) -> bool {
+    let word = min(index.y / WORD_CELLS, WORDS - 1u);
+    return ((work.grids[g].signs[sign_offset(index.xz, word)] >> (index.y - word * WORD_CELLS)) & 1u) != 0u;
+}
+
+/// The column of a thread, such that 16 threads in a row make one brick column.
+fn column_of_thread(thread: u32) -> vec2u {
+    let brick = thread / (BRICK * BRICK);
+    return vec2u(brick % BRICKS, brick / BRICKS) * BRICK + vec2u(thread % BRICK, thread / BRICK % BRICK);
+}
+
+fn unit_axis(axis: u32) -> vec3u {
+    return vec3u(vec3u(axis) == vec3u(0u, 1u, 2u));
+}
+
+/// Coordinates along `axis` and the two axes after it, as x, y and z.
+fn from_axis(axis: u32, v: vec3u) -> vec3u {
+    return select(select(v, v.zxy, axis == 1u), v.yzx, axis == 2u);
+}
+
+/// A density that arithmetic is safe with: NaN is air. Tests bits, as fast-math drops `x != x`.
+fn tamed(density: f32) -> f32 {
+    let is_nan = (bitcast<u32>(density) & 0x7fffffffu) > 0x7f800000u;
+    return select(clamp(density, -1e18, 1e18), -1.0, is_nan);
+}
+
+/// `v` at length 1, or `fallback` where it has no direction.
+fn direction_or(v: vec3f, fallback: vec3f) -> vec3f {
+    let largest = max(abs(v.x), max(abs(v.y), abs(v.z)));
+    return select(fallback, normalize(v / max(largest, 1e-30)), largest > 1e-30);
+}

@@ -1,0 +1,33 @@
+// Fills the column cache: what depends on x and z alone, once for all the chunks above each other.
+// Reads `batch.tiles`. Writes `columns`: a tile is SIDE² columns, then a lowest and a highest for
+// each brick column.
+
+@compute @workgroup_size(GROUP)
+fn fill_columns(@builtin(global_invocation_id) id: vec3u) {
+    if id.x >= SIDE * SIDE { return; }
+    let tile = batch.tiles[id.y];
+    let level = u32(tile.z);
+    let at = tile.xy + vec2i(vec2u(id.x % SIDE, id.x / SIDE) << vec2u(level));
+    columns[u32(tile.w) + id.x] = world_column(Point(vec3i(at.x, 0, at.y), vec3f(0.0), level_spacing(level)));
+}
+
+/// The exact range of each brick column and of the columns that touch it.
+@compute @workgroup_size(GROUP)
+fn range_columns(@builtin(global_invocation_id) id: vec3u) {
+    if id.x >= BRICKS * BRICKS { return; }
+    let tile = u32(batch.tiles[id.y].w);
+    let corner = vec2u(id.x % BRICKS, id.x / BRICKS) * BRICK;
+    let first = max(corner, vec2u(1u)) - 1u;
+    let last = min(corner + BRICK, vec2u(SIDE - 1u));
+    var low = columns[tile + corner.y * SIDE + corner.x];
+    var high = low;
+    for (var z = first.y; z <= last.y; z++) {
+        for (var x = first.x; x <= last.x; x++) {
+            let column = columns[tile + z * SIDE + x];
+            low = column_min(low, column);
+            high = column_max(high, column);
+        }
+    }
+    columns[tile + SIDE * SIDE + 2u * id.x] = low;
+    columns[tile + SIDE * SIDE + 2u * id.x + 1u] = high;
+}

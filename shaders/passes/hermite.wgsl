@@ -1,0 +1,133 @@
+// Where the surface crosses a cell's edge, and which way it faces there. Positions are in cells.
+
+/// A cell's densities at y and z (0, 0), (1, 0), (0, 1) and (1, 1), for its low and its high x.
+struct Corners { low: vec4f, high: vec4f }
+
+fn load_corners(grid: Grid, cell: vec3u) -> Corners {
+    let side = side_of(grid);
+    let low = grid.first_sample + sample_offset(grid, cell) + vec4u(0u, 1u, side * side, side * side + 1u);
+    let high = low + side;
+    return Corners(
+        vec4f(densities[low.x], densities[low.y], densities[low.z], densities[low.w]),
+        vec4f(densities[high.x], densities[high.y], densities[high.z], densities[high.w]),
+    );
+}
+
+fn corner_density(corners: Corners, corner: vec3u) -> f32 {
+    let face = select(corners.low, corners.high, corner.x != 0u);
+    let edge = select(face.xy, face.zw, corner.z != 0u);
+    return select(edge.x, edge.y, corner.y != 0u);
+}
+
+/// The gradient of the trilinear blend of the corners.
+fn blended_gradient(corners: Corners, p: vec3f) -> vec3f {
+    let rise = corners.high - corners.low;
+    let face = corners.low + rise * p.x;
+    let along_x = mix(rise.xy, rise.zw, p.z);
+    let along_y = face.yw - face.xz;
+    let along_z = face.zw - face.xy;
+    return vec3f(mix(along_x.x, along_x.y, p.y), mix(along_y.x, along_y.y, p.z), mix(along_z.x, along_z.y, p.y));
+}
+
+struct Edge {
+    /// Its first corner, and the step to its second.
+    start: vec3u,
+    step: vec3u,
+    /// The densities at its ends: one above zero, and one not.
+    ends: vec2f,
+}
+
+struct Crossing {
+    /// 0 to 1 along the edge.
+    along: f32,
+    normal: vec3f,
+    /// Whether the normal is the surface's own, and no blend of samples.
+    exact: bool,
+}
+
+fn linear_crossing(ends: vec2f) -> f32 {
+    return saturate(abs(ends.x) / max(abs(ends.x) + abs(ends.y), 1e-30));
+}
+
+fn blended_crossing(corners: Corners, edge: Edge) -> Crossing {
+    let along = linear_crossing(edge.ends);
+    let gradient = blended_gradient(corners, vec3f(edge.start) + vec3f(edge.step) * along);
+    let outward = vec3f(edge.step) * select(-1.0, 1.0, edge.ends.x > 0.0);
+    return Crossing(along, direction_or(-gradient, outward), false);
+}
+
+/// Asks the world itself: false position (the Illinois variant) for the root, then a difference on
+/// each axis. All in one loop, so that the world's density is inlined once.
+fn sampled_crossing(grid: Grid, cell: vec3u, edge: Edge, blended: Crossing) -> Crossing {
+    const MAX_SEARCHES = 10u;
+    const NUDGE = 1.0 / 128.0;
+    var bracket = vec2f(0.0, 1.0);
+    var ends = edge.ends;
+    var along = blended.along;
+    var at_root = 0.0;
+    var gradient = vec3f(0.0);
+    var last_side = 2u;
+    // 3 while searching, then each axis in turn.
+    var axis = 3u;
+    for (var turn = 0u; turn < MAX_SEARCHES + 3u; turn++) {
+        let inside = vec3f(edge.start) + vec3f(edge.step) * along + vec3f(unit_axis(axis)) * NUDGE;
+        let density = tamed(world_density(point_in(grid, cell, inside), column_between(grid, cell.xz, inside.xz)));
+        if axis < 3u {
+            gradient += vec3f(unit_axis(axis)) * (density - at_root);
+            if axis == 2u { break; }
+            axis++;
+        } else if abs(density) <= 1e-3 * abs(edge.ends.x - edge.ends.y) || turn + 1u == MAX_SEARCHES {
+            at_root = density;
+            axis = 0u;
+        } else {
+            let side = u32((density > 0.0) != (edge.ends.x > 0.0));
+            let replaced = vec2u(side) == vec2u(0u, 1u);
+            ends = select(ends * select(1.0, 0.5, side == last_side), vec2f(density), replaced);
+            bracket = select(bracket, vec2f(along), replaced);
+            last_side = side;
+            along = mix(bracket.x, bracket.y, linear_crossing(ends));
+        }
+    }
+    // A field that jumps has no normal at its root.
+    let is_smooth = abs(at_root) <= 0.05 * abs(edge.ends.x - edge.ends.y) && any(gradient != vec3f(0.0));
+    return Crossing(along, select(blended.normal, direction_or(-gradient, blended.normal), is_smooth), is_smooth);
+}
+
+/// Where the plane of a sample that is marked with an edit's face cuts the edge. `end` is 0 or 1.
+fn face_crossing(edge: Edge, end: f32, cells_inside: f32, mark: u32) -> Crossing {
+    const SLACK = 0.01;
+    let normal = marked_normal(mark);
+    let leaving = dot(normal, vec3f(edge.step));
+    let faces_out = select(-leaving, leaving, edge.ends.x > 0.0) > 1e-3;
+    let along = end + cells_inside / select(1.0, leaving, faces_out);
+    return Crossing(saturate(along), normal, (mark & MARK_FACE) != 0u && faces_out && abs(along - 0.5) <= 0.5 + SLACK);
+}
+
+fn edited_crossing(edge: Edge, end_marks: vec2u, spacing: f32, blended: Crossing) -> Crossing {
+    let cells_inside = edge.ends / spacing;
+    let first = face_crossing(edge, 0.0, cells_inside.x, end_marks.x);
+    let second = face_crossing(edge, 1.0, cells_inside.y, end_marks.y);
+    if first.exact && second.exact {
+        // Two faces meet on this edge. Round a ridge the solid ends at the first, round a groove at the last.
+        let is_ridge = cells_inside.y < cells_inside.x - dot(first.normal, vec3f(edge.step));
+        let takes_lower = is_ridge == (edge.ends.x > 0.0);
+        if takes_lower == (first.along <= second.along) { return first; }
+        return second;
+    }
+    if first.exact { return first; }
+    if second.exact { return second; }
+    return blended;
+}
+
+fn find_crossing(grid: Grid, cell: vec3u, corners: Corners, edge: Edge) -> Crossing {
+    let blended = blended_crossing(corners, edge);
+    if grid.first_mark != UNEDITED {
+        let start = grid.first_mark + sample_offset(grid, cell + edge.start);
+        let end_marks = vec2u(marks[start], marks[start + sample_offset(grid, edge.step)]);
+        if ((end_marks.x | end_marks.y) & MARK_MOVED) != 0u {
+            return edited_crossing(edge, end_marks, level_spacing(grid.level), blended);
+        }
+    }
+    if SHARP { return sampled_crossing(grid, cell, edge, blended); }
+    return blended;
+}

@@ -1,0 +1,59 @@
+// The eight words of a vertex, which are one unit of the pool.
+//
+//   0  cell + 1 (3 × 7 bits), sheet (2), seam face + 1 or 0 (3)
+//   1  offset in the cell (3 × 10)
+//   2  offset of the parent cell's vertex in that cell (3 × 10)
+//   3  offset of the cell's first sheet (3 × 8), crease (8)
+//   4  normal (16), the parent's normal (16)
+//   5  slot (16), material (8), second material (8)
+//   6  sRGB colour (3 × 8), blend (8)
+//   7  sky, wetness, temperature, biome (4 × 8)
+
+const OROGEN_UNIT_WORDS = 8u;
+/// Offsets are whole steps, so that two chunks that share a vertex place it identically.
+const OROGEN_CELL_STEPS = 256;
+/// An offset of 0 is this many steps before the cell: a sharp corner may lie outside it.
+const OROGEN_OFFSET_BIAS = 384;
+
+fn orogen_cell(word: u32) -> vec3i {
+    return vec3i((vec3u(word) >> vec3u(0u, 7u, 14u)) & vec3u(127u)) - 1;
+}
+
+fn orogen_sheet(word: u32) -> u32 {
+    return (word >> 21u) & 3u;
+}
+
+/// For a seam's vertex 1 + its face (2 × axis + side), else 0.
+fn orogen_seam(word: u32) -> u32 {
+    return (word >> 23u) & 7u;
+}
+
+fn orogen_offset(word: u32) -> vec3i {
+    return vec3i((vec3u(word) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) - OROGEN_OFFSET_BIAS;
+}
+
+/// Folds the lower half of an octahedron over the upper, or back.
+fn orogen_fold(flat: vec2f) -> vec2f {
+    return (1.0 - abs(flat.yx)) * select(vec2f(-1.0), vec2f(1.0), flat >= vec2f(0.0));
+}
+
+/// A direction as a point of the square [-1, 1]², with up at its centre.
+fn orogen_flatten(normal: vec3f) -> vec2f {
+    let flat = normal.xz / (abs(normal.x) + abs(normal.y) + abs(normal.z));
+    return select(flat, orogen_fold(flat), normal.y < 0.0);
+}
+
+fn orogen_unflatten(flat: vec2f) -> vec3f {
+    let y = 1.0 - abs(flat.x) - abs(flat.y);
+    let xz = select(flat, orogen_fold(flat), y < 0.0);
+    return normalize(vec3f(xz.x, y, xz.y));
+}
+
+/// Where a mesh is in the pool: its vertices from unit `base`, then its indices.
+struct OrogenRange { base: u32, vertices: u32, quads: u32, seam_quads: u32 }
+
+struct OrogenRanges {
+    /// The complement of the first epoch with a mesh that found no room; 0 while there is none.
+    failed: atomic<u32>,
+    slots: array<OrogenRange>,
+}

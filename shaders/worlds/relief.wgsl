@@ -1,0 +1,22 @@
+// Rolling ground: a sum of simplex octaves as height. `plains`, `hills`, `mountains` and `dunes`.
+
+struct Column { height: f32 }
+
+fn column(p: Point) -> Column {
+    let relief = Fractal(SIMPLEX, i32(params.octaves), params.frequency, params.lacunarity, params.persistence, vec4f(1.0), 0u);
+    return Column(params.base_height + params.amplitude * fbm2(p, relief).x);
+}
+
+fn density(p: Point, c: Column) -> f32 {
+    return c.height - metres(p).y;
+}
+
+fn bounds(region: Region, low: Column, high: Column) -> vec2f {
+    return vec2f(low.height, high.height) - height_span(region).yx;
+}
+
+fn surface(p: Point, normal: vec3f, c: Column) -> Surface {
+    // A coarse mesh strays from the true surface by a share of its spacing: that is not depth.
+    let depth = density(p, c) - 0.3 * p.spacing;
+    return covered(meadow(normal, depth), made_of(MATERIAL_SAND), 1.0 - smoothstep(params.sand_depth - 0.4, params.sand_depth, max(depth, 0.0)));
+}
