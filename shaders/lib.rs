@@ -53,3 +53,9 @@ pub const MESHING: &[File] = files![
     "passes/parents.wgsl",
     "passes/materials.wgsl",
 ];
+
+/// Decodes vertices in a vertex shader. It follows [`PACKING`].
+pub const DECODE: File = file!("passes/decode.wgsl");
+
+/// Moves, culls and snapshots meshes. It follows [`DECODE`].
+pub const DRAWS: File = file!("passes/draws.wgsl");

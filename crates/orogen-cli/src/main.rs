@@ -1,1 +1,68 @@
-fn main() {}
+//! The `orogen` program: the viewer and the commands, on the engine's public API alone.
+
+mod args;
+mod check;
+mod export;
+mod info;
+mod new;
+mod output;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use std::process::ExitCode;
+
+/// Endless, editable terrain, generated and meshed on the GPU.
+#[derive(Parser)]
+#[command(name = "orogen", version, args_conflicts_with_subcommands = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write a box of the ground as a mesh
+    Export(export::Args),
+    /// Start a save, or a recipe with comments
+    New(new::Args),
+    /// Validate a world, print its recipe and test its bounds
+    Check(check::Args),
+    /// List adapters, presets and limits
+    Info(info::Args),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+fn run(command: Command) -> anyhow::Result<()> {
+    match command {
+        Command::Export(args) => export::run(args),
+        Command::New(args) => new::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Info(args) => info::run(args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "orogen", &mut script);
+            output::print(String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+/// Outside a desktop session, Mesa's layer for ordering adapters prints errors about Wayland. We
+/// order them ourselves, so the layer can go.
+#[expect(unsafe_code)]
+fn silence_adapter_ordering() {
+    if cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // SAFETY: no other thread has started.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+}
+
+fn main() -> ExitCode {
+    silence_adapter_ordering();
+    match run(Cli::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

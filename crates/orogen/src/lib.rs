@@ -1,13 +1,31 @@
 //! Endless, editable, crack-free terrain, generated and meshed on the GPU.
 #![deny(missing_docs)]
 
+mod chunk;
+mod collision;
+mod contour;
+mod edit;
 mod error;
+mod export;
 mod gpu;
+mod mesh;
+mod pool;
+mod stream;
+mod terrain;
 mod text;
 mod world;
 
+pub use chunk::ChunkId;
+#[cfg(feature = "parry")]
+pub use collision::{Cast, Hit, Matter};
+pub use collision::{Collision, CollisionEvent};
+pub use contour::PassTimes;
+pub use edit::{Edit, History, Op, Plane, Shape};
 pub use error::{Error, Result};
+pub use export::{Export, Exporter};
 pub use gpu::Gpu;
+pub use mesh::Mesh;
+pub use terrain::{Observer, Settings, Stats, Terrain, View, Work};
 pub use world::{Material, Param, Seed, Texture, World};
 pub use {glam, wgpu};
 

@@ -118,6 +118,10 @@ impl Program {
             .map_err(|why| Error::Gpu(why.clone()))
     }
 
+    pub fn compile_all(&self) -> Result<()> {
+        self.kernels.keys().try_for_each(|name| self.compile(name).map(drop))
+    }
+
     /// Sets a kernel and its buffers on `pass`, ready for a dispatch.
     pub fn bind(
         &self,

@@ -98,6 +98,12 @@ impl Readback {
         Self { buffer, size: size as usize, mapped }
     }
 
+    /// A readback of nothing, which succeeds for as long as the device works.
+    pub fn probe(device: &wgpu::Device, encoder: &mut wgpu::CommandEncoder) -> Result<Self> {
+        let source = filled_buffer(device, "probe", &[0; 4], wgpu::BufferUsages::COPY_SRC)?;
+        Ok(Self::new(device, encoder, &[(&source, 0..4)]))
+    }
+
     /// Whether [`Readback::read`] has its answer. Polling the device brings that about.
     pub fn arrived(&self) -> bool {
         self.mapped.get().is_some()

@@ -193,6 +193,11 @@ impl World {
         self.0.recipe.chunk
     }
 
+    /// The side of a chunk at full detail, in metres.
+    pub fn chunk_metres(&self) -> f64 {
+        f64::from(self.chunk()) * self.voxel()
+    }
+
     /// The height of the sea in metres, if there is one.
     pub fn sea_level(&self) -> Option<f64> {
         self.0.recipe.sea_level

@@ -1,0 +1,63 @@
+//! Arguments that several commands share.
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use glam::DVec3;
+use orogen::{History, World};
+use std::path::PathBuf;
+
+#[derive(clap::Args, Clone)]
+pub struct WorldArgs {
+    /// A preset's name, a recipe (.toml), a bare field (.wgsl) or a save (.orogen) [default: earth]
+    pub world: Option<PathBuf>,
+    /// A whole number, or any text
+    #[arg(long, allow_hyphen_values = true)]
+    pub seed: Option<String>,
+    /// The distance between samples at full detail [default: the recipe's]
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    pub voxel: Option<f64>,
+    /// Cells along a chunk's side [default: the recipe's]
+    #[arg(long, value_parser = PossibleValuesParser::new(["16", "32", "64"]).try_map(|s| s.parse::<u32>()))]
+    pub chunk: Option<u32>,
+}
+
+/// What a `WORLD` argument stands for.
+pub struct Loaded {
+    pub world: World,
+    /// Empty unless it is a save.
+    pub history: History,
+}
+
+impl WorldArgs {
+    pub fn load(&self) -> Result<Loaded> {
+        let world = self.world.as_ref().map_or_else(|| Ok(World::default()), World::load)?;
+        Ok(Loaded { world: self.apply(world)?, history: History::default() })
+    }
+
+    /// `world` with the flags' changes.
+    pub fn apply(&self, mut world: World) -> Result<World> {
+        if let Some(seed) = &self.seed {
+            world = world.with_seed(seed.as_str());
+        }
+        if let Some(metres) = self.voxel {
+            world = world.with_voxel(metres)?;
+        }
+        if let Some(cells) = self.chunk {
+            world = world.with_chunk(cells)?;
+        }
+        Ok(world)
+    }
+}
+
+/// `N` finite numbers with commas between them.
+pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+    let number = |part: &str| part.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    let parts: Option<Vec<f64>> = text.split(',').map(number).collect();
+    let numbers = parts.and_then(|parts| parts.try_into().ok());
+    numbers.ok_or_else(|| format!("expected {N} finite numbers with commas between them"))
+}
+
+/// `X,Y,Z`. Give the argument `allow_hyphen_values`, so that X may be negative.
+pub fn position(text: &str) -> Result<DVec3, String> {
+    numbers(text).map(DVec3::from_array)
+}

@@ -1,0 +1,89 @@
+//! `orogen export`.
+
+mod formats;
+mod glb;
+mod tiles;
+
+use crate::{
+    args::{WorldArgs, position},
+    output::{self, Output, progress_bar},
+};
+use anyhow::Result;
+use formats::Format;
+use glam::DVec3;
+use orogen::{Export, Exporter, Gpu, Observer, World};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    world: WorldArgs,
+    /// The file to write: .glb, .obj, .ply or .stl
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// The box's lowest corner, in metres
+    #[arg(long, value_name = "X,Y,Z", value_parser = position, allow_hyphen_values = true)]
+    min: DVec3,
+    /// The box's highest corner
+    #[arg(long, value_name = "X,Y,Z", value_parser = position, allow_hyphen_values = true)]
+    max: DVec3,
+    /// Cap the ground where the box cuts it, giving a solid
+    #[arg(long)]
+    closed: bool,
+    /// Take the levels of detail and seams that a viewer here would draw
+    #[arg(long, value_name = "X,Y,Z", value_parser = position, allow_hyphen_values = true)]
+    lod_from: Option<DVec3>,
+    /// Subtract this from every position
+    #[arg(long, value_name = "X,Y,Z", value_parser = position, allow_hyphen_values = true, default_value = "0,0,0")]
+    origin: DVec3,
+    /// Turn macro rejection off, to check it
+    #[arg(long)]
+    no_reject: bool,
+    #[command(flatten)]
+    tiling: tiles::Args,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let format = Format::of(&args.output)?;
+    let loaded = args.world.load()?;
+    let mut export =
+        Export::new(args.min, args.max).with_closed(args.closed).with_origin(args.origin);
+    export.reject = !args.no_reject;
+    export.seen_by = args.lod_from.map(Observer::at);
+    warn_of_lost_detail(&export, &loaded.world);
+    if args.tiling.is_on() {
+        return tiles::run(&args.tiling, &loaded, &export, &args.output, format);
+    }
+    export.check(&loaded.world)?;
+    let output = Output::new(&args.output)?;
+    let mut exporter = Exporter::new(&Gpu::new()?, &loaded.world, loaded.history.edits())?;
+    let bar = progress_bar("chunks");
+    let mesh = exporter.mesh_with_progress(&export, |done, all| {
+        bar.set_length(all);
+        bar.set_position(done);
+    })?;
+    drop(bar);
+    if mesh.triangles.is_empty() {
+        eprintln!("warning: no surface passes through the box, so the mesh is empty");
+    }
+    output.write(|file| format.write(&mesh, file))?;
+    let (vertices, triangles) = (mesh.positions.len(), mesh.triangles.len());
+    output::print(format_args!(
+        "{}: {vertices} vertices, {triangles} triangles",
+        args.output.display()
+    ))
+}
+
+fn warn_of_lost_detail(export: &Export, world: &World) {
+    let finest = export.seen_by.map_or([export.min, export.max], |observer| [observer.position; 2]);
+    let farthest =
+        finest.map(|at| (at - export.origin).abs().max_element()).into_iter().fold(0.0, f64::max);
+    let step = farthest * f64::from(f32::EPSILON);
+    if step > world.voxel() / 64.0 {
+        let DVec3 { x, y, z } = finest[0].midpoint(finest[1]).round();
+        eprintln!(
+            "warning: {farthest:.0} m from the origin, the file's 32-bit positions are up to {step:.3} m apart \
+             and lose detail; pass --origin {x},{y},{z}"
+        );
+    }
+}

@@ -1,0 +1,132 @@
+//! A large box as many files, which any number of runs and machines can share.
+
+use super::formats::Format;
+use crate::{
+    args::Loaded,
+    output::{self, Output, progress_bar},
+};
+use anyhow::{Context, Result, bail, ensure};
+use glam::{DVec3, U64Vec2, Vec3Swizzles};
+use orogen::{Export, Exporter, Gpu};
+use serde_json::{Value, json};
+use std::{
+    io::ErrorKind,
+    path::{Path, PathBuf},
+};
+
+const MAX_TILES: u64 = 1_000_000;
+
+#[derive(clap::Args)]
+#[group(id = "tiling")]
+pub struct Args {
+    /// Write square tiles of this side, as FILE_X_Z. Those that exist are kept, so a run can be resumed
+    #[arg(long, value_name = "METRES", conflicts_with = "lod_from", allow_negative_numbers = true)]
+    tile: Option<f64>,
+    /// Write only share I of N of the tiles, counted from 1
+    #[arg(long, value_name = "I/N", requires = "tile", value_parser = shard)]
+    shard: Option<(u64, u64)>,
+}
+
+impl Args {
+    pub fn is_on(&self) -> bool {
+        self.tile.is_some()
+    }
+}
+
+fn shard(text: &str) -> Result<(u64, u64), String> {
+    let parts = text
+        .split_once('/')
+        .and_then(|(i, n)| Some((i.trim().parse().ok()?, n.trim().parse().ok()?)));
+    parts
+        .filter(|(i, n)| (1..=*n).contains(i))
+        .ok_or_else(|| "expected I/N, with I from 1 to N".into())
+}
+
+pub fn run(
+    args: &Args,
+    loaded: &Loaded,
+    whole: &Export,
+    path: &Path,
+    format: Format,
+) -> Result<()> {
+    let side = args.tile.unwrap_or_default();
+    ensure!(
+        side.is_finite() && side >= loaded.world.voxel(),
+        "--tile must be at least one voxel, not {side} m"
+    );
+    let counts =
+        ((whole.max - whole.min).xz() / side - 1e-9).ceil().max(glam::DVec2::ONE).as_u64vec2();
+    let total = counts.x.saturating_mul(counts.y);
+    ensure!(
+        total <= MAX_TILES,
+        "that makes {total} tiles, and the limit is {MAX_TILES}: use larger tiles"
+    );
+    let tile = |at: U64Vec2| {
+        let corner = |at: U64Vec2| whole.min + DVec3::new(at.x as f64, 0.0, at.y as f64) * side;
+        let mut export = whole.clone();
+        (export.min, export.max) = (corner(at), corner(at + 1).with_y(whole.max.y).min(whole.max));
+        export
+    };
+    [U64Vec2::ZERO, counts - 1].into_iter().try_for_each(|at| tile(at).check(&loaded.world))?;
+    claim(&sibling(path, "", "tiles.json"), &manifest(loaded, whole, side, counts))?;
+
+    let (share, shares) = args.shard.unwrap_or((1, 1));
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    let mine = (share - 1..total)
+        .step_by(shares as usize)
+        .map(|index| U64Vec2::new(index % counts.x, index / counts.x));
+    let files = mine.map(|at| (at, sibling(path, &format!("_{}_{}", at.x, at.y), &extension)));
+    let (kept, missing): (Vec<_>, Vec<_>) = files.partition(|(_, file)| file.exists());
+    let mut exporter = Exporter::new(&Gpu::new()?, &loaded.world, loaded.history.edits())?;
+    let bar = progress_bar("tiles");
+    bar.set_length(missing.len() as u64);
+    for (at, file) in &missing {
+        let mesh = exporter.mesh(&tile(*at))?;
+        Output::new(file)?.write(|file| format.write(&mesh, file))?;
+        bar.inc(1);
+    }
+    drop(bar);
+    output::print(format_args!(
+        "{} tiles written, {} kept, of {total} in all",
+        missing.len(),
+        kept.len()
+    ))
+}
+
+fn sibling(path: &Path, suffix: &str, extension: &str) -> PathBuf {
+    let mut name = path.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("{suffix}.{extension}"));
+    path.with_file_name(name)
+}
+
+/// All that the tiles depend on.
+fn manifest(loaded: &Loaded, whole: &Export, side: f64, counts: U64Vec2) -> Value {
+    let edits = json!(loaded.history.edits()).to_string();
+    let world = orogen::Seed::from(
+        [&loaded.world.recipe(), loaded.world.wgsl(), &edits].join("\n").as_str(),
+    );
+    json!({
+        "world": format!("{:016x}", world.value()),
+        "min": whole.min,
+        "max": whole.max,
+        "origin": whole.origin,
+        "closed": whole.closed,
+        "tile": side,
+        "tiles": counts,
+    })
+}
+
+/// Tiles of two different exports must never be mixed.
+fn claim(path: &Path, manifest: &Value) -> Result<()> {
+    match std::fs::read(path) {
+        Ok(old) if serde_json::from_slice(&old).ok().as_ref() == Some(manifest) => Ok(()),
+        Ok(_) => bail!(
+            "{} is from an export of another world or box: remove it and its tiles, or choose another name",
+            path.display()
+        ),
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            Output::new(path)?.write(|file| Ok(serde_json::to_writer_pretty(file, manifest)?))
+        }
+        Err(error) => Err(error).with_context(|| format!("cannot read {}", path.display())),
+    }
+}

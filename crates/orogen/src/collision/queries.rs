@@ -1,0 +1,200 @@
+//! Ray, sphere and point queries. Each is answered in the frame of the chunk that it meets, so it
+//! is as precise far from the origin as near it.
+
+use super::{Collision, OVERHANG, Surface};
+use glam::{DVec3, IVec3, Vec3};
+use parry3d::{
+    math::Pose,
+    query::{Ray, RayCast, ShapeCastOptions, cast_shapes},
+    shape::{Ball, TriMesh},
+};
+
+/// The result of a cast.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cast {
+    /// It met the ground.
+    Hit(Hit),
+    /// Its whole way is free.
+    Clear,
+    /// It came to ground that has not arrived, or its arguments were not finite.
+    Unknown,
+}
+
+/// Where a cast met the ground.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// How far the ray, or the sphere's centre, travelled.
+    pub distance: f64,
+    /// The point of the ground that was met.
+    pub point: DVec3,
+    /// For a ray, the ground's normal, which points to the air. For a sphere, towards its centre.
+    pub normal: DVec3,
+}
+
+/// What is at a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Matter {
+    /// No ground: air, or water.
+    Air,
+    /// Ground.
+    Solid,
+    /// The ground there has not arrived.
+    Unknown,
+}
+
+impl Cast {
+    /// The hit, if there was one.
+    pub fn hit(self) -> Option<Hit> {
+        if let Self::Hit(hit) = self { Some(hit) } else { None }
+    }
+}
+
+impl Surface {
+    fn shape(&self) -> Option<&TriMesh> {
+        let points = || self.mesh.positions.iter().map(|&position| position.into()).collect();
+        self.shape.get_or_init(|| TriMesh::new(points(), self.mesh.triangles.clone()).ok()).as_ref()
+    }
+
+    /// `from` is relative to the mesh's origin.
+    fn cast(
+        &self,
+        from: Vec3,
+        direction: Vec3,
+        length: f32,
+        radius: f32,
+    ) -> Option<(f32, Vec3, Vec3)> {
+        let shape = self.shape()?;
+        if radius == 0.0 {
+            let hit =
+                shape.cast_local_ray_and_get_normal(&Ray::new(from, direction), length, false)?;
+            let facing = if shape.is_backface(hit.feature) { -hit.normal } else { hit.normal };
+            return Some((hit.time_of_impact, from + direction * hit.time_of_impact, facing));
+        }
+        let options = ShapeCastOptions {
+            stop_at_penetration: false,
+            ..ShapeCastOptions::with_max_time_of_impact(length)
+        };
+        let (ball, start) = (Ball::new(radius), Pose::from_translation(from));
+        let hit =
+            cast_shapes(&Pose::IDENTITY, Vec3::ZERO, shape, &start, direction, &ball, options)
+                .ok()??;
+        Some((hit.time_of_impact, hit.witness1, hit.normal1))
+    }
+}
+
+impl Collision {
+    /// The first surface along a ray of `length` metres, met from either side.
+    pub fn raycast(&self, from: DVec3, direction: DVec3, length: f64) -> Cast {
+        self.sphere_cast(from, 0.0, direction, length)
+    }
+
+    /// The first surface that a moving sphere meets. A sphere that starts in touch with the ground
+    /// is stopped at once if it moves into it, and may move away.
+    pub fn sphere_cast(&self, from: DVec3, radius: f64, direction: DVec3, length: f64) -> Cast {
+        let sound = from.is_finite() && length >= 0.0 && radius >= 0.0 && radius.is_finite();
+        let Some(direction) = direction.try_normalize().filter(|_| sound) else {
+            return Cast::Unknown;
+        };
+        // A chunk's length at a time, so that an endless ray stops where the known ground does.
+        let mut start = 0.0;
+        loop {
+            let stride = (length - start).min(self.chunk_metres);
+            match self.sweep(from + direction * start, radius, direction, stride, false) {
+                Cast::Clear if start + stride < length => start += self.chunk_metres,
+                Cast::Hit(hit) => return Cast::Hit(Hit { distance: start + hit.distance, ..hit }),
+                other => return other,
+            }
+        }
+    }
+
+    /// With `known_only`, missing chunks are passed as if they were empty.
+    fn sweep(
+        &self,
+        from: DVec3,
+        radius: f64,
+        direction: DVec3,
+        length: f64,
+        known_only: bool,
+    ) -> Cast {
+        let to = from + direction * length;
+        let chunks = self.chunks_reaching(from.min(to) - radius, from.max(to) + radius);
+        if chunks.count() > 27 + 8 * self.chunks.len() as u64 {
+            return Cast::Unknown;
+        }
+        let mut entered: Vec<(f64, IVec3)> = chunks
+            .points()
+            .filter_map(|at| Some((self.entry(at, from, radius, direction, length)?, at)))
+            .collect();
+        entered.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut nearest: Option<Hit> = None;
+        for (entry, at) in entered {
+            let reach = nearest.map_or(length, |hit| hit.distance);
+            match self.chunks.get(&at).map(|ground| &ground.surface) {
+                _ if entry > reach => break,
+                None if !known_only => return Cast::Unknown,
+                Some(Some(surface)) => {
+                    let origin = surface.mesh.origin;
+                    let hit = surface.cast(
+                        (from - origin).as_vec3(),
+                        direction.as_vec3(),
+                        reach as f32,
+                        radius as f32,
+                    );
+                    nearest = hit.map_or(nearest, |(distance, point, normal)| {
+                        Some(Hit {
+                            distance: distance.into(),
+                            point: origin + point.as_dvec3(),
+                            normal: normal.as_dvec3(),
+                        })
+                    });
+                }
+                _ => {}
+            }
+        }
+        nearest.map_or(Cast::Clear, Cast::Hit)
+    }
+
+    /// How far a sphere travels before it can touch a chunk's triangles, if it does within `length`.
+    fn entry(
+        &self,
+        at: IVec3,
+        from: DVec3,
+        radius: f64,
+        direction: DVec3,
+        length: f64,
+    ) -> Option<f64> {
+        let low = at.as_dvec3() * self.chunk_metres - OVERHANG.0 * self.voxel - radius - from;
+        let high =
+            (at + 1).as_dvec3() * self.chunk_metres + OVERHANG.1 * self.voxel + radius - from;
+        let (mut enter, mut leave) = (0.0, length);
+        for axis in (0..3).filter(|&axis| direction[axis] != 0.0) {
+            let [a, b] = [low[axis], high[axis]].map(|side| side / direction[axis]);
+            (enter, leave) = (a.min(b).max(enter), a.max(b).min(leave));
+        }
+        (enter <= leave).then_some(enter)
+    }
+
+    /// Whether a point is in the ground.
+    pub fn matter_at(&self, point: DVec3) -> Matter {
+        let at = (point / self.chunk_metres).floor().as_ivec3();
+        let Some(ground) = self.chunks.get(&at).filter(|_| self.is_ready(point, point)) else {
+            return Matter::Unknown;
+        };
+        // The side from which a ray first meets the surface tells what it started in. It is aimed at
+        // the nearest triangle or, in a chunk with none, at the centre, whose matter is known.
+        let centres = ground.surface.iter().flat_map(|surface| surface.mesh.corners());
+        let centres = centres
+            .filter(|[a, b, c]| (b - a).cross(c - a) != DVec3::ZERO)
+            .map(|[a, b, c]| (a + b + c) / 3.0);
+        let nearest =
+            centres.min_by(|a, b| a.distance_squared(point).total_cmp(&b.distance_squared(point)));
+        let way = nearest.unwrap_or((at.as_dvec3() + 0.5) * self.chunk_metres) - point;
+        let direction = way.normalize_or(DVec3::Y);
+        let hit = self.sweep(point, 0.0, direction, way.length() + self.voxel, true).hit();
+        match hit.map_or(ground.solid, |hit| hit.normal.dot(direction) > 0.0) {
+            true => Matter::Solid,
+            false => Matter::Air,
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! The Rust twins of the structs in `passes/batch.wgsl`, and the sizes of its buffers.
+
+use crate::{World, chunk::APRON, gpu::Source};
+use bytemuck::{Pod, Zeroable};
+use encase::ShaderType;
+use glam::{IVec3, IVec4};
+
+/// The most chunks in one batch.
+pub(crate) const MAX_JOBS: usize = 64;
+pub(super) const MAX_GRIDS: usize = 2 * MAX_JOBS;
+/// Threads in a workgroup.
+pub(super) const GROUP: u32 = 64;
+pub(super) const BRICK: u32 = 4;
+pub(super) const UNEDITED: u32 = u32::MAX;
+/// The bytes of `Workspace` before its grids.
+pub(super) const WORKSPACE_HEAD: u64 = 65536 * 4;
+
+#[derive(Clone, Copy, Default, ShaderType)]
+pub(super) struct Grid {
+    pub origin: IVec3,
+    pub level: u32,
+    pub cells: u32,
+    pub first_column: u32,
+    pub first_range: u32,
+    pub first_sample: u32,
+    pub first_mark: u32,
+    pub restored: u32,
+    pub slot: u32,
+}
+
+#[derive(ShaderType)]
+pub(super) struct Header {
+    pub jobs: u32,
+    pub grid_count: u32,
+    pub landing: u32,
+    pub room: u32,
+    pub epoch: u32,
+    pub reject: u32,
+    pub grids: [Grid; MAX_GRIDS],
+    pub tiles: [IVec4; MAX_GRIDS],
+}
+
+/// What became of one job.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+pub(crate) struct Outcome {
+    saw: u32,
+    bricks: u32,
+    solid: u32,
+    pub vertices: u32,
+    pub quads: u32,
+    pub seam_quads: u32,
+    pub demand: u32,
+    pub base: u32,
+}
+
+impl Outcome {
+    pub fn fitted(&self) -> bool {
+        self.base != u32::MAX
+    }
+
+    /// Whether the sample at the chunk's origin is solid.
+    pub fn is_solid(&self) -> bool {
+        self.solid != 0
+    }
+
+    /// How many times the world's density was sampled.
+    pub fn samples(&self) -> u64 {
+        u64::from(self.bricks * BRICK.pow(3))
+    }
+}
+
+/// The dimensions of a grid of `cells` a side.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub cells: u32,
+}
+
+impl Shape {
+    pub fn side(self) -> u32 {
+        self.cells + 2 * APRON as u32
+    }
+
+    pub fn columns(self) -> u32 {
+        self.side().pow(2)
+    }
+
+    pub fn brick_columns(self) -> u32 {
+        self.columns() / BRICK.pow(2)
+    }
+
+    pub fn samples(self) -> u32 {
+        self.side().pow(3)
+    }
+
+    /// The entries of `columns` in one tile.
+    pub fn tile(self) -> u32 {
+        self.columns() + 2 * self.brick_columns()
+    }
+
+    fn words(self) -> u32 {
+        (self.cells + 1).div_ceil(28)
+    }
+
+    pub fn rows(self) -> u32 {
+        (self.cells + 1).pow(2) * self.words()
+    }
+
+    pub fn slices(self) -> u32 {
+        self.cells + 1 + 6
+    }
+
+    pub fn seam_lines(self) -> u32 {
+        6 * self.cells / 2
+    }
+
+    pub fn scratch_bytes(self) -> u64 {
+        let rows = self.slices() * (self.cells + 1) * self.words();
+        let words =
+            2 * self.brick_columns() + 2 * self.slices() + 4 + self.columns() * self.words();
+        u64::from(words + 4 * rows) * 4
+    }
+}
+
+/// The whole module that meshes `world`.
+pub(crate) fn source(world: &World) -> Source {
+    let mut source = world.source();
+    let (cells, sharp) = (world.chunk(), world.sharp());
+    let constants =
+        format!("const CHUNK = {cells}u; const SHARP = {sharp}; const MAX_JOBS = {MAX_JOBS}u;");
+    source.add("constants", &constants);
+    source.add_files(&[orogen_shaders::PACKING]);
+    source.add_files(orogen_shaders::MESHING);
+    source
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        edit::EditRow,
+        gpu::{assert_layout, wgsl_layout},
+    };
+
+    #[test]
+    fn structs_match_their_wgsl_twins() {
+        let source = source(&World::preset("hills").unwrap());
+        assert_layout!(
+            source,
+            "Grid",
+            Grid {
+                origin,
+                level,
+                cells,
+                first_column,
+                first_range,
+                first_sample,
+                first_mark,
+                restored,
+                slot
+            }
+        );
+        assert_layout!(
+            source,
+            "Batch",
+            Header { jobs, grid_count, landing, room, epoch, reject, grids, tiles }
+        );
+        assert_layout!(source, "Outcome", pod Outcome { saw, bricks, solid, vertices, quads, seam_quads, demand, base });
+        assert_layout!(
+            source,
+            "Edit",
+            pod EditRow { voxel, op, offset, shape, rotation, half_size, blend, plane, strength, material, first, last }
+        );
+    }
+
+    #[test]
+    fn the_workspace_has_its_wgsl_size_for_every_chunk() {
+        for cells in [16, 32, 64] {
+            let source = source(&World::preset("hills").unwrap().with_chunk(cells).unwrap());
+            assert_eq!(wgsl_layout(&source, "Scratch").1, Shape { cells }.scratch_bytes());
+            assert_eq!(wgsl_layout(&source, "Workspace").0[1].1, WORKSPACE_HEAD);
+        }
+    }
+}

@@ -1,0 +1,364 @@
+//! Records the GPU passes that turn a batch of chunks into meshes in the pool.
+//!
+//! A mesh is a pure function of its chunk, the world and the edits: nothing in it depends on its
+//! neighbours, its batch or the order of requests. Its size is known only once the GPU has counted
+//! it, so a batch fills a landing area of the pool, and reports what went where and what did not fit.
+
+mod bakes;
+mod cases;
+mod layout;
+mod sculpt;
+mod tiles;
+mod timer;
+
+pub(crate) use layout::{MAX_JOBS, Outcome, source};
+pub use timer::PassTimes;
+
+use crate::{
+    Result, World,
+    chunk::{APRON, ChunkId, GridId},
+    edit::EditIndex,
+    gpu::{Program, Readback, Resources, buffer, encode, upload},
+    pool::Pool,
+};
+use bakes::Bakes;
+use encase::ShaderType;
+use glam::{IVec4, Vec3Swizzles};
+use layout::{BRICK, GROUP, Grid, Header, MAX_GRIDS, Shape, UNEDITED, WORKSPACE_HEAD};
+use sculpt::Replay;
+use std::{ops::Range, sync::Arc};
+use tiles::Tiles;
+use timer::{Stage, Timer};
+
+/// What the column cache aims for. It is larger where one batch needs more.
+const COLUMN_CACHE_BYTES: u32 = 24 << 20;
+
+/// The most edits that a batch should replay, over all its jobs.
+pub(crate) const MAX_BATCH_EDITS: usize = 1 << 14;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    /// Also build what levels of detail need: parents' vertices and seams.
+    pub levels: bool,
+    pub reject: bool,
+    pub cache_columns: bool,
+}
+
+/// A chunk to mesh, with the edits that reach it.
+pub(crate) struct Job {
+    pub chunk: ChunkId,
+    /// Its row in the tables that meshes are drawn from.
+    pub slot: u32,
+    replays: Vec<Replay>,
+}
+
+impl Job {
+    /// False if its history is too long for one batch. It then only gets further on, and its mesh
+    /// must be thrown away.
+    pub fn is_complete(&self) -> bool {
+        self.replays.iter().all(|replay| replay.complete)
+    }
+
+    pub fn edit_count(&self) -> usize {
+        self.replays.iter().map(Replay::len).sum()
+    }
+}
+
+/// A batch that has been recorded.
+pub(crate) struct Pending {
+    readback: Readback,
+    jobs: usize,
+    /// All but what the GPU has yet to tell.
+    report: Report,
+    nanoseconds_per_tick: f32,
+}
+
+pub(crate) struct Report {
+    pub outcomes: Vec<Outcome>,
+    pub dispatches: u32,
+    pub dense_samples: u64,
+    pub edits: u64,
+    pub times: Option<PassTimes>,
+}
+
+impl Pending {
+    pub fn arrived(&self) -> bool {
+        self.readback.arrived()
+    }
+
+    /// Blocks unless it has arrived.
+    pub fn report(self, device: &wgpu::Device) -> Result<Report> {
+        self.readback.wait(device, |bytes| {
+            let (outcomes, stamps) = bytes.split_at(self.jobs * size_of::<Outcome>());
+            Report {
+                outcomes: bytemuck::pod_collect_to_vec(outcomes),
+                times: timer::times(stamps, self.nanoseconds_per_tick),
+                ..self.report
+            }
+        })
+    }
+}
+
+pub(crate) struct Mesher {
+    device: wgpu::Device,
+    program: Arc<Program>,
+    resources: Resources,
+    options: Options,
+    shape: Shape,
+    has_columns: bool,
+    tiles: Tiles,
+    bakes: Bakes,
+    timer: Option<Timer>,
+    batches: u64,
+}
+
+impl Mesher {
+    /// `earlier` lends its compiled kernels, if this world differs from its own in numbers alone.
+    pub fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        world: &World,
+        options: Options,
+        earlier: Option<&Mesher>,
+    ) -> Result<Self> {
+        let source = source(world);
+        let program =
+            match earlier.filter(|old| old.device == *device && *old.program.source() == source) {
+                Some(old) => old.program.clone(),
+                None => Arc::new(Program::new(device, source)?),
+            };
+        let shape = Shape { cells: world.chunk() };
+        let tile_bytes = shape.tile() * world.column_bytes();
+        let tiles = Tiles::new((COLUMN_CACHE_BYTES / tile_bytes).clamp(MAX_GRIDS as u32, 1024));
+        let mut resources = Resources::new(device);
+        world.bind(&mut resources)?;
+        resources.fill("cases", bytemuck::cast_slice(&cases::table()))?;
+        resources.reserve("columns", u64::from(tiles.count() * tile_bytes));
+        resources.reserve("batch", Header::min_size().get());
+        resources.reserve("spans", MAX_GRIDS as u64 * 16);
+        resources.reserve("outcomes", (MAX_JOBS * size_of::<Outcome>()) as u64);
+        let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::INDIRECT;
+        resources.set("vertex_dispatches", &buffer(device, "vertex dispatches", 32, usage));
+        Ok(Self {
+            device: device.clone(),
+            program,
+            resources,
+            options,
+            shape,
+            has_columns: world.defines("column"),
+            tiles,
+            bakes: Bakes::default(),
+            timer: Timer::new(device, queue),
+            batches: 0,
+        })
+    }
+
+    /// Compiles every kernel now, so that no frame waits for one.
+    pub fn compile(&self) -> Result<()> {
+        self.program.compile_all()
+    }
+
+    pub fn set_reject(&mut self, reject: bool) {
+        self.options.reject = reject;
+    }
+
+    /// GPU memory apart from the pool.
+    pub fn bytes(&self) -> u64 {
+        self.resources.bytes("pool") + self.bakes.bytes()
+    }
+
+    /// A job for `chunk`, yet to be given a slot.
+    pub fn plan(&self, chunk: ChunkId, edits: &EditIndex) -> Job {
+        let grids = [false, true].map(|coarser| GridId { chunk, coarser });
+        let grids = &grids[..1 + usize::from(self.options.levels)];
+        Job {
+            chunk,
+            slot: 0,
+            replays: grids.iter().map(|&grid| self.replay(grid, edits)).collect(),
+        }
+    }
+
+    /// Meshes 1 to [`MAX_JOBS`] jobs into the units `landing` of the pool. With an `epoch` other than
+    /// 0, a job that does not fit keeps that epoch from being drawn.
+    pub fn record(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        pool: &Pool,
+        jobs: &[Job],
+        landing: Range<u32>,
+        epoch: u32,
+    ) -> Result<Pending> {
+        self.batches += 1;
+        let replays: Vec<&Replay> =
+            (0..2).flat_map(|i| jobs.iter().filter_map(move |job| job.replays.get(i))).collect();
+        let mut header = Header {
+            jobs: jobs.len() as u32,
+            grid_count: replays.len() as u32,
+            landing: landing.start,
+            room: landing.len() as u32,
+            epoch,
+            reject: self.options.reject.into(),
+            grids: [Grid::default(); MAX_GRIDS],
+            tiles: [IVec4::ZERO; MAX_GRIDS],
+        };
+        let new_tiles = self.lay_out(&replays, &mut header);
+        header.grids.iter_mut().zip(jobs).for_each(|(grid, job)| grid.slot = job.slot);
+        pool.bind(&mut self.resources);
+        upload(&self.device, encoder, &self.resources["batch"], 0, &encode(&header))?;
+        encoder.clear_buffer(&self.resources["outcomes"], 0, None);
+        self.restore(encoder, &replays, &header.grids);
+
+        let (shape, grids) = (self.shape, header.grid_count);
+        let seams = if self.options.levels { header.jobs } else { 0 };
+        let mut dispatches = 0;
+        let mut run = |mesher: &Self,
+                       encoder: &mut wgpu::CommandEncoder,
+                       stage: Stage,
+                       kernels: &[(&str, Over)]| {
+            mesher.run(encoder, stage, kernels).map(|count| dispatches += count)
+        };
+        let columns = [
+            ("fill_columns", Over::Each(shape.columns(), new_tiles)),
+            ("range_columns", Over::Each(shape.brick_columns(), new_tiles)),
+        ];
+        run(self, encoder, Stage::Columns, &columns)?;
+        run(
+            self,
+            encoder,
+            Stage::Rejection,
+            &[("reject", Over::Each(shape.brick_columns(), grids))],
+        )?;
+        run(
+            self,
+            encoder,
+            Stage::Density,
+            &[("sample_density", Over::Each(shape.columns(), grids))],
+        )?;
+        let rounds = self.sculpt(encoder, &replays, &header.grids)?;
+        let contour = [
+            ("count_cells", Over::Each(shape.rows(), grids)),
+            ("count_seams", Over::Each(shape.seam_lines(), seams)),
+            ("sum_slices", Over::Each(shape.slices(), grids)),
+            ("place_meshes", Over::Each(1, 1)),
+            ("connect_cells", Over::Each(shape.rows(), grids)),
+            ("connect_seams", Over::Each(shape.seam_lines(), seams)),
+            ("place_vertices", Over::AllVertices),
+            ("link_parents", if seams > 0 { Over::ChunkVertices } else { Over::Each(0, 0) }),
+        ];
+        run(self, encoder, Stage::Contour, &contour)?;
+        run(self, encoder, Stage::Materials, &[("assign_materials", Over::ChunkVertices)])?;
+
+        let mut parts =
+            vec![(&self.resources["outcomes"], 0..(jobs.len() * size_of::<Outcome>()) as u64)];
+        parts.extend(
+            self.timer
+                .as_ref()
+                .map(|timer| timer.resolve(encoder))
+                .map(|stamps| (stamps, 0..stamps.size())),
+        );
+        Ok(Pending {
+            readback: Readback::new(&self.device, encoder, &parts),
+            jobs: jobs.len(),
+            report: Report {
+                outcomes: Vec::new(),
+                dispatches: dispatches + rounds,
+                dense_samples: header.grids[..replays.len()]
+                    .iter()
+                    .map(|grid| u64::from(Shape { cells: grid.cells }.samples()))
+                    .sum(),
+                edits: jobs.iter().map(|job| job.edit_count() as u64).sum(),
+                times: None,
+            },
+            nanoseconds_per_tick: self
+                .timer
+                .as_ref()
+                .map_or(0.0, |timer| timer.nanoseconds_per_tick),
+        })
+    }
+
+    /// Gives each grid its columns and samples, and returns how many tiles are to be filled.
+    fn lay_out(&mut self, replays: &[&Replay], header: &mut Header) -> u32 {
+        let chunk = self.shape;
+        let (mut samples, mut marks, mut new_tiles) = (0, 0, 0);
+        for (g, replay) in replays.iter().enumerate() {
+            let id = replay.grid;
+            let shape = Shape { cells: id.cells(chunk.cells) };
+            // A coarser grid is an eighth of the parent chunk's, and shares its tile.
+            let owner = if id.coarser { id.chunk.parent() } else { id.chunk };
+            let corner = (id.chunk.at.xz() & i32::from(id.coarser)).as_uvec2() * shape.cells;
+            let (tile, is_new) = match self.options.cache_columns {
+                true => self.tiles.take(owner, self.batches),
+                false => (g as u32, true),
+            };
+            let tile = tile * chunk.tile();
+            let first =
+                |chunk_id: ChunkId| chunk_id.origin(chunk.cells) - ((APRON as i32) << id.level());
+            if is_new && self.has_columns {
+                header.tiles[new_tiles] =
+                    first(owner).xz().extend(id.level().into()).extend(tile as i32);
+                new_tiles += 1;
+            }
+            let brick = corner / BRICK;
+            header.grids[g] = Grid {
+                origin: first(id.chunk),
+                level: id.level().into(),
+                cells: shape.cells,
+                first_column: tile + corner.y * chunk.side() + corner.x,
+                first_range: tile
+                    + chunk.columns()
+                    + 2 * (brick.y * chunk.side() / BRICK + brick.x),
+                first_sample: samples,
+                first_mark: if replay.is_edited() { marks } else { UNEDITED },
+                restored: replay.start.is_some().into(),
+                slot: 0,
+            };
+            samples += shape.samples();
+            marks += if replay.is_edited() { shape.samples() } else { 0 };
+        }
+        // Rounding up to whole multiples of 8 jobs keeps the buffers from growing a step at a time.
+        let job_samples = chunk.samples() + Shape { cells: chunk.cells / 2 }.samples();
+        let bytes = |samples: u32| u64::from(samples.next_multiple_of(8 * job_samples)) * 4;
+        self.resources.reserve("densities", bytes(samples));
+        self.resources.reserve("marks", bytes(marks));
+        let grids = replays.len().next_multiple_of(16) as u64;
+        self.resources.reserve("work", WORKSPACE_HEAD + grids * chunk.scratch_bytes());
+        new_tiles as u32
+    }
+
+    /// Records one pass, and returns the number of dispatches in it.
+    fn run(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        stage: Stage,
+        kernels: &[(&str, Over)],
+    ) -> Result<u32> {
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label: Some(kernels[0].0),
+            timestamp_writes: self.timer.as_ref().map(|timer| timer.writes(stage)),
+        });
+        let mut dispatches = 0;
+        for &(kernel, over) in kernels.iter().filter(|(_, over)| !matches!(over, Over::Each(_, 0)))
+        {
+            self.program.bind(&mut pass, kernel, &self.resources)?;
+            let indirect = &self.resources["vertex_dispatches"];
+            match over {
+                Over::Each(threads, count) => {
+                    pass.dispatch_workgroups(threads.div_ceil(GROUP), count, 1)
+                }
+                Over::AllVertices => pass.dispatch_workgroups_indirect(indirect, 0),
+                Over::ChunkVertices => pass.dispatch_workgroups_indirect(indirect, 16),
+            }
+            dispatches += 1;
+        }
+        Ok(dispatches)
+    }
+}
+
+/// The threads of a dispatch.
+#[derive(Clone, Copy)]
+enum Over {
+    /// This many threads, for each of this many grids or tiles.
+    Each(u32, u32),
+    AllVertices,
+    ChunkVertices,
+}

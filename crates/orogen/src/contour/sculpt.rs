@@ -1,0 +1,174 @@
+//! Records the edits of a batch: bakes copied in, edits replayed, new bakes copied out.
+
+use super::{
+    Mesher,
+    bakes::{Bake, is_kept},
+    layout::{GROUP, Grid, MAX_GRIDS, Shape},
+};
+use crate::{
+    Result,
+    chunk::GridId,
+    edit::{EditIndex, EditRow},
+    gpu::{buffer, upload},
+};
+use glam::UVec4;
+
+/// Edits in one dispatch. Each takes up to 70 turns of a loop, and Mesa's software driver ends a
+/// thread's loops after 65,535 turns in all.
+const ROUND: usize = 512;
+
+/// Edits replayed on one grid in one batch: a submission that runs for seconds resets the GPU.
+const MAX_REPLAY: usize = 8 * ROUND;
+
+/// What one grid needs of the edit list.
+pub(super) struct Replay {
+    pub grid: GridId,
+    pub start: Option<Bake>,
+    /// The edits after `start`, each with its index and serial number in the list.
+    edits: Vec<(EditRow, (u32, u64))>,
+    /// Applied after them, and never baked.
+    cap: Option<EditRow>,
+    /// False if more edits follow than one batch may replay.
+    pub complete: bool,
+}
+
+impl Replay {
+    pub fn len(&self) -> usize {
+        self.edits.len() + usize::from(self.cap.is_some())
+    }
+
+    pub fn is_edited(&self) -> bool {
+        self.start.is_some() || self.len() > 0
+    }
+
+    fn baked(&self) -> usize {
+        self.start.as_ref().map_or(0, |bake| bake.count)
+    }
+
+    /// Whether to bake after this many of `edits`.
+    fn bakes_after(&self, count: usize) -> bool {
+        (1..=self.edits.len()).contains(&count)
+            && is_kept(self.baked() + count, self.baked() + self.edits.len())
+    }
+
+    /// Where each dispatch stops. A restored grid needs one even with no edits, for its signs.
+    fn stops(&self) -> Vec<usize> {
+        let between =
+            (1..self.len()).filter(|&count| count % ROUND == 0 || self.bakes_after(count));
+        between.chain(self.is_edited().then_some(self.len())).collect()
+    }
+}
+
+impl Mesher {
+    pub(super) fn replay(&self, grid: GridId, index: &EditIndex) -> Replay {
+        let start = self.bakes.latest(grid, index).cloned();
+        let mut edits =
+            index.reaching(grid, start.as_ref().map_or(0, |bake| bake.last.0 + 1), MAX_REPLAY + 1);
+        let complete = edits.len() <= MAX_REPLAY;
+        edits.truncate(MAX_REPLAY);
+        Replay { grid, start, edits, cap: index.cap_for(grid), complete }
+    }
+
+    /// Fills the edited grids' marks, and the densities of those that start from a bake.
+    pub(super) fn restore(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        replays: &[&Replay],
+        grids: &[Grid],
+    ) {
+        for (replay, grid) in replays.iter().zip(grids).filter(|(replay, _)| replay.is_edited()) {
+            let [densities, (marks, marks_at, size)] = self.samples_of(grid);
+            match &replay.start {
+                Some(bake) => {
+                    encoder.copy_buffer_to_buffer(&bake.samples, 0, densities.0, densities.1, size);
+                    encoder.copy_buffer_to_buffer(&bake.samples, size, marks, marks_at, size);
+                }
+                None => encoder.clear_buffer(marks, marks_at, Some(size)),
+            }
+        }
+    }
+
+    /// The buffer, offset and size of a grid's densities and of its marks.
+    fn samples_of(&self, grid: &Grid) -> [(&wgpu::Buffer, u64, u64); 2] {
+        let size = u64::from(Shape { cells: grid.cells }.samples()) * 4;
+        [("densities", grid.first_sample), ("marks", grid.first_mark)]
+            .map(|(name, first)| (&self.resources[name], u64::from(first) * 4, size))
+    }
+
+    /// Returns the number of dispatches.
+    pub(super) fn sculpt(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        replays: &[&Replay],
+        grids: &[Grid],
+    ) -> Result<u32> {
+        let stops: Vec<Vec<usize>> = replays.iter().map(|replay| replay.stops()).collect();
+        let rounds = stops.iter().map(Vec::len).max().unwrap_or(0);
+        if rounds == 0 {
+            return Ok(0);
+        }
+        let mut rows = Vec::new();
+        let mut firsts = Vec::new();
+        for replay in replays {
+            firsts.push(rows.len());
+            rows.extend(replay.edits.iter().map(|(row, _)| *row).chain(replay.cap));
+        }
+        self.resources.reserve(
+            "edits",
+            (rows.len().max(256).next_power_of_two() * size_of::<EditRow>()) as u64,
+        );
+        upload(&self.device, encoder, &self.resources["edits"], 0, bytemuck::cast_slice(&rows))?;
+
+        let mut baked: Vec<Vec<Bake>> = vec![Vec::new(); replays.len()];
+        for round in 0..rounds {
+            let mut spans = [UVec4::ZERO; MAX_GRIDS];
+            for (g, stops) in stops.iter().enumerate().filter(|(_, stops)| round < stops.len()) {
+                let from = round.checked_sub(1).map_or(0, |before| stops[before]);
+                spans[g] =
+                    UVec4::new((firsts[g] + from) as u32, (firsts[g] + stops[round]) as u32, 1, 0);
+            }
+            upload(
+                &self.device,
+                encoder,
+                &self.resources["spans"],
+                0,
+                bytemuck::cast_slice(&spans),
+            )?;
+            let groups = [self.shape.columns().div_ceil(GROUP), replays.len() as u32, 1];
+            self.program.run(
+                &mut encoder.begin_compute_pass(&Default::default()),
+                "sculpt",
+                &self.resources,
+                groups,
+            )?;
+            for (g, replay) in replays.iter().enumerate() {
+                if let Some(&count) =
+                    stops[g].get(round).filter(|&&count| replay.bakes_after(count))
+                {
+                    let samples = self.copy_out(encoder, &grids[g]);
+                    baked[g].push(Bake {
+                        count: replay.baked() + count,
+                        last: replay.edits[count - 1].1,
+                        samples,
+                    });
+                }
+            }
+        }
+        for (replay, new) in replays.iter().zip(baked) {
+            let total = replay.baked() + replay.edits.len();
+            self.bakes.advance(replay.grid, replay.baked(), total, new, self.batches);
+        }
+        self.bakes.trim(u64::from(self.shape.samples()) * 8);
+        Ok(rounds as u32)
+    }
+
+    fn copy_out(&self, encoder: &mut wgpu::CommandEncoder, grid: &Grid) -> wgpu::Buffer {
+        let parts = self.samples_of(grid);
+        let usage = wgpu::BufferUsages::COPY_SRC | wgpu::BufferUsages::COPY_DST;
+        let bake = buffer(&self.device, "bake", 2 * parts[0].2, usage);
+        for (half, (source, offset, size)) in (0..).zip(parts) {
+            encoder.copy_buffer_to_buffer(source, offset, &bake, half * size, size);
+        }
+        bake
+    }
+}

@@ -1,0 +1,110 @@
+//! The time that each pass takes on the GPU, where the device can tell.
+
+use crate::gpu::buffer;
+use std::time::Duration;
+
+/// GPU time spent in each pass.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PassTimes {
+    /// Filling the column cache.
+    pub columns: Duration,
+    /// Macro rejection.
+    pub rejection: Duration,
+    /// Sampling the world and applying edits.
+    pub density: Duration,
+    /// Dual contouring, seams included.
+    pub contour: Duration,
+    /// Material assignment.
+    pub materials: Duration,
+}
+
+impl PassTimes {
+    /// Each pass's name and time, in the order in which they run.
+    pub fn each(&self) -> impl Iterator<Item = (&'static str, Duration)> + use<> {
+        let Self { columns, rejection, density, contour, materials } = *self;
+        let names = ["columns", "rejection", "density", "contour", "materials"];
+        names.into_iter().zip([columns, rejection, density, contour, materials])
+    }
+
+    /// The sum.
+    pub fn total(&self) -> Duration {
+        self.each().map(|(_, time)| time).sum()
+    }
+
+    pub(crate) fn add(&mut self, other: Self) {
+        self.columns += other.columns;
+        self.rejection += other.rejection;
+        self.density += other.density;
+        self.contour += other.contour;
+        self.materials += other.materials;
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Stage {
+    Columns,
+    Rejection,
+    Density,
+    Contour,
+    Materials,
+}
+
+/// The start and the end of each stage. Apple's GPUs give timestamps at pass boundaries only.
+const STAMPS: u32 = 10;
+
+pub(super) struct Timer {
+    queries: wgpu::QuerySet,
+    resolved: wgpu::Buffer,
+    pub nanoseconds_per_tick: f32,
+}
+
+impl Timer {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Option<Self> {
+        device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| Self {
+            queries: device.create_query_set(&wgpu::QuerySetDescriptor {
+                label: Some("pass times"),
+                ty: wgpu::QueryType::Timestamp,
+                count: STAMPS,
+            }),
+            resolved: buffer(
+                device,
+                "pass times",
+                u64::from(STAMPS) * 8,
+                wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC,
+            ),
+            nanoseconds_per_tick: queue.get_timestamp_period(),
+        })
+    }
+
+    pub fn writes(&self, stage: Stage) -> wgpu::ComputePassTimestampWrites<'_> {
+        wgpu::ComputePassTimestampWrites {
+            query_set: &self.queries,
+            beginning_of_pass_write_index: Some(stage as u32 * 2),
+            end_of_pass_write_index: Some(stage as u32 * 2 + 1),
+        }
+    }
+
+    /// Returns the buffer to read back for [`times`].
+    pub fn resolve(&self, encoder: &mut wgpu::CommandEncoder) -> &wgpu::Buffer {
+        encoder.resolve_query_set(&self.queries, 0..STAMPS, &self.resolved, 0);
+        &self.resolved
+    }
+}
+
+/// `None` where the device left a stamp at zero, which some do instead of failing.
+pub(super) fn times(resolved: &[u8], nanoseconds_per_tick: f32) -> Option<PassTimes> {
+    let stamps: [u64; STAMPS as usize] = bytemuck::try_pod_read_unaligned(resolved).ok()?;
+    let between = |start: usize, end: usize| {
+        let ticks = stamps[end].saturating_sub(stamps[start]);
+        Duration::from_nanos((ticks as f64 * f64::from(nanoseconds_per_tick)) as u64)
+    };
+    // Edits run in passes of their own, between those of density and contouring.
+    stamps[2..].iter().all(|&stamp| stamp != 0).then(|| PassTimes {
+        columns: if stamps[0] == 0 { Duration::ZERO } else { between(0, 1) },
+        rejection: between(2, 3),
+        density: between(4, 6),
+        contour: between(6, 7),
+        materials: between(8, 9),
+    })
+}

@@ -1,0 +1,68 @@
+//! The list of edits, in steps that can be undone and redone.
+
+use super::Edit;
+
+/// A world's edits, grouped in steps. Undone steps stay until a new one takes their place.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct History {
+    edits: Vec<Edit>,
+    /// The number of edits up to the end of each step.
+    ends: Vec<usize>,
+    done: usize,
+}
+
+impl History {
+    /// The edits in effect, oldest first.
+    pub fn edits(&self) -> &[Edit] {
+        &self.edits[..self.end_of(self.done)]
+    }
+
+    /// All the steps, with the undone ones last.
+    pub fn steps(&self) -> impl ExactSizeIterator<Item = &[Edit]> {
+        (0..self.ends.len()).map(|step| &self.edits[self.end_of(step)..self.ends[step]])
+    }
+
+    /// How many steps are in effect.
+    pub fn done(&self) -> usize {
+        self.done
+    }
+
+    /// Adds a step, unless `edits` is empty.
+    pub fn push(&mut self, edits: &[Edit]) {
+        self.add(edits, true);
+    }
+
+    /// Adds to the last step in effect, as a stroke of a brush does.
+    pub fn extend(&mut self, edits: &[Edit]) {
+        self.add(edits, self.done == 0);
+    }
+
+    /// Takes back the last step in effect. False if there is none.
+    pub fn undo(&mut self) -> bool {
+        let possible = self.done > 0;
+        self.done -= usize::from(possible);
+        possible
+    }
+
+    /// Brings back the step undone last. False if there is none.
+    pub fn redo(&mut self) -> bool {
+        let possible = self.done < self.ends.len();
+        self.done += usize::from(possible);
+        possible
+    }
+
+    fn add(&mut self, edits: &[Edit], new_step: bool) {
+        if !edits.is_empty() {
+            self.edits.truncate(self.end_of(self.done));
+            self.edits.extend_from_slice(edits);
+            self.done += usize::from(new_step);
+            self.ends.truncate(self.done - 1);
+            self.ends.push(self.edits.len());
+        }
+    }
+
+    /// The number of edits in the first `steps` steps.
+    fn end_of(&self, steps: usize) -> usize {
+        steps.checked_sub(1).map_or(0, |last| self.ends[last])
+    }
+}

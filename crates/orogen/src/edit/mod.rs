@@ -1,0 +1,209 @@
+//! Edits: plain values that change the ground, their history, and their index in space.
+
+mod history;
+mod index;
+mod stamp;
+mod wire;
+
+pub use history::History;
+pub(crate) use index::EditIndex;
+pub(crate) use stamp::{EditRow, Stamp};
+
+use glam::{DQuat, DVec3};
+
+/// What an edit does inside its shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Op {
+    /// Fills it with ground.
+    Add,
+    /// Empties it.
+    Dig,
+    /// Changes the material alone.
+    Paint,
+    /// Eases the ground towards the edit's target, most at the centre.
+    Smooth,
+    /// Cuts and fills the ground to the edit's target.
+    Flatten,
+}
+
+/// The shape of an edit, centred on its position. Lengths are in metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// A ball.
+    Sphere {
+        /// Its radius.
+        radius: f64,
+    },
+    /// A box.
+    Box {
+        /// Its full extent.
+        size: DVec3,
+    },
+    /// An upright cylinder with round ends.
+    Capsule {
+        /// Its radius.
+        radius: f64,
+        /// From tip to tip: at least twice the radius.
+        height: f64,
+    },
+    /// An upright cylinder.
+    Cylinder {
+        /// Its radius.
+        radius: f64,
+        /// From end to end.
+        height: f64,
+    },
+}
+
+/// The ground that smoothing and flattening aim for: solid behind the normal.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Plane {
+    /// A point on it.
+    pub point: DVec3,
+    /// Towards the air.
+    pub normal: DVec3,
+}
+
+/// One change to the ground. The same world and list of edits give the same ground everywhere, so
+/// a game can send edits to its peers in any serde format.
+///
+/// ```
+/// use orogen::{Edit, Shape, glam::dvec3};
+/// let block = Shape::Box { size: dvec3(4.0, 4.0, 4.0) };
+/// let edit = Edit::add(block, dvec3(8.0, 10.0, 0.0)).with_material("granite").with_blend(1.5);
+/// let json = r#"[{"op": "add", "shape": "box", "at": [8, 10, 0], "size": [4, 4, 4],
+///                 "material": "granite", "blend": 1.5}]"#;
+/// assert_eq!(Edit::list_from_json(json)?, [edit]);
+/// # Ok::<(), orogen::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(try_from = "wire::Wire", into = "wire::Wire")]
+#[non_exhaustive]
+pub struct Edit {
+    /// What it does.
+    pub op: Op,
+    /// Where it does it.
+    pub shape: Shape,
+    /// The shape's centre.
+    pub at: DVec3,
+    /// Turns the shape about its centre.
+    pub rotation: DQuat,
+    /// Metres over which it merges with the ground; 0 is a sharp edge.
+    pub blend: f64,
+    /// The material of the ground in the shape, or that lines a dug hole. With none, the world's own.
+    pub material: Option<String>,
+    /// For smoothing and flattening: how far towards the target, 0 to 1.
+    pub strength: f64,
+    /// For smoothing and flattening. Flattening with none levels to the height of `at`.
+    pub target: Option<Plane>,
+}
+
+impl Edit {
+    /// The most that a shape and its blend may measure across, in voxels.
+    pub const MAX_VOXELS: f64 = 16384.0;
+
+    /// An edit with no rotation, blend, material or target.
+    pub fn new(op: Op, shape: Shape, at: DVec3) -> Self {
+        let strength = if op == Op::Smooth { 0.5 } else { 1.0 };
+        Self {
+            op,
+            shape,
+            at,
+            rotation: DQuat::IDENTITY,
+            blend: 0.0,
+            material: None,
+            strength,
+            target: None,
+        }
+    }
+
+    /// Fills a shape with ground.
+    pub fn add(shape: Shape, at: DVec3) -> Self {
+        Self::new(Op::Add, shape, at)
+    }
+
+    /// Empties a shape.
+    pub fn dig(shape: Shape, at: DVec3) -> Self {
+        Self::new(Op::Dig, shape, at)
+    }
+
+    /// Gives the ground in a shape another material.
+    pub fn paint(shape: Shape, at: DVec3, material: &str) -> Self {
+        Self::new(Op::Paint, shape, at).with_material(material)
+    }
+
+    /// Eases the ground in a shape towards `target`: the plane that fits it best, usually.
+    pub fn smooth(shape: Shape, at: DVec3, target: Plane) -> Self {
+        Self::new(Op::Smooth, shape, at).with_target(target)
+    }
+
+    /// Levels the ground in a shape to the height of `at`.
+    pub fn flatten(shape: Shape, at: DVec3) -> Self {
+        Self::new(Op::Flatten, shape, at)
+    }
+
+    /// Sets [`Edit::rotation`].
+    #[must_use]
+    pub fn with_rotation(self, rotation: DQuat) -> Self {
+        Self { rotation, ..self }
+    }
+
+    /// Sets [`Edit::blend`].
+    #[must_use]
+    pub fn with_blend(self, blend: f64) -> Self {
+        Self { blend, ..self }
+    }
+
+    /// Sets [`Edit::material`].
+    #[must_use]
+    pub fn with_material(self, material: &str) -> Self {
+        Self { material: Some(material.to_owned()), ..self }
+    }
+
+    /// Sets [`Edit::strength`].
+    #[must_use]
+    pub fn with_strength(self, strength: f64) -> Self {
+        Self { strength, ..self }
+    }
+
+    /// Sets [`Edit::target`].
+    #[must_use]
+    pub fn with_target(self, target: Plane) -> Self {
+        Self { target: Some(target), ..self }
+    }
+
+    /// The error that applying this edit to `world` would give, if any.
+    pub fn check(&self, world: &crate::World) -> crate::Result<()> {
+        Stamp::new(self, world).map(drop)
+    }
+}
+
+impl Shape {
+    /// Half the extent along each axis, before any rotation.
+    pub fn half_size(self) -> DVec3 {
+        match self {
+            Self::Sphere { radius } => DVec3::splat(radius),
+            Self::Box { size } => size / 2.0,
+            Self::Capsule { radius, height } | Self::Cylinder { radius, height } => {
+                DVec3::new(radius, height / 2.0, radius)
+            }
+        }
+    }
+}
+
+impl Plane {
+    /// The plane through the centroid of some triangles, facing their mean direction.
+    pub fn fit(triangles: impl IntoIterator<Item = [DVec3; 3]>) -> Option<Self> {
+        let (mut points, mut normals, mut weights) = (DVec3::ZERO, DVec3::ZERO, 0.0);
+        for [a, b, c] in triangles {
+            let normal = (b - a).cross(c - a);
+            points += (a + b + c) / 3.0 * normal.length();
+            normals += normal;
+            weights += normal.length();
+        }
+        Some(Self { point: points / weights, normal: normals.try_normalize()? })
+    }
+}

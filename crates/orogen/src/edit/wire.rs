@@ -1,0 +1,114 @@
+//! An edit as it is written: one flat record, the same for JSON and for binary formats.
+
+use super::{Edit, Op, Plane, Shape};
+use crate::{Error, Result, error::suggest, text::Text};
+use glam::{DQuat, DVec3};
+use std::path::Path;
+
+/// The largest list of edits in one file.
+const MAX_LIST_BYTES: u64 = 256 << 20;
+
+const OPS: [(&str, Op); 5] = [
+    ("add", Op::Add),
+    ("dig", Op::Dig),
+    ("paint", Op::Paint),
+    ("smooth", Op::Smooth),
+    ("flatten", Op::Flatten),
+];
+
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an edit")]
+pub(super) struct Wire {
+    op: String,
+    shape: String,
+    at: DVec3,
+    radius: Option<f64>,
+    size: Option<DVec3>,
+    height: Option<f64>,
+    rotation: Option<DQuat>,
+    blend: Option<f64>,
+    material: Option<String>,
+    strength: Option<f64>,
+    target: Option<Plane>,
+}
+
+impl From<Edit> for Wire {
+    fn from(edit: Edit) -> Self {
+        let (shape, radius, size, height) = match edit.shape {
+            Shape::Sphere { radius } => ("sphere", Some(radius), None, None),
+            Shape::Box { size } => ("box", None, Some(size), None),
+            Shape::Capsule { radius, height } => ("capsule", Some(radius), None, Some(height)),
+            Shape::Cylinder { radius, height } => ("cylinder", Some(radius), None, Some(height)),
+        };
+        Self {
+            op: OPS[edit.op as usize].0.into(),
+            shape: shape.into(),
+            at: edit.at,
+            radius,
+            size,
+            height,
+            rotation: Some(edit.rotation),
+            blend: Some(edit.blend),
+            material: edit.material,
+            strength: Some(edit.strength),
+            target: edit.target,
+        }
+    }
+}
+
+impl TryFrom<Wire> for Edit {
+    type Error = String;
+
+    fn try_from(wire: Wire) -> Result<Self, String> {
+        let [op, shape] = [&wire.op, &wire.shape].map(|name| name.trim().to_lowercase());
+        let Some(&(_, op)) = OPS.iter().find(|(name, _)| *name == op) else {
+            return Err(format!("no op `{op}`{}", suggest(&op, OPS.map(|(name, _)| name))));
+        };
+        let shape = match (shape.as_str(), wire.radius, wire.size, wire.height) {
+            ("sphere", Some(radius), None, None) => Shape::Sphere { radius },
+            ("box", None, Some(size), None) => Shape::Box { size },
+            ("capsule", Some(radius), None, Some(height)) => Shape::Capsule { radius, height },
+            ("cylinder", Some(radius), None, Some(height)) => Shape::Cylinder { radius, height },
+            ("sphere", ..) => return Err("a sphere takes a `radius` and no other size".into()),
+            ("box", ..) => return Err("a box takes a `size` and no radius or height".into()),
+            ("capsule" | "cylinder", ..) => {
+                return Err(format!("a {shape} takes a `radius` and a `height`, and no size"));
+            }
+            _ => {
+                let hint = suggest(&shape, ["sphere", "box", "capsule", "cylinder"]);
+                return Err(format!("no shape `{shape}`{hint}"));
+            }
+        };
+        let plain = Edit::new(op, shape, wire.at);
+        Ok(Self {
+            rotation: wire.rotation.unwrap_or(plain.rotation),
+            blend: wire.blend.unwrap_or(plain.blend),
+            strength: wire.strength.unwrap_or(plain.strength),
+            material: wire.material,
+            target: wire.target,
+            ..plain
+        })
+    }
+}
+
+impl Edit {
+    /// Reads a JSON list of edits.
+    pub fn list_from_json(json: &str) -> Result<Vec<Self>> {
+        parse(&Text::new("edits", json))
+    }
+
+    /// Reads a file with a JSON list of edits, of at most 256 MiB.
+    pub fn load_list(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        parse(&Text::read(path.as_ref(), MAX_LIST_BYTES)?)
+    }
+}
+
+fn parse(source: &Text) -> Result<Vec<Edit>> {
+    serde_json::from_str(&source.text).map_err(|error| {
+        let place = format!(" at line {} column {}", error.line(), error.column());
+        let message = error.to_string().replace(&place, "");
+        let message =
+            message.replace("expected a sequence", "expected a list of edits in [brackets]");
+        Error::Source { file: source.name.clone(), line: Some(error.line() as u32), message }
+    })
+}

@@ -1,0 +1,116 @@
+//! Meshes on the host.
+
+use crate::pool::Extent;
+use glam::{DVec3, IVec3, Vec2, Vec3};
+
+/// An indexed triangle mesh, with front faces counter-clockwise.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Mesh {
+    /// The place in the world that positions are measured from.
+    pub origin: DVec3,
+    /// For each vertex, metres from the origin.
+    pub positions: Vec<[f32; 3]>,
+    /// For each vertex, the unit normal.
+    pub normals: Vec<[f32; 3]>,
+    /// For each vertex, its sRGB colour.
+    pub colors: Vec<[u8; 3]>,
+    /// For each vertex, an index into [`World::materials`](crate::World::materials).
+    pub materials: Vec<u8>,
+    /// Three vertex indices for each triangle.
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl Mesh {
+    /// Each triangle's corners, as places in the world.
+    pub fn corners(&self) -> impl ExactSizeIterator<Item = [DVec3; 3]> {
+        let place =
+            |index: u32| self.origin + Vec3::from(self.positions[index as usize]).as_dvec3();
+        self.triangles.iter().map(move |triangle| triangle.map(place))
+    }
+
+    /// A mesh of some of this one's triangles, with only the vertices that they use.
+    pub(crate) fn part(&self, triangles: &[[u32; 3]]) -> Self {
+        let mut part = Self { origin: self.origin, ..Self::default() };
+        let mut numbers = vec![None; self.positions.len()];
+        for triangle in triangles {
+            let corners = triangle.map(|index| index as usize).map(|index| {
+                *numbers[index].get_or_insert_with(|| {
+                    part.positions.push(self.positions[index]);
+                    part.normals.push(self.normals[index]);
+                    part.colors.push(self.colors[index]);
+                    part.materials.push(self.materials[index]);
+                    part.positions.len() as u32 - 1
+                })
+            });
+            part.triangles.push(corners);
+        }
+        part
+    }
+
+    /// Adds a vertex with the look of `packed`, and returns its index.
+    pub(crate) fn push(&mut self, position: Vec3, packed: PackedVertex) -> u32 {
+        let [red, green, blue, _] = packed.0[6].to_le_bytes();
+        self.positions.push(position.into());
+        self.normals.push(packed.normal().into());
+        self.colors.push([red, green, blue]);
+        self.materials.push((packed.0[5] >> 16) as u8);
+        self.positions.len() as u32 - 1
+    }
+}
+
+/// A vertex as `passes/packing.wgsl` lays it out.
+#[repr(transparent)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+pub(crate) struct PackedVertex([u32; 8]);
+
+impl PackedVertex {
+    fn fields(word: u32, bits: i32) -> IVec3 {
+        (IVec3::splat(word as i32) >> IVec3::new(0, bits, 2 * bits)) & ((1 << bits) - 1)
+    }
+
+    /// In its chunk: from -1 on.
+    pub fn cell(self) -> IVec3 {
+        Self::fields(self.0[0], 7) - 1
+    }
+
+    /// Which of its cell's vertices it is.
+    pub fn sheet(self) -> u8 {
+        (self.0[0] >> 21 & 3) as u8
+    }
+
+    /// In cells from its chunk's origin.
+    pub fn position(self) -> Vec3 {
+        (self.cell() * 256 + Self::fields(self.0[1], 10) - 384).as_vec3() / 256.0
+    }
+
+    fn normal(self) -> Vec3 {
+        let [x, z, ..] = self.0[4].to_le_bytes();
+        let flat = Vec2::new((x as i8).into(), (z as i8).into()) / 127.0;
+        let y = 1.0 - flat.abs().element_sum();
+        let xz =
+            if y < 0.0 { (1.0 - Vec2::new(flat.y, flat.x).abs()).copysign(flat) } else { flat };
+        Vec3::new(xz.x, y, xz.y).normalize()
+    }
+}
+
+/// One chunk's mesh as it was read from the pool, without its seams.
+#[derive(Clone, Copy)]
+pub(crate) struct PackedMesh<'a> {
+    pub vertices: &'a [PackedVertex],
+    pub triangles: &'a [[u32; 3]],
+}
+
+impl<'a> PackedMesh<'a> {
+    /// `bytes` start at the mesh's first unit.
+    pub fn new(bytes: &'a [u8], extent: Extent) -> Self {
+        let (vertices, indices) =
+            bytes.split_at(extent.vertices as usize * size_of::<PackedVertex>());
+        let vertices: &[PackedVertex] = bytemuck::cast_slice(vertices);
+        let quads = (extent.quads - extent.seam_quads) as usize;
+        Self {
+            vertices: &vertices[..vertices.len() - 4 * extent.seam_quads as usize],
+            triangles: bytemuck::cast_slice(&indices[..quads * 24]),
+        }
+    }
+}

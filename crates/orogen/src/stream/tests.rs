@@ -1,0 +1,159 @@
+//! The forest against a stage that builds chunks late and out of order.
+
+use super::*;
+use glam::DVec3;
+use proptest::prelude::*;
+
+#[derive(Default)]
+struct Mock {
+    ready: FxHashSet<ChunkId>,
+    leaves: FxHashSet<ChunkId>,
+    built: usize,
+}
+
+impl Stage for Mock {
+    fn is_ready(&self, chunk: ChunkId) -> bool {
+        self.ready.contains(&chunk)
+    }
+    fn may_change(&self, _: ChunkId) -> bool {
+        true
+    }
+    fn unfold(&mut self, _: ChunkId) -> bool {
+        true
+    }
+    fn fold(&mut self, _: ChunkId, _: bool) -> bool {
+        true
+    }
+    fn show(&mut self, leaf: ChunkId, _: bool) {
+        assert!(self.ready.remove(&leaf), "{leaf:?} was shown before it was built");
+        assert!(self.leaves.insert(leaf));
+    }
+    fn hide(&mut self, leaf: ChunkId) {
+        assert!(self.leaves.remove(&leaf));
+    }
+}
+
+fn view(position: DVec3, view_distance: f64, split_ratio: f64) -> Viewpoint {
+    Viewpoint { position, view_distance, split_ratio }
+}
+
+/// Builds every `stride`th of the first `budget` requests.
+fn step(forest: &mut Forest, stage: &mut Mock, budget: usize, stride: usize) {
+    let requests = forest
+        .missing_roots()
+        .chain(forest.refinements())
+        .chain(forest.coarsenings())
+        .filter(|chunk| !stage.is_ready(*chunk));
+    let built: Vec<ChunkId> = requests.take(budget).step_by(stride).collect();
+    stage.built += built.len();
+    stage.ready.extend(built);
+    forest.advance(stage);
+}
+
+fn settle(forest: &mut Forest, stage: &mut Mock, views: &[Viewpoint], thrift: Thrift) {
+    forest.aim(views, thrift, stage);
+    for _ in 0..200 {
+        step(forest, stage, usize::MAX, 1);
+    }
+    assert_eq!(forest.backlog(), 0);
+}
+
+fn ancestors(chunk: ChunkId, top: u8) -> impl Iterator<Item = ChunkId> {
+    std::iter::successors(Some(chunk), |chunk| Some(chunk.parent()))
+        .take_while(move |chunk| chunk.level <= top)
+}
+
+fn assert_sound(forest: &Forest, stage: &Mock) {
+    let top = forest.plan.top;
+    let volume = |chunk: &ChunkId| 1u64 << (3 * chunk.level);
+    assert_eq!(
+        stage.leaves.iter().map(volume).sum::<u64>(),
+        forest.roots.iter().map(volume).sum::<u64>(),
+        "not covered"
+    );
+    for &leaf in &stage.leaves {
+        assert!(forest.roots.contains(&ancestors(leaf, top).last().unwrap()));
+        assert!(
+            !ancestors(leaf.parent(), top).any(|above| stage.leaves.contains(&above)),
+            "{leaf:?} overlaps"
+        );
+    }
+    let parents: FxHashSet<ChunkId> = stage.leaves.iter().map(|leaf| leaf.parent()).collect();
+    for near in parents.iter().flat_map(|parent| parent.neighbourhood()) {
+        assert!(
+            !ancestors(near.parent(), top).any(|above| stage.leaves.contains(&above)),
+            "not 2:1 at {near:?}"
+        );
+    }
+}
+
+fn assert_nearest_first(forest: &Forest, stage: &Mock) {
+    let requested: Vec<ChunkId> = forest.refinements().map(ChunkId::parent).collect();
+    assert!(requested.is_sorted_by(|a, b| forest.plan.distance(*a) <= forest.plan.distance(*b)));
+    let exists = |chunk: ChunkId| stage.leaves.contains(&chunk) || forest.is_split(chunk);
+    for &leaf in stage.leaves.iter().filter(|leaf| forest.plan.split.contains(leaf)) {
+        let unblocked = leaf.level == forest.plan.top || leaf.neighbourhood().all(exists);
+        assert_eq!(requested.contains(&leaf), unblocked, "{leaf:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(16))]
+
+    #[test]
+    fn any_flight_keeps_the_leaves_covering_balanced_and_in_order(
+        legs in prop::collection::vec((prop::array::uniform3(-1.0..1.0f64), 0..4u32, 1..3usize, 0..3u32), 20),
+        split_ratio in 0.2..1.2f64,
+        second in prop::option::of(prop::array::uniform3(-40.0..40.0f64)),
+    ) {
+        let (mut forest, mut stage) = (Forest::default(), Mock::default());
+        let mut views = vec![view(DVec3::ZERO, 16.0, split_ratio)];
+        views.extend(second.map(|at| view(at.into(), 5.0, 0.5)));
+        for (direction, leap, stride, thrift) in legs {
+            views[0].position += DVec3::from(direction) * 4f64.powi(leap as i32);
+            forest.aim(&views, Thrift(thrift * 9), &mut stage);
+            for _ in 0..3 {
+                step(&mut forest, &mut stage, 300, stride);
+                assert_sound(&forest, &stage);
+                assert_nearest_first(&forest, &stage);
+            }
+        }
+        settle(&mut forest, &mut stage, &views, Thrift(0));
+        assert_sound(&forest, &stage);
+        prop_assert_eq!(&forest.roots, &forest.plan.roots);
+        for view in &views {
+            for leaf in stage.leaves.iter().filter(|leaf| leaf.level > 0) {
+                let limit = (view.split_ratio * leaf.size()).min(view.view_distance);
+                prop_assert!(leaf.distance(view.position) > limit - 0.2, "{:?} is too coarse", leaf);
+            }
+            for far in [DVec3::X, DVec3::NEG_Y, DVec3::ONE.normalize()].map(|way| view.position + way * (view.view_distance - 0.2)) {
+                prop_assert!(stage.leaves.iter().any(|leaf| leaf.distance(far) == 0.0));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_camera_that_wavers_over_a_border_builds_nothing() {
+    let (mut forest, mut stage) = (Forest::default(), Mock::default());
+    let mut waver = |turns: usize| {
+        for turn in 0..turns {
+            let at = DVec3::splat(if turn % 2 == 0 { 0.06 } else { -0.06 });
+            settle(&mut forest, &mut stage, &[view(at, 64.0, 1.0)], Thrift(0));
+        }
+        stage.built
+    };
+    assert_eq!(waver(4), waver(6));
+}
+
+#[test]
+fn thrift_takes_the_far_detail_first_and_in_the_end_all() {
+    let views = [view(DVec3::splat(0.3), 256.0, 2.0)];
+    let plans: Vec<Plan> =
+        (0..40).map(|steps| Plan::new(&views, Thrift(steps), &Plan::default())).collect();
+    assert!(plans.windows(2).all(|pair| pair[1].split.is_subset(&pair[0].split)));
+    let finest = |plan: &Plan| plan.split.iter().filter(|chunk| chunk.level <= 2).count();
+    assert_eq!(finest(&plans[12]), finest(&plans[0]));
+    assert!(plans[12].split.len() * 4 < plans[0].split.len() * 3);
+    assert!(plans[39].split.is_empty() && !plans[39].roots.is_empty());
+}

@@ -1,0 +1,172 @@
+//! Reads the chunks near the observers back from the GPU, as collision meshes.
+
+use super::{Observer, workshop::Workshop};
+use crate::{
+    Collision, CollisionEvent, Mesh, Result, World,
+    chunk::{ChunkId, span},
+    gpu::Readback,
+    mesh::PackedMesh,
+    pool::Extent,
+};
+use glam::IVec3;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::{collections::VecDeque, sync::Arc};
+
+/// The chunks within `reach` of `home` on each axis.
+#[derive(Clone, Copy, PartialEq)]
+struct Surroundings {
+    home: IVec3,
+    reach: IVec3,
+}
+
+struct Parcel {
+    readback: Readback,
+    /// Each chunk, whether its origin is solid, and its mesh's size if it has one.
+    chunks: Vec<(IVec3, bool, Option<Extent>)>,
+}
+
+pub(super) struct Courier {
+    pub collision: Collision,
+    pub events: Vec<CollisionEvent>,
+    /// Events from between updates.
+    held: Vec<CollisionEvent>,
+    world: World,
+    surroundings: Vec<Surroundings>,
+    /// Nearest first.
+    wanted: Vec<IVec3>,
+    /// The batch of the mesh that was last fetched for each chunk.
+    fetched: FxHashMap<IVec3, u64>,
+    parcels: VecDeque<Parcel>,
+}
+
+impl Surroundings {
+    fn of(observer: &Observer, world: &World) -> Option<Self> {
+        let chunks = observer.collision_radius.map_or(2.0, |metres| metres / world.chunk_metres());
+        let [sideways, upwards] = [chunks, chunks / 2.0].map(|chunks| chunks.ceil() as i32);
+        let home = (observer.position / world.chunk_metres()).floor().as_ivec3();
+        (chunks > 0.0).then_some(Self { home, reach: IVec3::new(sideways, upwards, sideways) })
+    }
+
+    /// A chunk is kept one further out than it is loaded, so that a wavering observer makes no work.
+    fn keeps(&self, at: IVec3) -> bool {
+        (at - self.home).abs().cmple(self.reach + 1).all()
+    }
+}
+
+impl Courier {
+    pub fn new(world: &World) -> Self {
+        Self {
+            collision: Collision::new(world),
+            events: Vec::new(),
+            held: Vec::new(),
+            world: world.clone(),
+            surroundings: Vec::new(),
+            wanted: Vec::new(),
+            fetched: FxHashMap::default(),
+            parcels: VecDeque::new(),
+        }
+    }
+
+    /// Takes over from the courier of a terrain that has started again.
+    pub fn succeed(&mut self, mut old: Self) {
+        self.held = old.held;
+        old.collision.retain(|_| false, &mut self.held);
+    }
+
+    pub fn wanted(&self) -> impl Iterator<Item = ChunkId> {
+        self.wanted.iter().map(|&at| ChunkId::new(at, 0))
+    }
+
+    pub fn wants(&self, chunk: ChunkId) -> bool {
+        chunk.level == 0 && self.surroundings.iter().any(|near| near.keeps(chunk.at))
+    }
+
+    /// How many of the wanted chunks have not arrived as they are now.
+    pub fn backlog(&self, workshop: &Workshop) -> usize {
+        let is_fetched = |chunk: &ChunkId| {
+            workshop
+                .ready(*chunk)
+                .is_some_and(|built| self.fetched.get(&chunk.at) == Some(&built.batch))
+        };
+        let under_way: usize = self.parcels.iter().map(|parcel| parcel.chunks.len()).sum();
+        self.wanted().filter(|chunk| !is_fetched(chunk)).count() + under_way
+    }
+
+    /// Follows the observers, and takes in what has arrived.
+    pub fn deliver(&mut self, observers: &[Observer]) -> Result<()> {
+        self.events.append(&mut self.held);
+        self.follow(observers);
+        while let Some(parcel) = self.parcels.pop_front_if(|parcel| parcel.readback.arrived()) {
+            parcel.readback.read(|mut bytes| {
+                for (at, solid, extent) in parcel.chunks {
+                    let size = extent.map_or(0, |extent| extent.bytes().count());
+                    if self.fetched.contains_key(&at) {
+                        let mesh = extent
+                            .and_then(|extent| self.unpack(at, PackedMesh::new(bytes, extent)));
+                        self.collision.set(at, solid, mesh, &mut self.events);
+                    }
+                    bytes = &bytes[size..];
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    fn follow(&mut self, observers: &[Observer]) {
+        let surroundings: Vec<_> = observers
+            .iter()
+            .filter_map(|observer| Surroundings::of(observer, &self.world))
+            .collect();
+        if surroundings == self.surroundings {
+            return;
+        }
+        let is_kept = |at: IVec3| surroundings.iter().any(|near| near.keeps(at));
+        self.fetched.retain(|&at, _| is_kept(at));
+        self.collision.retain(is_kept, &mut self.events);
+        let around = |near: &Surroundings| {
+            let home = near.home;
+            span(home - near.reach, home + near.reach)
+                .map(move |at| (at.distance_squared(home), at))
+        };
+        let mut wanted: Vec<(i32, IVec3)> = surroundings.iter().flat_map(around).collect();
+        wanted.sort_by_key(|(distance, _)| *distance);
+        // Those that are only kept must follow edits too.
+        let all = wanted.into_iter().map(|(_, at)| at).chain(self.fetched.keys().copied());
+        let mut seen = FxHashSet::default();
+        self.wanted = all.filter(|&at| seen.insert(at)).collect();
+        self.surroundings = surroundings;
+    }
+
+    /// Asks for the wanted chunks that have been built since they were last fetched.
+    pub fn fetch(&mut self, encoder: &mut wgpu::CommandEncoder, workshop: &Workshop) {
+        let mut chunks = Vec::new();
+        for &at in &self.wanted {
+            let Some(built) = workshop.ready(ChunkId::new(at, 0)) else { continue };
+            if self.fetched.insert(at, built.batch) != Some(built.batch) {
+                chunks.push((
+                    at,
+                    built.solid,
+                    built.slot.as_ref().and_then(|slot| workshop.pool.extent(slot)),
+                ));
+            }
+        }
+        if !chunks.is_empty() {
+            let extents = chunks.iter().filter_map(|(_, _, extent)| *extent);
+            let parts: Vec<_> =
+                extents.map(|extent| (workshop.pool.buffer(), extent.bytes())).collect();
+            self.parcels.push_back(Parcel {
+                readback: Readback::new(&workshop.device, encoder, &parts),
+                chunks,
+            });
+        }
+    }
+
+    fn unpack(&self, at: IVec3, packed: PackedMesh) -> Option<Arc<Mesh>> {
+        let origin = at.as_dvec3() * self.world.chunk_metres();
+        let mut mesh = Mesh { origin, triangles: packed.triangles.to_vec(), ..Mesh::default() };
+        for &vertex in packed.vertices {
+            mesh.push(vertex.position() * self.world.voxel() as f32, vertex);
+        }
+        (!mesh.triangles.is_empty()).then(|| Arc::new(mesh))
+    }
+}

@@ -1,0 +1,90 @@
+//! Making, undoing and redoing edits.
+
+use super::Terrain;
+use crate::{
+    Edit, History, Result,
+    chunk::{ChunkId, MAX_LEVEL},
+    edit::Stamp,
+};
+
+impl Terrain {
+    /// The edits so far, with the undone ones.
+    pub fn history(&self) -> &History {
+        &self.history
+    }
+
+    /// Applies `edits` as one step of the history. The next update shows them, wherever they are.
+    /// If any of them is refused, none is applied.
+    pub fn apply(&mut self, edits: &[Edit]) -> Result<()> {
+        self.stamp(edits)?;
+        self.history.push(edits);
+        Ok(())
+    }
+
+    /// As [`Terrain::apply`], but adds to the last step, so that a stroke is undone as a whole.
+    pub fn continue_stroke(&mut self, edits: &[Edit]) -> Result<()> {
+        self.stamp(edits)?;
+        self.history.extend(edits);
+        Ok(())
+    }
+
+    /// Takes back the last step. False if there is none.
+    pub fn undo(&mut self) -> bool {
+        let undone = self.history.undo();
+        while self.workshop.edits.len() > self.history.edits().len() {
+            if let Some(stamp) = self.workshop.edits.pop() {
+                self.outdate(&stamp);
+            }
+        }
+        undone
+    }
+
+    /// Brings back the step undone last. False if there is none.
+    pub fn redo(&mut self) -> bool {
+        let before = self.history.edits().len();
+        let redone = self.history.redo();
+        let edits = self.history.edits()[before..].to_vec();
+        self.stamp(&edits).expect("the whole history was checked against this world");
+        redone
+    }
+
+    fn stamp(&mut self, edits: &[Edit]) -> Result<()> {
+        for stamp in Stamp::all(edits, &self.world)? {
+            self.outdate(&stamp);
+            self.workshop.edits.push(stamp);
+        }
+        Ok(())
+    }
+
+    /// Forgets the meshes that `stamp` reaches, and marks their leaves for remeshing.
+    fn outdate(&mut self, stamp: &Stamp) {
+        self.settled = false;
+        self.budget.forget();
+        let spans: Vec<_> =
+            (0..=MAX_LEVEL).map(|level| stamp.chunks(level, self.world.chunk())).collect();
+        let count = spans.iter().flatten().fold(0u64, |sum, span| sum.saturating_add(span.count()));
+        // Whichever is fewer: the chunks that it reaches, or those that exist.
+        let reached: Vec<ChunkId> = if count < self.workshop.chunks().len() as u64 {
+            let levels =
+                (0..).zip(spans).flat_map(|(level, spans)| spans.map(|span| (level, span)));
+            levels
+                .flat_map(|(level, span)| span.points().map(move |at| ChunkId::new(at, level)))
+                .collect()
+        } else {
+            let is_reached = |chunk: &ChunkId| {
+                spans[usize::from(chunk.level)].iter().any(|span| span.contains(chunk.at.into()))
+            };
+            self.workshop
+                .chunks()
+                .chain(self.display.unconfirmed.iter().copied())
+                .filter(is_reached)
+                .collect()
+        };
+        for chunk in reached {
+            self.workshop.outdate(chunk);
+            if self.display.leaves.contains_key(&chunk) {
+                self.display.stale.insert(chunk);
+            }
+        }
+    }
+}

@@ -1,0 +1,342 @@
+//! The streaming engine: what a renderer or a server calls once a frame.
+
+mod budget;
+mod courier;
+mod display;
+mod editing;
+mod epochs;
+mod settings;
+mod snapshot;
+mod stats;
+mod view;
+mod workshop;
+
+pub use settings::{Observer, Settings};
+pub use stats::{Stats, Work};
+pub use view::View;
+
+use crate::{
+    ChunkId, Collision, CollisionEvent, Error, History, Result, World,
+    contour::{MAX_JOBS, Mesher, Options},
+    edit::{EditIndex, Stamp},
+    gpu::{Program, Readback},
+    pool::Pool,
+    stream::{Forest, Viewpoint},
+};
+use budget::Budget;
+use courier::Courier;
+use display::{Display, Scene};
+use epochs::Epochs;
+use std::sync::Arc;
+use workshop::Workshop;
+
+/// Streaming waits while this many batches have not come back: the GPU is behind.
+const MAX_FLIGHTS: usize = 4;
+
+/// A world on a device: its meshes around the observers, its edits and its collision.
+///
+/// It is wgpu middleware. [`Terrain::update`] records into the caller's encoder and never blocks;
+/// the caller submits every encoder that it has passed in, in order. A [`View`] draws the result.
+pub struct Terrain {
+    queue: wgpu::Queue,
+    world: World,
+    settings: Settings,
+    history: History,
+    workshop: Workshop,
+    forest: Forest,
+    display: Display,
+    epochs: Epochs,
+    budget: Budget,
+    courier: Courier,
+    /// A small readback that is always under way, so that a lost device is noticed at rest too.
+    pulse: Option<Readback>,
+    lost: bool,
+    settled: bool,
+}
+
+impl Terrain {
+    /// Compiles the world's shaders, which blocks. Nothing is built until the first update.
+    pub fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        world: &World,
+        settings: Settings,
+    ) -> Result<Self> {
+        Self::assemble(device, queue, world, settings, History::default(), None, None)
+    }
+
+    /// `cap` cuts the ground to a box. `earlier` lends the kernels that can be used again.
+    pub(crate) fn assemble(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        world: &World,
+        settings: Settings,
+        history: History,
+        cap: Option<Stamp>,
+        earlier: Option<&Workshop>,
+    ) -> Result<Self> {
+        if settings.chunks_per_frame == 0 || !(0.0..=60.0).contains(&settings.morph_seconds) {
+            let message = "`chunks_per_frame` must be at least 1, and `morph_seconds` from 0 to 60";
+            return Err(Error::Invalid(message.into()));
+        }
+        history
+            .steps()
+            .skip(history.done())
+            .try_for_each(|step| Stamp::all(step, world).map(drop))?;
+        let edits = EditIndex::new(world, history.edits(), cap)?;
+        let options = Options {
+            levels: true,
+            reject: settings.reject,
+            cache_columns: settings.cache_columns,
+        };
+        let mesher = Mesher::new(device, queue, world, options, earlier.map(|old| &old.mesher))?;
+        let draws = match earlier.filter(|old| old.device == *device) {
+            Some(old) => old.draws.clone(),
+            None => Arc::new(Program::new(device, view::source())?),
+        };
+        mesher.compile()?;
+        draws.compile_all()?;
+        let pool = Pool::new(device, settings.memory_budget);
+        Ok(Self {
+            queue: queue.clone(),
+            world: world.clone(),
+            settings,
+            history,
+            workshop: Workshop::new(device, mesher, draws, pool, edits, world.chunk()),
+            forest: Forest::default(),
+            display: Display::new(device, world.chunk()),
+            epochs: Epochs::default(),
+            budget: Budget::default(),
+            courier: Courier::new(world),
+            pulse: None,
+            lost: false,
+            settled: false,
+        })
+    }
+
+    /// Starts again from nothing. On an error, all stays as it was.
+    fn restart(
+        &mut self,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        world: &World,
+        history: History,
+    ) -> Result<()> {
+        let earlier = Some(&self.workshop).filter(|_| !self.lost);
+        let fresh =
+            Self::assemble(device, queue, world, self.settings.clone(), history, None, earlier)?;
+        let old = std::mem::replace(self, fresh);
+        self.courier.succeed(old.courier);
+        Ok(())
+    }
+
+    /// Goes on with another world and the same edits. It streams in anew, coarse first. If only
+    /// numbers differ, nothing is compiled. On an error, all stays as it was.
+    pub fn set_world(&mut self, world: &World) -> Result<()> {
+        self.restart(
+            &self.workshop.device.clone(),
+            &self.queue.clone(),
+            world,
+            self.history.clone(),
+        )
+    }
+
+    /// Goes on with other edits, such as a save's. On an error, all stays as it was.
+    pub fn set_history(&mut self, history: History) -> Result<()> {
+        self.restart(
+            &self.workshop.device.clone(),
+            &self.queue.clone(),
+            &self.world.clone(),
+            history,
+        )
+    }
+
+    /// Goes on with a new device after [`Error::DeviceLost`], with the same world and edits.
+    /// Views belong to a device, so make those anew.
+    pub fn set_device(&mut self, device: &wgpu::Device, queue: &wgpu::Queue) -> Result<()> {
+        self.restart(device, queue, &self.world.clone(), self.history.clone())
+    }
+
+    /// Changes [`Settings::chunks_per_frame`], to hold a frame time. It is at least 1.
+    pub fn set_chunks_per_frame(&mut self, chunks: u32) {
+        self.settings.chunks_per_frame = chunks.max(1);
+    }
+
+    /// The world.
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    /// The ground that has been read back around the observers.
+    pub fn collision(&self) -> &Collision {
+        &self.courier.collision
+    }
+
+    /// How [`Terrain::collision`] changed in the last update.
+    pub fn collision_events(&self) -> &[CollisionEvent] {
+        &self.courier.events
+    }
+
+    /// Whether the last update found nothing left to build, morph or read back.
+    pub fn is_settled(&self) -> bool {
+        self.settled
+    }
+
+    /// Does one frame's work for `observers`, `seconds` after the last update.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for an observer that is not finite or out of range: nothing is changed.
+    /// [`Error::OutOfMemory`] if even the coarsest view and the collision do not fit the budget:
+    /// what is there can still be drawn. [`Error::DeviceLost`]: call [`Terrain::set_device`].
+    /// Submit the encoder in any case.
+    pub fn update(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        observers: &[Observer],
+        seconds: f32,
+    ) -> Result<()> {
+        self.courier.events.clear();
+        observers.iter().try_for_each(|observer| observer.check(&self.world))?;
+        if seconds.is_nan() || seconds < 0.0 {
+            return Err(Error::Invalid(format!(
+                "the time since the last update cannot be {seconds}"
+            )));
+        }
+        let result =
+            if self.lost { Err(Error::DeviceLost) } else { self.step(encoder, observers, seconds) };
+        self.lost = matches!(result, Err(Error::DeviceLost));
+        result
+    }
+
+    /// Updates, submits and waits until the terrain is settled, with no morphing: for tools and
+    /// loading screens. The collision events of all those updates are kept.
+    pub fn settle(&mut self, observers: &[Observer]) -> Result<()> {
+        self.settle_with(observers, |_| ())
+    }
+
+    pub(crate) fn settle_with(
+        &mut self,
+        observers: &[Observer],
+        mut progress: impl FnMut(&Self),
+    ) -> Result<()> {
+        let device = self.workshop.device.clone();
+        let mut events = Vec::new();
+        let result = loop {
+            let mut encoder = device.create_command_encoder(&Default::default());
+            let result = self.update(&mut encoder, observers, f32::INFINITY);
+            events.append(&mut self.courier.events);
+            if !self.lost {
+                self.queue.submit([encoder.finish()]);
+                self.lost = device.poll(wgpu::PollType::wait_indefinitely()).is_err();
+            }
+            progress(self);
+            if result.is_err() || self.settled {
+                break result;
+            }
+        };
+        self.courier.events = events;
+        result
+    }
+
+    fn step(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        observers: &[Observer],
+        seconds: f32,
+    ) -> Result<()> {
+        self.settled = false;
+        self.check_pulse(encoder)?;
+        let failed = self.workshop.collect(encoder)?;
+        self.epochs.close(encoder, &failed, &mut self.display, &self.workshop);
+        self.courier.deliver(observers)?;
+
+        let viewpoints: Vec<Viewpoint> =
+            observers.iter().filter_map(|observer| observer.viewpoint(&self.world)).collect();
+        let morph_seconds = self.settings.morph_seconds;
+        self.display.morph(if morph_seconds > 0.0 { seconds / morph_seconds } else { 1.0 });
+        let mut scene = Scene { display: &mut self.display, workshop: &mut self.workshop };
+        self.forest.aim(&viewpoints, self.budget.thrift, &mut scene);
+        self.forest.advance(&mut scene);
+        self.workshop.sweep(
+            |chunk| self.display.leaves.contains_key(&chunk),
+            |chunk| self.forest.awaits(chunk) || self.courier.wants(chunk),
+        );
+
+        self.courier.fetch(encoder, &self.workshop);
+        self.start_work(encoder)?;
+        let kept = self.keep_budget(&viewpoints);
+        self.display.write(&self.workshop.device, encoder, &self.forest)?;
+        kept
+    }
+
+    fn check_pulse(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+        let device = &self.workshop.device;
+        device.poll(wgpu::PollType::Poll).map_err(|_| Error::DeviceLost)?;
+        if let Some(pulse) = self.pulse.take_if(|pulse| pulse.arrived()) {
+            pulse.read(|_| ())?;
+        }
+        if self.pulse.is_none() {
+            self.pulse = Some(Readback::probe(device, encoder)?);
+        }
+        Ok(())
+    }
+
+    /// Edits first, then ground to stand on, then what frees memory, then detail.
+    fn start_work(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+        let budget = self.settings.chunks_per_frame as usize;
+        let is_behind = self.workshop.flights() >= MAX_FLIGHTS * budget.div_ceil(MAX_JOBS);
+        let edited = self.epochs.open(encoder, &mut self.display, &mut self.workshop)?;
+        if is_behind {
+            return Ok(());
+        }
+        let is_full = Budget::is_full(self.workshop.fullness());
+        // Merges keep a share of the work, or a flight that never slows would never unload.
+        let early_merges = if is_full { usize::MAX } else { budget.div_ceil(4) };
+        let unbuilt = |chunk: &ChunkId| self.workshop.get(*chunk).is_none();
+        let wanted: Vec<ChunkId> = (edited.into_iter())
+            .chain(self.forest.missing_roots())
+            .chain(self.courier.wanted())
+            .chain(self.forest.coarsenings().filter(unbuilt).take(early_merges))
+            .chain((!is_full).then(|| self.forest.refinements()).into_iter().flatten())
+            .chain(self.forest.coarsenings())
+            .filter(unbuilt)
+            .take(2 * budget)
+            .collect();
+        self.workshop.build(encoder, wanted.into_iter(), budget)
+    }
+
+    /// Gives up detail when memory is short, and takes it back when there is room.
+    fn keep_budget(&mut self, viewpoints: &[Viewpoint]) -> Result<()> {
+        let fullness = self.workshop.fullness();
+        let is_idle = self.workshop.flights() == 0 && !self.display.is_morphing();
+        let is_merging = self.forest.coarsenings().next().is_some();
+        let starved = self.workshop.starved.take().filter(|_| is_idle);
+        if starved.is_some()
+            && (is_merging || self.display.outdated() > 0)
+            && self.forest.has_splits()
+        {
+            // There is no room even for the meshes that would replace others.
+            self.forest
+                .clear(&mut Scene { display: &mut self.display, workshop: &mut self.workshop });
+            self.budget.tighten(viewpoints);
+        } else if (starved.is_some() || Budget::is_full(fullness) && !is_merging)
+            && self.forest.has_detail()
+        {
+            self.budget.tighten(viewpoints);
+        } else if let Some(units) = starved {
+            return self.workshop.pool.exhausted(units);
+        } else {
+            let backlog = self.forest.backlog() + self.display.outdated();
+            let relaxed = backlog == 0 && self.budget.relax(fullness, viewpoints);
+            self.settled =
+                is_idle && backlog == 0 && !relaxed && self.courier.backlog(&self.workshop) == 0;
+        }
+        Ok(())
+    }
+}
+
+impl std::fmt::Debug for Terrain {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Terrain").field("world", &self.world).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,185 @@
+//! Culls the terrain for one camera, and draws it.
+
+use super::Terrain;
+use crate::{
+    Error, Result,
+    gpu::{Resources, Source, buffer, encode, upload},
+    pool::{MAX_SLOTS, UNIT_BYTES},
+};
+use encase::ShaderType;
+use glam::{DVec3, IVec3, Mat4, Vec3};
+
+pub(super) const DRAW_BYTES: u64 = size_of::<wgpu::util::DrawIndexedIndirectArgs>() as u64;
+
+#[derive(ShaderType)]
+struct ViewRow {
+    clip_from_eye: Mat4,
+    eye_voxel: IVec3,
+    voxel: f32,
+    eye_offset: Vec3,
+    cells: u32,
+    draws: u32,
+}
+
+/// The module with the kernels that move, cull and snapshot meshes.
+pub(crate) fn source() -> Source {
+    let mut source = Source::default();
+    source.add_files(&[orogen_shaders::PACKING, orogen_shaders::DECODE, orogen_shaders::DRAWS]);
+    source
+}
+
+/// The terrain as one camera sees it. Keep one for each camera, and for each shadow map.
+///
+/// The pipeline is the caller's. Its shader starts with [`View::wgsl`], its one vertex buffer is
+/// [`View::VERTEX_LAYOUT`], and one of its bind groups is [`View::layout`]:
+///
+/// ```wgsl
+/// @vertex
+/// fn vertex(packed: PackedVertex) -> @builtin(position) vec4f {
+///     return terrain_vertex(packed).clip;
+/// }
+/// ```
+pub struct View {
+    device: wgpu::Device,
+    layout: wgpu::BindGroupLayout,
+    pub(super) resources: Resources,
+    /// The chunk table that was last prepared, and the bind group that holds it.
+    bound: Option<(wgpu::Buffer, wgpu::BindGroup)>,
+    draws: u32,
+}
+
+impl View {
+    /// The vertex buffer that [`View::draw`] sets: `PackedVertex`, at locations 0 and 1.
+    pub const VERTEX_LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
+        array_stride: UNIT_BYTES,
+        step_mode: wgpu::VertexStepMode::Vertex,
+        attributes: &wgpu::vertex_attr_array![0 => Uint32x4, 1 => Uint32x4],
+    };
+
+    /// WGSL that declares `PackedVertex`, `TerrainVertex` and `terrain_vertex`, with its bindings in
+    /// `group`. Its other names all start with `orogen`.
+    pub fn wgsl(group: u32) -> String {
+        let decode = orogen_shaders::DECODE.text.replace("@group(0)", &format!("@group({group})"));
+        [orogen_shaders::PACKING.text, &decode].join("\n")
+    }
+
+    /// A view that draws nothing until it is prepared.
+    pub fn new(device: &wgpu::Device) -> Self {
+        let entry = |binding: u32, ty: wgpu::BufferBindingType| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
+            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+            count: None,
+        };
+        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label: Some("terrain view"),
+            entries: &[
+                entry(0, wgpu::BufferBindingType::Uniform),
+                entry(1, wgpu::BufferBindingType::Storage { read_only: true }),
+            ],
+        });
+        let mut resources = Resources::new(device);
+        resources.reserve("orogen_view", ViewRow::min_size().get());
+        let usage = wgpu::BufferUsages::STORAGE
+            | wgpu::BufferUsages::INDIRECT
+            | wgpu::BufferUsages::COPY_SRC;
+        resources.set("draws", &buffer(device, "draws", u64::from(MAX_SLOTS) * DRAW_BYTES, usage));
+        Self { device: device.clone(), layout, resources, bound: None, draws: 0 }
+    }
+
+    /// The layout of the bind group that [`View::draw`] sets. All views of a device have equal ones.
+    pub fn layout(&self) -> &wgpu::BindGroupLayout {
+        &self.layout
+    }
+
+    /// Culls on the GPU, after this frame's [`Terrain::update`]. `clip_from_eye` is the projection
+    /// times the camera's rotation: it takes metres from `eye`, which is what keeps far places steady.
+    pub fn prepare(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        terrain: &Terrain,
+        eye: DVec3,
+        clip_from_eye: Mat4,
+    ) -> Result<()> {
+        let Terrain { world, workshop, display, .. } = terrain;
+        self.draws = 0;
+        world.require_in_range("the eye", eye)?;
+        if !clip_from_eye.is_finite() {
+            return Err(Error::Invalid("the camera's matrix is not finite".into()));
+        } else if terrain.lost {
+            return Err(Error::DeviceLost);
+        } else if self.device != workshop.device {
+            return Err(Error::Invalid("the view and the terrain are on different devices".into()));
+        }
+        let eye_voxel = (eye / world.voxel()).round();
+        let row = ViewRow {
+            clip_from_eye,
+            eye_voxel: eye_voxel.as_ivec3(),
+            voxel: world.voxel() as f32,
+            eye_offset: (eye - eye_voxel * world.voxel()).as_vec3(),
+            cells: world.chunk(),
+            draws: display.listed,
+        };
+        upload(&self.device, encoder, &self.resources["orogen_view"], 0, &encode(&row))?;
+        workshop.pool.bind(&mut self.resources);
+        self.resources.set("orogen_chunks", &display.table);
+        self.resources.set("listed", &display.list);
+        if self.bound.as_ref().is_none_or(|(table, _)| *table != display.table) {
+            self.bound = Some((display.table.clone(), self.bind_group()));
+        }
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        workshop.draws.run(
+            &mut pass,
+            "cull",
+            &self.resources,
+            [display.listed.div_ceil(64), 1, 1],
+        )?;
+        self.draws = display.listed;
+        Ok(())
+    }
+
+    fn bind_group(&self) -> wgpu::BindGroup {
+        let entry = |binding: u32, name: &str| wgpu::BindGroupEntry {
+            binding,
+            resource: self.resources[name].as_entire_binding(),
+        };
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some("terrain view"),
+            layout: &self.layout,
+            entries: &[entry(0, "orogen_view"), entry(1, "orogen_chunks")],
+        })
+    }
+
+    /// Draws all the ground with one indirect call and the pipeline that `pass` has. It sets bind
+    /// group `group`, vertex buffer 0 and the index buffer.
+    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, group: u32) {
+        if let (Some((_, bindings)), 1..) = (&self.bound, self.draws) {
+            let pool = &self.resources["pool"];
+            pass.set_bind_group(group, bindings, &[]);
+            pass.set_vertex_buffer(0, pool.slice(..));
+            pass.set_index_buffer(pool.slice(..), wgpu::IndexFormat::Uint32);
+            pass.multi_draw_indexed_indirect(&self.resources["draws"], 0, self.draws);
+        }
+    }
+}
+
+impl std::fmt::Debug for View {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("View").field("draws", &self.draws).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::assert_layout;
+
+    #[test]
+    fn the_uniform_matches_its_wgsl_twin() {
+        assert_layout!(
+            source(),
+            "OrogenView",
+            ViewRow { clip_from_eye, eye_voxel, voxel, eye_offset, cells, draws }
+        );
+    }
+}

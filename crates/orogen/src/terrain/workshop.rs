@@ -1,0 +1,324 @@
+//! Builds chunks without blocking, and keeps those that are up to date with the edits.
+
+use super::Work;
+use crate::{
+    Result,
+    chunk::ChunkId,
+    contour::{Job, MAX_BATCH_EDITS, MAX_JOBS, Mesher, Pending},
+    edit::EditIndex,
+    gpu::{Program, Resources, upload},
+    pool::{Area, Extent, Pool, Slot},
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::{collections::VecDeque, sync::Arc};
+
+/// A chunk that is built, or being built, from the edits as they are now.
+pub(crate) struct Built {
+    /// `None` once it is known to have no mesh.
+    pub slot: Option<Slot>,
+    pub ready: bool,
+    /// Whether the sample at its origin is solid.
+    pub solid: bool,
+    /// The batch that built it.
+    pub batch: u64,
+}
+
+struct Flight {
+    batch: u64,
+    pending: Pending,
+    landing: Area,
+    /// Each job's chunk and slot, and whether its mesh is of any use.
+    jobs: Vec<(ChunkId, Slot, bool)>,
+    epoch: u32,
+}
+
+/// The room that a chunk takes in a landing area.
+#[derive(Clone, Copy)]
+enum Demand {
+    Counted(u32),
+    /// Its size before an edit.
+    Before(u32),
+}
+
+pub(crate) struct Workshop {
+    pub device: wgpu::Device,
+    pub mesher: Mesher,
+    pub pool: Pool,
+    pub edits: EditIndex,
+    /// The kernels of `passes/draws.wgsl`.
+    pub draws: Arc<Program>,
+    pub work: Work,
+    /// The demand of a chunk that could not be started for want of room, until it is taken.
+    pub starved: Option<u32>,
+    cells: u32,
+    resources: Resources,
+    chunks: FxHashMap<ChunkId, Built>,
+    /// Chunks that may not be shown, and so may have to go.
+    loose: FxHashSet<ChunkId>,
+    demands: FxHashMap<ChunkId, Demand>,
+    flights: VecDeque<Flight>,
+    batches: u64,
+}
+
+impl Workshop {
+    pub fn new(
+        device: &wgpu::Device,
+        mesher: Mesher,
+        draws: Arc<Program>,
+        pool: Pool,
+        edits: EditIndex,
+        cells: u32,
+    ) -> Self {
+        let mut resources = Resources::new(device);
+        resources.reserve("moves", MAX_JOBS as u64 * 16);
+        Self {
+            device: device.clone(),
+            mesher,
+            pool,
+            edits,
+            draws,
+            work: Work::default(),
+            starved: None,
+            cells,
+            resources,
+            chunks: FxHashMap::default(),
+            loose: FxHashSet::default(),
+            demands: FxHashMap::default(),
+            flights: VecDeque::new(),
+            batches: 0,
+        }
+    }
+
+    pub fn get(&self, chunk: ChunkId) -> Option<&Built> {
+        self.chunks.get(&chunk)
+    }
+
+    pub fn ready(&self, chunk: ChunkId) -> Option<&Built> {
+        self.get(chunk).filter(|built| built.ready)
+    }
+
+    pub fn chunks(&self) -> impl ExactSizeIterator<Item = ChunkId> {
+        self.chunks.keys().copied()
+    }
+
+    pub fn flights(&self) -> usize {
+        self.flights.len()
+    }
+
+    pub fn building(&self) -> usize {
+        self.flights.iter().map(|flight| flight.jobs.len()).sum()
+    }
+
+    /// The number of the last batch started.
+    pub fn last_batch(&self) -> u64 {
+        self.batches
+    }
+
+    /// Whether every batch up to `batch` has come back.
+    pub fn has_finished(&self, batch: u64) -> bool {
+        self.flights.front().is_none_or(|flight| flight.batch > batch)
+    }
+
+    /// How full the pool is, landing areas aside.
+    pub fn fullness(&self) -> f64 {
+        self.pool
+            .fullness(self.flights.iter().map(|flight| flight.landing.units().len() as u32).sum())
+    }
+
+    /// Forgets a chunk that an edit has changed.
+    pub fn outdate(&mut self, chunk: ChunkId) {
+        let old = self.chunks.remove(&chunk).and_then(|built| built.slot);
+        if let Some(extent) = old.and_then(|slot| self.pool.extent(&slot)) {
+            self.demands.insert(chunk, Demand::Before(extent.units()));
+            self.loose.insert(chunk);
+        }
+    }
+
+    /// Notes that a chunk is no longer shown.
+    pub fn loosen(&mut self, chunk: ChunkId) {
+        self.loose.insert(chunk);
+    }
+
+    /// Drops the chunks that are neither shown nor wanted.
+    pub fn sweep(&mut self, shown: impl Fn(ChunkId) -> bool, wanted: impl Fn(ChunkId) -> bool) {
+        self.loose.retain(|&chunk| {
+            let (shown, wanted) = (shown(chunk), wanted(chunk));
+            if !shown && !wanted {
+                self.chunks.remove(&chunk);
+                self.demands.remove(&chunk);
+            }
+            !shown && wanted
+        });
+        self.pool.reclaim();
+    }
+
+    /// Starts up to `budget` of `chunks` that are not built or being built, in their order.
+    pub fn build(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        chunks: impl Iterator<Item = ChunkId>,
+        budget: usize,
+    ) -> Result<()> {
+        let mut jobs: Vec<Job> = Vec::new();
+        let mut edits = 0;
+        let room = self.pool.largest_landing();
+        for chunk in chunks {
+            if jobs.len() >= budget || edits >= MAX_BATCH_EDITS {
+                break;
+            } else if self.chunks.contains_key(&chunk) || jobs.iter().any(|job| job.chunk == chunk)
+            {
+                continue;
+            } else if self.edits.is_capped_away(chunk) {
+                self.chunks
+                    .insert(chunk, Built { slot: None, ready: true, solid: false, batch: 0 });
+                self.loose.insert(chunk);
+            } else if self.least(chunk) > room {
+                self.starved = Some(self.least(chunk));
+            } else {
+                jobs.push(self.mesher.plan(chunk, &self.edits));
+                edits += jobs.last().map_or(0, Job::edit_count);
+            }
+        }
+        self.start(encoder, jobs, 0).map(drop)
+    }
+
+    fn least(&self, chunk: ChunkId) -> u32 {
+        match self.demands.get(&chunk) {
+            Some(Demand::Counted(units)) => *units,
+            _ => 1,
+        }
+    }
+
+    /// Most chunks are empty or one sheet of ground, with two units to a column. A mesh that must
+    /// show at once gets much more, as a second try would be late.
+    fn expected(&self, chunk: ChunkId, urgent: bool) -> u32 {
+        let sheet = 2 * self.cells.pow(2);
+        let known = match self.demands.get(&chunk) {
+            Some(Demand::Counted(units)) => *units,
+            Some(Demand::Before(units)) => units + units / 4,
+            None => 0,
+        };
+        if urgent { known + known / 4 + 2 * sheet } else { known.max(sheet) }
+    }
+
+    /// Starts all of `jobs`, or none of them if there is no room: then it returns false.
+    pub fn start(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        mut jobs: Vec<Job>,
+        epoch: u32,
+    ) -> Result<bool> {
+        let mut batches = Vec::new();
+        for batch in jobs.chunks(MAX_JOBS) {
+            let expected: u32 = batch.iter().map(|job| self.expected(job.chunk, epoch != 0)).sum();
+            // A batch that took all the room would leave none to move its meshes to.
+            let wanted = (expected + 16 * self.cells.pow(2))
+                .min(self.pool.limit() / if epoch == 0 { 16 } else { 4 });
+            let counted = batch.iter().map(|job| self.least(job.chunk));
+            let least = if epoch == 0 { counted.max().unwrap_or(1) } else { counted.sum() };
+            let slots: Option<Vec<Slot>> = batch.iter().map(|_| self.pool.slot()).collect();
+            let Some(room) = slots.zip(self.pool.landing(encoder, wanted, least)) else {
+                self.starved = self.starved.or((epoch == 0).then_some(least));
+                return Ok(false);
+            };
+            batches.push(room);
+        }
+        for (jobs, (slots, landing)) in jobs.chunks_mut(MAX_JOBS).zip(batches) {
+            self.batches += 1;
+            let batch = self.batches;
+            for (job, slot) in jobs.iter_mut().zip(&slots) {
+                job.slot = slot.index();
+                self.chunks.insert(
+                    job.chunk,
+                    Built { slot: Some(slot.clone()), ready: false, solid: false, batch },
+                );
+                self.loose.insert(job.chunk);
+            }
+            let pending = self.mesher.record(encoder, &self.pool, jobs, landing.units(), epoch)?;
+            let jobs = jobs
+                .iter()
+                .zip(slots)
+                .map(|(job, slot)| (job.chunk, slot, job.is_complete()))
+                .collect();
+            self.flights.push_back(Flight { batch, pending, landing, jobs, epoch });
+        }
+        Ok(true)
+    }
+
+    /// Takes in the batches that have come back. Returns the epochs with a mesh that did not fit.
+    pub fn collect(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<Vec<u32>> {
+        let mut failed = Vec::new();
+        while let Some(flight) = self.flights.pop_front_if(|flight| flight.pending.arrived()) {
+            let report = flight.pending.report(&self.device)?;
+            self.work.add(&report);
+            let mut moves = Vec::new();
+            for ((chunk, slot, complete), outcome) in flight.jobs.into_iter().zip(report.outcomes) {
+                let usable = complete && outcome.fitted();
+                if usable && outcome.quads > 0 && slot.is_shared() {
+                    moves.extend(self.settle(
+                        encoder,
+                        &slot,
+                        Extent::of(&outcome),
+                        &flight.landing,
+                    ));
+                }
+                if !outcome.fitted() && flight.epoch != 0 {
+                    failed.push(flight.epoch);
+                }
+                let current =
+                    self.chunks.get_mut(&chunk).filter(|built| built.batch == flight.batch);
+                match current {
+                    Some(built) if usable => {
+                        let slot = (outcome.quads > 0).then_some(slot);
+                        *built = Built {
+                            slot,
+                            ready: true,
+                            solid: outcome.is_solid(),
+                            batch: flight.batch,
+                        };
+                        self.demands.remove(&chunk);
+                    }
+                    Some(_) => {
+                        self.chunks.remove(&chunk);
+                        self.demands.insert(chunk, Demand::Counted(outcome.demand.max(1)));
+                    }
+                    None => {}
+                }
+            }
+            self.record_moves(encoder, &moves)?;
+        }
+        self.pool.reclaim();
+        Ok(failed)
+    }
+
+    /// Gives a mesh an area of its own, and returns the move that takes it there. A mesh that fills
+    /// most of its landing area, or finds no other, stays where it is.
+    fn settle(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        slot: &Slot,
+        extent: Extent,
+        landing: &Area,
+    ) -> Option<[u32; 4]> {
+        let worth_moving = (extent.units() as usize) < landing.units().len() * 3 / 4;
+        let area = worth_moving.then(|| self.pool.allocate(encoder, extent.units())).flatten();
+        let base = area.as_ref().map(|area| area.units().start);
+        let moved = Extent { base: base.unwrap_or(extent.base), ..extent };
+        self.pool.settle(slot, moved, area.unwrap_or_else(|| landing.clone()));
+        base.map(|base| [slot.index(), extent.base, base, extent.units()])
+    }
+
+    fn record_moves(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        moves: &[[u32; 4]],
+    ) -> Result<()> {
+        if moves.is_empty() {
+            return Ok(());
+        }
+        self.pool.bind(&mut self.resources);
+        upload(&self.device, encoder, &self.resources["moves"], 0, bytemuck::cast_slice(moves))?;
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        self.draws.run(&mut pass, "move_meshes", &self.resources, [16, moves.len() as u32, 1])
+    }
+}
