@@ -1,10 +1,11 @@
 //! Arguments that several commands share.
 
-use anyhow::Result;
+use crate::output::extension_among;
+use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use glam::DVec3;
-use orogen::{History, World};
-use std::path::PathBuf;
+use orogen::{History, Place, Save, World};
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args, Clone)]
 pub struct WorldArgs {
@@ -26,12 +27,28 @@ pub struct Loaded {
     pub world: World,
     /// Empty unless it is a save.
     pub history: History,
+    pub place: Option<Place>,
 }
 
 impl WorldArgs {
+    /// The path, if `WORLD` is a save.
+    pub fn save(&self) -> Option<&Path> {
+        self.world.as_deref().filter(|path| extension_among(path, &["orogen"]).is_ok())
+    }
+
     pub fn load(&self) -> Result<Loaded> {
+        if let Some(path) = self.save() {
+            let saved = Save::read(path)?;
+            let world = self.apply(saved.world.clone())?;
+            ensure!(
+                world.seed() == saved.world.seed() || saved.history.edits().is_empty(),
+                "--seed would move the ground under the edits in {}; `orogen new` makes a recipe of its world",
+                path.display()
+            );
+            return Ok(Loaded { world, history: saved.history, place: saved.place });
+        }
         let world = self.world.as_ref().map_or_else(|| Ok(World::default()), World::load)?;
-        Ok(Loaded { world: self.apply(world)?, history: History::default() })
+        Ok(Loaded { world: self.apply(world)?, history: History::default(), place: None })
     }
 
     /// `world` with the flags' changes.

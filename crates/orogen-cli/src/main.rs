@@ -2,6 +2,7 @@
 
 mod args;
 mod check;
+mod edit;
 mod export;
 mod info;
 mod new;
@@ -24,6 +25,8 @@ enum Command {
     Export(export::Args),
     /// Start a save, or a recipe with comments
     New(new::Args),
+    /// Apply, undo or redo edits in a save
+    Edit(edit::Args),
     /// Validate a world, print its recipe and test its bounds
     Check(check::Args),
     /// List adapters, presets and limits
@@ -36,6 +39,7 @@ fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Export(args) => export::run(args),
         Command::New(args) => new::run(args),
+        Command::Edit(args) => edit::run(args),
         Command::Check(args) => check::run(args),
         Command::Info(args) => info::run(args),
         Command::Completions { shell } => {

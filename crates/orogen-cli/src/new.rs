@@ -1,17 +1,21 @@
 //! `orogen new`.
 
 use crate::{
-    args::WorldArgs,
+    args::{Loaded, WorldArgs},
     output::{self, Output, extension_among},
 };
 use anyhow::{Result, bail};
-use std::{io::Write, path::PathBuf};
+use orogen::{Error, Save, World};
+use std::{
+    io::Write,
+    path::{Path, PathBuf},
+};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     world: WorldArgs,
-    /// The file to write: a recipe (.toml)
+    /// The file to write: a save (.orogen) or a recipe (.toml)
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Replace the file if it exists
@@ -20,11 +24,46 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    extension_among(&args.output, &["toml"])?;
+    let is_save = extension_among(&args.output, &["toml", "orogen"])? == 1;
     if args.output.exists() && !args.force {
         bail!("{} exists; pass --force to replace it", args.output.display());
     }
-    let world = args.world.load()?.world;
-    Output::new(&args.output)?.write(|file| Ok(file.write_all(world.recipe().as_bytes())?))?;
+    let loaded = args.world.load()?;
+    if is_save {
+        write_save(&loaded, &args.output)?;
+    } else {
+        write_recipe(&loaded.world, &args.output, args.force)?;
+    }
     output::print(args.output.display())
+}
+
+/// Made from a save, it is a copy with the edits.
+fn write_save(loaded: &Loaded, path: &Path) -> Result<()> {
+    if let Err(in_use @ Error::SaveInUse { .. }) = Save::open(path) {
+        return Err(in_use.into());
+    }
+    Output::new(path)?.write_at(|draft| {
+        let mut save = Save::create(draft, &loaded.world)?;
+        save.store(&loaded.history, loaded.place)?;
+        Ok(save.flush()?)
+    })
+}
+
+/// The files that the recipe needs are written beside it, so that it stands on its own.
+fn write_recipe(world: &World, path: &Path, force: bool) -> Result<()> {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let (recipe, companions) = world.unpack(&stem);
+    let mut files = Vec::new();
+    for (name, bytes) in companions {
+        let companion = path.with_file_name(name);
+        match std::fs::read(&companion) {
+            Ok(old) if old == bytes => {}
+            Ok(_) if !force => bail!("{} exists; pass --force to replace it", companion.display()),
+            _ => files.push((Output::new(&companion)?, bytes)),
+        }
+    }
+    files.push((Output::new(path)?, recipe.into_bytes()));
+    files
+        .into_iter()
+        .try_for_each(|(output, bytes)| output.write(|file| Ok(file.write_all(&bytes)?)))
 }

@@ -40,6 +40,16 @@ impl Output {
         drop(writer);
         self.draft.persist(&self.path).map(drop).map_err(|error| error.error).with_context(failed)
     }
+
+    /// For a writer that makes its own file: `create` is given a path at which there is none.
+    pub fn write_at(self, create: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+        let draft = self.draft.into_temp_path();
+        let written =
+            std::fs::remove_file(&draft).map_err(Into::into).and_then(|()| create(&draft));
+        let placed =
+            written.and_then(|()| Ok(draft.persist(&self.path).map_err(|error| error.error)?));
+        placed.with_context(|| format!("cannot write {}", self.path.display()))
+    }
 }
 
 /// The index of `path`'s extension among `known`, whatever its letter case.

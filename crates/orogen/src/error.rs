@@ -27,6 +27,20 @@ pub enum Error {
         /// The cause.
         message: String,
     },
+    /// A save is newer, damaged or foreign, or could not be written. The file is as it was.
+    #[error("{}: {cause}", path.display())]
+    Save {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong.
+        cause: String,
+    },
+    /// Another program has the save open for writing.
+    #[error("{}: another program has this save open for writing; close that first", path.display())]
+    SaveInUse {
+        /// The file.
+        path: PathBuf,
+    },
     /// An argument that is not finite, out of range or past a limit. Nothing was changed.
     #[error("{0}")]
     Invalid(String),

@@ -10,6 +10,8 @@ mod export;
 mod gpu;
 mod mesh;
 mod pool;
+#[cfg(feature = "saves")]
+mod save;
 mod stream;
 mod terrain;
 mod text;
@@ -25,6 +27,8 @@ pub use error::{Error, Result};
 pub use export::{Export, Exporter};
 pub use gpu::Gpu;
 pub use mesh::Mesh;
+#[cfg(feature = "saves")]
+pub use save::{Place, Save, Saved};
 pub use terrain::{Observer, Settings, Stats, Terrain, View, Work};
 pub use world::{Material, Param, Seed, Texture, World};
 pub use {glam, wgpu};

@@ -34,7 +34,7 @@ impl Viewpoint {
 pub(crate) struct Thrift(pub u32);
 
 impl Thrift {
-    const STEPS_PER_HALVING: u32 = 3;
+    const STEPS_PER_HALVING: u32 = 6;
 
     /// The distance within which chunks split by choice, and the finest level.
     fn limits(self, top: u8) -> (f64, u8) {

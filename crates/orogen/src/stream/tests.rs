@@ -111,7 +111,7 @@ proptest! {
         views.extend(second.map(|at| view(at.into(), 5.0, 0.5)));
         for (direction, leap, stride, thrift) in legs {
             views[0].position += DVec3::from(direction) * 4f64.powi(leap as i32);
-            forest.aim(&views, Thrift(thrift * 9), &mut stage);
+            forest.aim(&views, Thrift(thrift * 19), &mut stage);
             for _ in 0..3 {
                 step(&mut forest, &mut stage, 300, stride);
                 assert_sound(&forest, &stage);
@@ -150,10 +150,18 @@ fn a_camera_that_wavers_over_a_border_builds_nothing() {
 fn thrift_takes_the_far_detail_first_and_in_the_end_all() {
     let views = [view(DVec3::splat(0.3), 256.0, 2.0)];
     let plans: Vec<Plan> =
-        (0..40).map(|steps| Plan::new(&views, Thrift(steps), &Plan::default())).collect();
+        (0..70).map(|steps| Plan::new(&views, Thrift(steps), &Plan::default())).collect();
     assert!(plans.windows(2).all(|pair| pair[1].split.is_subset(&pair[0].split)));
-    let finest = |plan: &Plan| plan.split.iter().filter(|chunk| chunk.level <= 2).count();
-    assert_eq!(finest(&plans[12]), finest(&plans[0]));
-    assert!(plans[12].split.len() * 4 < plans[0].split.len() * 3);
-    assert!(plans[39].split.is_empty() && !plans[39].roots.is_empty());
+    let (full, last) = (&plans[0], &plans[69]);
+    let lost_at = |chunk: &ChunkId| plans.iter().position(|plan| !plan.split.contains(chunk));
+    let mut finest: Vec<ChunkId> =
+        full.nearest_first(full.split.iter().filter(|chunk| chunk.level == 1));
+    finest.reverse();
+    assert!(finest.iter().map(lost_at).is_sorted());
+    let first_loss = plans.iter().find(|plan| plan.split.len() < full.split.len()).unwrap();
+    assert!(full.split.difference(&first_loss.split).all(|&chunk| full.distance(chunk) > 128.0));
+    // The ground at the viewer's feet outlasts seven eighths of the rest.
+    let feet = lost_at(finest.last().unwrap()).unwrap();
+    assert!(plans[feet - 1].split.len() * 8 < full.split.len());
+    assert!(last.split.is_empty() && !last.roots.is_empty());
 }

@@ -43,6 +43,7 @@ impl Document {
     }
 
     /// A recipe that was resolved before: today's defaults and presets must not reach into it.
+    #[cfg(feature = "saves")]
     pub fn resolved(source: Text) -> Result<Self> {
         Self::merge(vec![Layer::parse(source, None)?])
     }

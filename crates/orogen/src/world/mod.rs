@@ -13,6 +13,8 @@ mod tables;
 pub use material::{Material, Texture};
 pub use params::Param;
 pub use seed::Seed;
+#[cfg(feature = "saves")]
+pub(crate) use seed::fnv1a;
 
 use crate::{
     Error, Result,
@@ -101,8 +103,13 @@ impl World {
     }
 
     /// A world from what [`World::recipe`] and [`World::wgsl`] once gave.
-    pub(crate) fn from_stored(recipe: Text, wgsl: Text) -> Result<Self> {
-        Self::assemble(Document::resolved(recipe)?, Shader::given(wgsl, None), None)
+    #[cfg(feature = "saves")]
+    pub(crate) fn from_stored(name: String, recipe: Text, wgsl: Text) -> Result<Self> {
+        Self::assemble(
+            Document::resolved(Text { name, ..recipe })?,
+            Shader::given(wgsl, None),
+            None,
+        )
     }
 
     fn from_field(wgsl: Text, path: Option<&Path>) -> Result<Self> {
@@ -223,6 +230,20 @@ impl World {
         self.0.document.text()
     }
 
+    /// A recipe that stands on its own, and the name and contents of each file that must lie beside
+    /// it. The names start with `stem`.
+    pub fn unpack(&self, stem: &str) -> (String, Vec<(String, Vec<u8>)>) {
+        let mut document = self.0.document.clone();
+        let mut files = Vec::new();
+        let named = Shader::built_in(&Entry::root(&document).get("shader"));
+        if named.is_none_or(|shader| shader.wgsl.text != self.wgsl()) {
+            let name = format!("{stem}.wgsl");
+            document.set(&["shader".into()], name.as_str().into()).expect("the root is a table");
+            files.push((name, self.wgsl().into()));
+        }
+        (document.text(), files)
+    }
+
     /// The world's own WGSL.
     pub fn wgsl(&self) -> &str {
         &self.0.shader.wgsl.text
@@ -297,15 +318,18 @@ impl Shader {
                 .map_err(|error| entry.error(format!("cannot be read: {error}")))?;
             return Ok(Self::given(wgsl, Some(&path)));
         }
+        Self::built_in(entry).ok_or_else(|| {
+            let hint = suggest(name, orogen_shaders::WORLDS.iter().map(|(name, _)| *name));
+            entry.error(format!("is neither a .wgsl file nor a built-in shader{hint}"))
+        })
+    }
+
+    fn built_in(entry: &Entry) -> Option<Self> {
         let worlds = orogen_shaders::WORLDS;
-        let (name, files) =
-            worlds.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
-                let hint = suggest(name, worlds.iter().map(|(name, _)| *name));
-                entry.error(format!("is neither a .wgsl file nor a built-in shader{hint}"))
-            })?;
+        let (name, files) = worlds[entry.choice(worlds.iter().map(|(name, _)| *name)).ok()?];
         let text: Vec<&str> = files.iter().map(|file| file.text).collect();
         let wgsl = Text::new(format!("built-in shader `{name}`"), &text.join("\n"));
-        Ok(Self { wgsl, path: None, built_in: true })
+        Some(Self { wgsl, path: None, built_in: true })
     }
 
     /// The author of a shader may keep spare parameters beside it; anyone else has misspelt one.

@@ -51,10 +51,15 @@ impl From<i32> for Seed {
 
 impl From<&str> for Seed {
     fn from(text: &str) -> Self {
-        let hash = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
         let number = text.parse().ok().or(text.parse::<i64>().ok().map(|signed| signed as u64));
-        Self(number.unwrap_or_else(|| text.bytes().fold(0xcbf2_9ce4_8422_2325, hash)))
+        Self(number.unwrap_or_else(|| fnv1a(text.as_bytes())))
     }
+}
+
+/// The 64-bit FNV-1a hash.
+pub(crate) fn fnv1a(bytes: &[u8]) -> u64 {
+    let step = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, step)
 }
 
 impl std::fmt::Display for Seed {

@@ -1,0 +1,305 @@
+//! The tables of a save, and the SQL that reads and writes them. `docs/saves.md` describes them.
+
+use super::{Place, Saved};
+use crate::{Edit, Error, History, Result, World, text::Text, world::fnv1a};
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, params};
+use std::{
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+/// "OROG".
+const APPLICATION_ID: i32 = 0x4f52_4f47;
+const FORMAT_VERSION: i32 = 1;
+/// Goes up if the noise library or an edit ever gives other values. The old ones must then be kept
+/// for the saves that name them.
+const NOISE_VERSION: u32 = 1;
+
+/// How long to wait for another program's reading or writing to end.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+// SQLite checks its own structure but not what is in it, so each value has a checksum.
+const SCHEMA: &str = "
+    CREATE TABLE parts (name TEXT PRIMARY KEY, value BLOB NOT NULL, checksum INTEGER NOT NULL) STRICT;
+    CREATE TABLE edits (
+        position INTEGER PRIMARY KEY, step INTEGER NOT NULL, edit TEXT NOT NULL, checksum INTEGER NOT NULL
+    ) STRICT;";
+
+/// The part `state`.
+#[derive(Default, serde::Serialize, serde::Deserialize)]
+struct State {
+    edits: usize,
+    done: usize,
+    place: Option<Place>,
+}
+
+/// What one store changes.
+pub(super) struct Change {
+    /// The edits from this position on are replaced by `edits`, each with the number of its step.
+    pub from: usize,
+    pub edits: Vec<(usize, Edit)>,
+    pub done: usize,
+    pub place: Option<Place>,
+}
+
+impl Change {
+    /// Becomes the change that this one and then `later` make.
+    pub fn absorb(&mut self, later: Self) {
+        self.edits.truncate(later.from.saturating_sub(self.from));
+        self.edits.extend(later.edits);
+        (self.from, self.done, self.place) =
+            (self.from.min(later.from), later.done, later.place.or(self.place));
+    }
+}
+
+/// Why a save could not be used, before its path is added.
+enum Fault {
+    Sql(rusqlite::Error),
+    Damaged(String),
+    Refused(String),
+}
+
+impl From<rusqlite::Error> for Fault {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::Sql(error)
+    }
+}
+
+impl From<serde_json::Error> for Fault {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Damaged(error.to_string())
+    }
+}
+
+impl Fault {
+    fn at(self, path: &Path) -> Error {
+        let cause = match self {
+            Self::Sql(error) => match error.sqlite_error_code() {
+                Some(ErrorCode::DatabaseBusy) => return Error::SaveInUse { path: path.to_owned() },
+                Some(ErrorCode::NotADatabase) => "this is not an Orogen save".into(),
+                Some(ErrorCode::DiskFull) => {
+                    "the disk is full; what was saved before is intact".into()
+                }
+                Some(ErrorCode::SystemIoFailure) => {
+                    format!("{error} (is the disk full?); what was saved before is intact")
+                }
+                Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly | ErrorCode::PermissionDenied) => {
+                    error.to_string()
+                }
+                _ => format!("the save is damaged: {error}"),
+            },
+            Self::Damaged(what) => format!("the save is damaged: {what}"),
+            Self::Refused(why) => why,
+        };
+        Error::Save { path: path.to_owned(), cause }
+    }
+}
+
+fn require(holds: bool, damage: impl FnOnce() -> String) -> Result<(), Fault> {
+    if holds { Ok(()) } else { Err(Fault::Damaged(damage())) }
+}
+
+fn edit_checksum(position: usize, step: usize, json: &str) -> i64 {
+    fnv1a(format!("{position} {step} {json}").as_bytes()) as i64
+}
+
+pub(super) struct Database {
+    connection: Connection,
+    path: PathBuf,
+    /// SQLite's count of other programs' writes, when the file was claimed.
+    claimed_at: Option<i64>,
+}
+
+impl Database {
+    pub fn create(path: &Path, world: &World) -> Result<()> {
+        std::fs::File::create_new(path).map_err(|cause| Error::io(path, cause))?;
+        let filled = Self::connect(path).and_then(|database| database.fill(world));
+        filled.map_err(|fault| {
+            let _ = std::fs::remove_file(path);
+            fault.at(path)
+        })
+    }
+
+    fn fill(&self, world: &World) -> Result<(), Fault> {
+        self.connection.execute_batch(&format!(
+            "BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION}; {SCHEMA}"
+        ))?;
+        self.put("noise", NOISE_VERSION.to_string().as_bytes())?;
+        self.put("recipe", world.recipe().as_bytes())?;
+        self.put("wgsl", world.wgsl().as_bytes())?;
+        self.put("state", &serde_json::to_vec(&State::default())?)?;
+        Ok(self.connection.execute_batch("COMMIT")?)
+    }
+
+    fn connect(path: &Path) -> Result<Self, Fault> {
+        // Even a reader may have to write: it rolls back what a killed writer left half done.
+        // The leading `./` keeps SQLite from taking a name such as `file:x` for an address.
+        let connection = Connection::open_with_flags(
+            Path::new(".").join(path),
+            OpenFlags::SQLITE_OPEN_READ_WRITE,
+        )?;
+        connection.busy_timeout(PATIENCE)?;
+        connection.execute_batch(
+            "PRAGMA trusted_schema = OFF; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON",
+        )?;
+        Ok(Self { connection, path: path.to_owned(), claimed_at: None })
+    }
+
+    pub fn open(path: &Path) -> Result<Self> {
+        std::fs::metadata(path).map_err(|cause| Error::io(path, cause))?;
+        let identified =
+            Self::connect(path).and_then(|database| database.identify().map(|()| database));
+        identified.map_err(|fault| fault.at(path))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    fn pragma<T: rusqlite::types::FromSql>(&self, name: &str) -> Result<T, Fault> {
+        Ok(self.connection.pragma_query_value(None, name, |row| row.get(0))?)
+    }
+
+    fn identify(&self) -> Result<(), Fault> {
+        match (self.pragma("application_id")?, self.pragma("user_version")?) {
+            (APPLICATION_ID, FORMAT_VERSION) => Ok(()),
+            (APPLICATION_ID, newer) if newer > FORMAT_VERSION => {
+                Err(too_new("format", newer, FORMAT_VERSION))
+            }
+            _ => Err(Fault::Refused("this is not an Orogen save".into())),
+        }
+    }
+
+    /// Keeps other writers out, by always having a write transaction open. That lets readers in,
+    /// and the lock ends with the process however that ends.
+    pub fn claim(&mut self) -> Result<()> {
+        self.try_claim().map_err(|fault| fault.at(&self.path))
+    }
+
+    fn try_claim(&mut self) -> Result<(), Fault> {
+        self.connection.busy_timeout(Duration::ZERO)?;
+        // A writer is without its lock for an instant after each commit. Had we slipped in then, it
+        // would take the lock back during this pause.
+        self.connection.execute_batch("BEGIN IMMEDIATE; ROLLBACK")?;
+        std::thread::sleep(Duration::from_millis(20));
+        self.connection.execute_batch("BEGIN IMMEDIATE")?;
+        self.connection.busy_timeout(PATIENCE)?;
+        self.claimed_at = Some(self.pragma("data_version")?);
+        Ok(())
+    }
+
+    pub fn read(&self) -> Result<Saved> {
+        self.try_read().map_err(|fault| fault.at(&self.path))
+    }
+
+    fn try_read(&self) -> Result<Saved, Fault> {
+        if self.connection.is_autocommit() {
+            self.connection.execute_batch("BEGIN")?;
+        }
+        let verdict: String = self.pragma("quick_check")?;
+        require(verdict == "ok", || verdict.replace('\n', " "))?;
+        let noise: u32 = serde_json::from_slice(&self.part("noise")?)?;
+        if noise > NOISE_VERSION {
+            return Err(too_new("noise", noise, NOISE_VERSION));
+        }
+        let text = |name: &str| {
+            self.part(name)
+                .map(|bytes| Text::new(format!("its {name}"), &String::from_utf8_lossy(&bytes)))
+        };
+        let world =
+            World::from_stored(self.path.display().to_string(), text("recipe")?, text("wgsl")?);
+        let world = world.map_err(|error| Fault::Refused(error.to_string()))?;
+        let state: State = serde_json::from_slice(&self.part("state")?)?;
+        Ok(Saved { history: self.history(&state)?, world, place: state.place })
+    }
+
+    fn history(&self, state: &State) -> Result<History, Fault> {
+        let mut statement =
+            self.connection.prepare("SELECT step, edit, checksum FROM edits ORDER BY position")?;
+        let rows = statement.query_map([], |row| {
+            Ok((row.get::<_, u32>(0)? as usize, row.get::<_, String>(1)?, row.get::<_, i64>(2)?))
+        })?;
+        let mut history = History::default();
+        for (position, row) in rows.enumerate() {
+            let (step, json, checksum) = row?;
+            require(checksum == edit_checksum(position, step, &json), || {
+                format!("edit {} does not match its checksum", position + 1)
+            })?;
+            let edit: Edit = serde_json::from_str(&json)?;
+            if step == history.done() { history.push(&[edit]) } else { history.extend(&[edit]) }
+        }
+        let found = history.edits().len();
+        require(found == state.edits, || format!("it has {found} of its {} edits", state.edits))?;
+        while history.done() > state.done && history.undo() {}
+        Ok(history)
+    }
+
+    fn part(&self, name: &str) -> Result<Vec<u8>, Fault> {
+        let sql = "SELECT value, checksum FROM parts WHERE name = ?";
+        let row: Option<(Vec<u8>, i64)> = self
+            .connection
+            .query_row(sql, [name], |row| Ok((row.get(0)?, row.get(1)?)))
+            .optional()?;
+        let (value, checksum) =
+            row.ok_or_else(|| Fault::Damaged(format!("its {name} is missing")))?;
+        require(checksum == fnv1a(&value) as i64, || {
+            format!("its {name} does not match its checksum")
+        })?;
+        Ok(value)
+    }
+
+    fn put(&self, name: &str, value: &[u8]) -> Result<(), Fault> {
+        self.connection.execute(
+            "REPLACE INTO parts VALUES (?, ?, ?)",
+            params![name, value, fnv1a(value) as i64],
+        )?;
+        Ok(())
+    }
+
+    /// One transaction: on an error, the file is as it was.
+    pub fn write(&mut self, change: &Change) -> Result<()> {
+        let written = self.try_write(change);
+        if !self.connection.is_autocommit() {
+            let _ = self.connection.execute_batch("ROLLBACK");
+        }
+        // If this fails, the next write tries again, and finds out whether anyone came between.
+        let _ = self.connection.execute_batch("BEGIN IMMEDIATE");
+        written.map_err(|fault| fault.at(&self.path))
+    }
+
+    fn try_write(&self, change: &Change) -> Result<(), Fault> {
+        if self.connection.is_autocommit() {
+            self.connection.execute_batch("BEGIN IMMEDIATE")?;
+        }
+        if Some(self.pragma("data_version")?) != self.claimed_at {
+            return Err(Fault::Refused(
+                "another program has changed it since it was opened".into(),
+            ));
+        }
+        self.connection.execute("DELETE FROM edits WHERE position >= ?", [change.from as i64])?;
+        let mut insert = self.connection.prepare("INSERT INTO edits VALUES (?, ?, ?, ?)")?;
+        for (position, (step, edit)) in (change.from..).zip(&change.edits) {
+            let json = serde_json::to_string(edit)?;
+            insert.execute(params![
+                position as i64,
+                *step as i64,
+                json,
+                edit_checksum(position, *step, &json)
+            ])?;
+        }
+        let old: State = serde_json::from_slice(&self.part("state")?)?;
+        let state = State {
+            edits: change.from + change.edits.len(),
+            done: change.done,
+            place: change.place.or(old.place),
+        };
+        self.put("state", &serde_json::to_vec(&state)?)?;
+        Ok(self.connection.execute_batch("COMMIT")?)
+    }
+}
+
+fn too_new(what: &str, found: impl std::fmt::Display, known: impl std::fmt::Display) -> Fault {
+    Fault::Refused(format!(
+        "it needs a newer Orogen: its {what} version is {found}, and this one reads up to {known}"
+    ))
+}

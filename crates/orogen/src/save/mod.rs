@@ -1,0 +1,129 @@
+//! `.orogen` files: a world, its edits and the player's place, in one SQLite database.
+
+mod format;
+mod writer;
+
+use crate::{Error, History, Result, World};
+use format::{Change, Database};
+use glam::DVec3;
+use std::path::Path;
+use writer::Writer;
+
+/// Where the player was, and which way they looked.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Place {
+    /// The eye, in metres.
+    pub position: DVec3,
+    /// In degrees: 0 looks along -z, and it grows turning right.
+    pub yaw: f64,
+    /// In degrees above the horizon.
+    pub pitch: f64,
+}
+
+/// What a save holds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Saved {
+    /// The world as it was when the save was made, whatever has become of its preset or its files.
+    pub world: World,
+    /// The edits, undone ones included.
+    pub history: History,
+    /// `None` until a place has been stored.
+    pub place: Option<Place>,
+}
+
+/// A save that is open for writing. Others can read it meanwhile, and none can write it.
+///
+/// Each store is one transaction, so after a crash or on a full disk the file holds the state of
+/// some store, and at least that of the last [`Save::flush`] that succeeded. Dropping it waits for
+/// the last store, but cannot report a failure.
+///
+/// ```no_run
+/// # fn demo(terrain: &orogen::Terrain) -> orogen::Result<()> {
+/// let mut save = orogen::Save::create("island.orogen", terrain.world())?;
+/// save.store(terrain.history(), None)?; // whenever you like: it does not wait
+/// save.flush()?; // before exit
+/// # Ok(()) }
+/// ```
+pub struct Save {
+    opened: Saved,
+    /// The serial numbers of the edits that the writer has been given.
+    sent: Vec<u64>,
+    writer: Writer,
+}
+
+impl Save {
+    /// Makes a new save with no edits. It never replaces a file.
+    pub fn create(path: impl AsRef<Path>, world: &World) -> Result<Self> {
+        Database::create(path.as_ref(), world)?;
+        Self::open(path)
+    }
+
+    /// Opens a save for writing. A newer, damaged or foreign file is refused and left as it is.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let mut database = Database::open(path.as_ref())?;
+        database.claim()?;
+        let opened = database.read()?;
+        Ok(Self {
+            sent: opened.history.serials().to_vec(),
+            opened,
+            writer: Writer::start(database)?,
+        })
+    }
+
+    /// Reads a save without claiming it.
+    pub fn read(path: impl AsRef<Path>) -> Result<Saved> {
+        Database::open(path.as_ref())?.read()
+    }
+
+    /// The saved world.
+    pub fn world(&self) -> &World {
+        &self.opened.world
+    }
+
+    /// The edits as they were when the save was opened.
+    pub fn history(&self) -> &History {
+        &self.opened.history
+    }
+
+    /// The place as it was when the save was opened.
+    pub fn place(&self) -> Option<Place> {
+        self.opened.place
+    }
+
+    /// Has `history` written on another thread, with `place` if there is one. It costs the caller
+    /// only a copy of the edits that are new since the last store.
+    ///
+    /// # Errors
+    /// An edit or a place that does not suit the saved world is refused, and nothing is stored.
+    /// Any other error is that of an earlier store; what it held is tried again with this one.
+    pub fn store(&mut self, history: &History, place: impl Into<Option<Place>>) -> Result<()> {
+        let place = place.into();
+        if let Some(Place { position, yaw, pitch }) = place {
+            self.world().require_in_range("the place", position)?;
+            if !(yaw.is_finite() && pitch.is_finite()) {
+                return Err(Error::Invalid(format!(
+                    "the place's angles are not finite: {yaw}, {pitch}"
+                )));
+            }
+        }
+        let from = history.shared_with(&self.sent);
+        let edits: Vec<_> =
+            history.numbered_from(from).map(|(step, edit)| (step, edit.clone())).collect();
+        edits.iter().try_for_each(|(_, edit)| edit.check(self.world()))?;
+        self.sent.truncate(from);
+        self.sent.extend(&history.serials()[from..]);
+        self.writer.send(Change { from, edits, done: history.done(), place })
+    }
+
+    /// Waits until all that was stored is safely on disk.
+    pub fn flush(&mut self) -> Result<()> {
+        self.writer.flush()
+    }
+}
+
+impl std::fmt::Debug for Save {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Save").field("world", self.world()).finish_non_exhaustive()
+    }
+}
