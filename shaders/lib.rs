@@ -59,3 +59,6 @@ pub const DECODE: File = file!("passes/decode.wgsl");
 
 /// Moves, culls and snapshots meshes. It follows [`DECODE`].
 pub const DRAWS: File = file!("passes/draws.wgsl");
+
+/// The renderer's ground.
+pub const GROUND: File = file!("render/ground.wgsl");

@@ -7,6 +7,7 @@ mod export;
 mod info;
 mod new;
 mod output;
+mod shot;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
@@ -21,6 +22,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Take one fully loaded picture, with no window
+    Shot(shot::Args),
     /// Write a box of the ground as a mesh
     Export(export::Args),
     /// Start a save, or a recipe with comments
@@ -37,6 +40,7 @@ enum Command {
 
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
+        Command::Shot(args) => shot::run(args),
         Command::Export(args) => export::run(args),
         Command::New(args) => new::run(args),
         Command::Edit(args) => edit::run(args),

@@ -1,1 +1,50 @@
+//! A renderer for Orogen terrain: ground, sea, sky, shadows, weather and plants.
+//!
+//! It is wgpu middleware, and needs no optional feature. [`Renderer`] draws whole frames into a
+//! texture. [`PassRenderer`] draws the same picture inside a render pass of yours, beside your
+//! own objects.
+//!
+//! ```no_run
+//! # use orogen::{Settings, Terrain, World, glam::dvec3, wgpu};
+//! # use orogen_render::{Camera, Quality, Renderer, Scene};
+//! # fn run(device: &wgpu::Device, queue: &wgpu::Queue, target: &wgpu::Texture) -> orogen::Result<()> {
+//! let mut terrain = Terrain::new(device, queue, &World::default(), Settings::default())?;
+//! let mut renderer = Renderer::new(device, queue, target.format(), Quality::HIGH)?;
+//!
+//! // Each frame:
+//! let scene = Scene::new(Camera::at(dvec3(0.0, 300.0, 0.0)), [target.width(), target.height()]);
+//! let mut encoder = device.create_command_encoder(&Default::default());
+//! terrain.update(&mut encoder, &[renderer.quality().observer(&scene)], 1.0 / 60.0)?;
+//! renderer.prepare(&mut encoder, &terrain, &scene)?;
+//! renderer.render(&mut encoder, &target.create_view(&Default::default()));
+//! queue.submit([encoder.finish()]);
+//! # Ok(()) }
+//! ```
+#![deny(missing_docs)]
 
+mod camera;
+mod capture;
+mod conditions;
+mod pass;
+mod quality;
+mod renderer;
+mod scene;
+
+pub use camera::Camera;
+pub use capture::capture;
+pub use conditions::{Conditions, Weather};
+pub use pass::{PassRenderer, Target};
+pub use quality::Quality;
+pub use renderer::Renderer;
+pub use scene::{DebugView, Scene};
+
+/// Refuses a number that is outside `range`, or not a number.
+fn require(what: &str, value: f64, range: std::ops::RangeInclusive<f64>) -> orogen::Result<()> {
+    let (low, high) = (range.start(), range.end());
+    match range.contains(&value) {
+        true => Ok(()),
+        false => {
+            Err(orogen::Error::Invalid(format!("{what} must be from {low} to {high}, not {value}")))
+        }
+    }
+}

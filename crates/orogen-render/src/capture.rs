@@ -1,0 +1,50 @@
+//! Reads a picture back, for screenshots and tests.
+
+use orogen::{Error, Result};
+use wgpu::TextureFormat::{Bgra8Unorm, Rgba8Unorm};
+
+/// The pixels of an 8-bit RGBA or BGRA texture with `COPY_SRC`, as RGBA rows from the top, after
+/// all that has been submitted. It blocks.
+pub fn capture(
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
+    texture: &wgpu::Texture,
+) -> Result<Vec<u8>> {
+    let format = texture.format().remove_srgb_suffix();
+    let can_copy =
+        texture.usage().contains(wgpu::TextureUsages::COPY_SRC) && texture.sample_count() == 1;
+    if !can_copy || !matches!(format, Rgba8Unorm | Bgra8Unorm) {
+        let message =
+            "only an 8-bit RGBA or BGRA texture with one sample and COPY_SRC can be captured";
+        return Err(Error::Invalid(message.into()));
+    }
+    let row_bytes = texture.width() * 4;
+    let stride = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+    let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+        label: Some("capture"),
+        size: u64::from(stride) * u64::from(texture.height()),
+        usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
+        mapped_at_creation: false,
+    });
+    let mut encoder = device.create_command_encoder(&Default::default());
+    let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
+    encoder.copy_texture_to_buffer(
+        texture.as_image_copy(),
+        wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+        wgpu::Extent3d { depth_or_array_layers: 1, ..texture.size() },
+    );
+    let (sender, mapped) = std::sync::mpsc::channel();
+    encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., move |result| {
+        let _ = sender.send(result);
+    });
+    queue.submit([encoder.finish()]);
+    device.poll(wgpu::PollType::wait_indefinitely()).map_err(|_| Error::DeviceLost)?;
+    mapped.recv().ok().and_then(Result::ok).ok_or(Error::DeviceLost)?;
+    let bytes = buffer.get_mapped_range(..).map_err(|_| Error::DeviceLost)?;
+    let rows = bytes.chunks(stride as usize).map(|row| &row[..row_bytes as usize]);
+    let mut pixels = rows.collect::<Vec<_>>().concat();
+    if format == Bgra8Unorm {
+        pixels.chunks_mut(4).for_each(|pixel| pixel.swap(0, 2));
+    }
+    Ok(pixels)
+}

@@ -1,0 +1,119 @@
+//! What a picture may cost.
+
+use crate::{Scene, require};
+use orogen::{Observer, Result};
+
+/// What a picture may cost. Start from a preset, and change what you like.
+///
+/// `render_scale`, `voxel_pixels` and the distances can change in any frame. A change to another
+/// field may compile shaders.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Quality {
+    /// Pixels drawn along each side for one of the target's: 0.1 to 2. Only a [`Renderer`] scales.
+    ///
+    /// [`Renderer`]: crate::Renderer
+    pub render_scale: f32,
+    /// Four samples a pixel. Only a [`Renderer`] decides this; a pass has its own count.
+    ///
+    /// [`Renderer`]: crate::Renderer
+    pub antialias: bool,
+    /// [`Observer::voxel_pixels`] on a screen 1080 pixels high: smaller is finer.
+    pub voxel_pixels: f64,
+    /// [`Observer::view_distance`], in metres. The ground fades into the haze before it.
+    pub view_distance: f64,
+    /// Textures at three scales on three planes, and light for each pixel. Without it there is one
+    /// texture sample, and light for each vertex.
+    pub fine_shading: bool,
+    /// The number of shadow maps, from near to far: 0 to 4.
+    pub shadow_cascades: u32,
+    /// The side of each, in texels: 256 to 4096.
+    pub shadow_size: u32,
+    /// Shade in hollows, in corners and under plants.
+    pub ambient_occlusion: bool,
+    /// The sea mirrors the land, and not the sky alone.
+    pub reflections: bool,
+    /// Steps through the clouds, up to 128. With 0 they are flat.
+    pub cloud_steps: u32,
+    /// Metres within which every tree is drawn, up to 2000. They thin out to four times as far.
+    /// With 0 there are no plants.
+    pub plant_distance: f32,
+}
+
+impl Quality {
+    /// For software adapters.
+    pub const LOW: Self = Self {
+        render_scale: 0.5,
+        antialias: false,
+        voxel_pixels: 64.0,
+        view_distance: 8000.0,
+        fine_shading: false,
+        shadow_cascades: 0,
+        shadow_size: 1024,
+        ambient_occlusion: false,
+        reflections: false,
+        cloud_steps: 0,
+        plant_distance: 100.0,
+    };
+    /// For integrated GPUs.
+    pub const MEDIUM: Self = Self {
+        render_scale: 1.0,
+        antialias: true,
+        voxel_pixels: 24.0,
+        view_distance: 32_000.0,
+        fine_shading: true,
+        shadow_cascades: 3,
+        plant_distance: 400.0,
+        ..Self::LOW
+    };
+    /// For discrete GPUs.
+    pub const HIGH: Self = Self {
+        voxel_pixels: 16.0,
+        shadow_cascades: 4,
+        shadow_size: 2048,
+        ambient_occlusion: true,
+        reflections: true,
+        cloud_steps: 40,
+        plant_distance: 900.0,
+        ..Self::MEDIUM
+    };
+    /// For stills, and the fastest GPUs.
+    pub const ULTRA: Self = Self {
+        render_scale: 1.5,
+        voxel_pixels: 12.0,
+        shadow_size: 4096,
+        cloud_steps: 64,
+        plant_distance: 1400.0,
+        ..Self::HIGH
+    };
+    /// The presets by name, from the cheapest.
+    pub const PRESETS: &[(&str, Self)] = &[
+        ("low", Self::LOW),
+        ("medium", Self::MEDIUM),
+        ("high", Self::HIGH),
+        ("ultra", Self::ULTRA),
+    ];
+
+    /// The observer to stream the terrain for, so that `scene` has this quality.
+    pub fn observer(&self, scene: &Scene) -> Observer {
+        Observer::at(scene.camera.position)
+            .with_screen(1080, scene.camera.field_of_view.into())
+            .with_voxel_pixels(self.voxel_pixels)
+            .with_view_distance(self.view_distance)
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        require("the render scale", self.render_scale.into(), 0.1..=2.0)?;
+        require("the view distance in metres", self.view_distance, 1.0..=1e10)?;
+        require("the number of shadow cascades", self.shadow_cascades.into(), 0.0..=4.0)?;
+        require("the size of a shadow map", self.shadow_size.into(), 256.0..=4096.0)?;
+        require("the number of cloud steps", self.cloud_steps.into(), 0.0..=128.0)?;
+        require("the plant distance in metres", self.plant_distance.into(), 0.0..=2000.0)
+    }
+}
+
+impl Default for Quality {
+    fn default() -> Self {
+        Self::HIGH
+    }
+}
