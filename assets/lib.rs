@@ -11,4 +11,4 @@ macro_rules! presets {
 
 /// Each preset's name and recipe. The first is the default world.
 pub const PRESETS: &[(&str, &str)] =
-    presets!["hills", "plains", "mountains", "dunes", "overhangs", "bands"];
+    presets!["earth", "weird", "hills", "plains", "mountains", "dunes", "overhangs", "bands"];

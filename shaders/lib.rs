@@ -29,10 +29,26 @@ pub const INTERFACE: &[File] = files!["world/interface.wgsl", "world/tables.wgsl
 
 /// The built-in worlds, by the name that a recipe's `shader` gives.
 pub const WORLDS: &[(&str, &[File])] = &[
+    (
+        "earth",
+        files![
+            "worlds/earth/fields.wgsl",
+            "worlds/earth/climate.wgsl",
+            "worlds/earth/gullies.wgsl",
+            "worlds/earth/land.wgsl",
+            "worlds/earth/caves.wgsl",
+            "worlds/earth/weird.wgsl",
+            "worlds/earth/shape.wgsl",
+            "worlds/earth/surface.wgsl",
+        ],
+    ),
     ("relief", files!["worlds/relief.wgsl"]),
     ("overhangs", files!["worlds/overhangs.wgsl"]),
     ("bands", files!["worlds/bands.wgsl"]),
 ];
+
+/// The kernels that answer questions about points. They follow a world.
+pub const PROBE: &[File] = files!["probe/queries.wgsl", "probe/bounds.wgsl"];
 
 /// The layout of vertices and meshes in the pool.
 pub const PACKING: File = file!("passes/packing.wgsl");

@@ -7,6 +7,8 @@ struct World {
     /// In metres; `NOWHERE` where the world has none.
     sea_level: f32,
     bedrock: f32,
+    /// Geological time, in thousands of years.
+    time: f32,
 }
 
 const NOWHERE = -3e38;
@@ -24,6 +26,35 @@ fn height_span(region: Region) -> vec2f {
 
 /// What `bounds` returns when it can promise nothing.
 const UNBOUNDED = vec2f(-3e38, 3e38);
+
+/// The sea's height, or 0 where there is no sea: what altitudes are measured from.
+fn datum() -> f32 {
+    return select(world.sea_level, 0.0, world.sea_level == NOWHERE);
+}
+
+/// What `climate` returns.
+struct Climate {
+    /// -1 the deep ocean, 0 the shore, 1 far inland.
+    continentalness: f32,
+    /// -1 young and sharp to 1 worn flat.
+    erosion: f32,
+    /// 0 a valley to 1 a ridge.
+    peaks: f32,
+    /// °C in the season that was asked about, and over the whole year.
+    temperature: f32,
+    mean_temperature: f32,
+    /// 0 arid to 1 lush.
+    humidity: f32,
+    /// 0 to 1: the share of the world that is less weird than here.
+    weirdness: f32,
+    /// The height above which snow lies in that season, in metres.
+    snowline: f32,
+}
+
+const MILD = Climate(0.0, 0.0, 0.0, 14.0, 14.0, 0.4, 0.0, 2600.0);
+
+/// What `landmark` returns for an ordinary place.
+const NO_LANDMARK = 0xffffffffu;
 
 /// What the ground is made of at a point on its surface or inside it.
 struct Surface {

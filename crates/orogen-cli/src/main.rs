@@ -5,6 +5,8 @@ mod check;
 mod edit;
 mod export;
 mod info;
+mod locate;
+mod map;
 mod new;
 mod output;
 mod shot;
@@ -26,6 +28,10 @@ enum Command {
     Shot(shot::Args),
     /// Write a box of the ground as a mesh
     Export(export::Args),
+    /// Draw the world from above, or a slice through it
+    Map(map::Args),
+    /// Find the nearest biome, peak, cave entrance or other landmark
+    Locate(locate::Args),
     /// Start a save, or a recipe with comments
     New(new::Args),
     /// Apply, undo or redo edits in a save
@@ -42,6 +48,8 @@ fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Shot(args) => shot::run(args),
         Command::Export(args) => export::run(args),
+        Command::Map(args) => map::run(args),
+        Command::Locate(args) => locate::run(args),
         Command::New(args) => new::run(args),
         Command::Edit(args) => edit::run(args),
         Command::Check(args) => check::run(args),

@@ -10,6 +10,7 @@ mod export;
 mod gpu;
 mod mesh;
 mod pool;
+mod probe;
 #[cfg(feature = "saves")]
 mod save;
 mod stream;
@@ -27,10 +28,14 @@ pub use error::{Error, Result};
 pub use export::{Export, Exporter};
 pub use gpu::Gpu;
 pub use mesh::Mesh;
+pub use probe::{
+    Answer, BiomeWeights, BoundsReport, Breach, Climate, Density, Height, Pending, Probe, Query,
+    Sample, Viewpoint,
+};
 #[cfg(feature = "saves")]
 pub use save::{Place, Save, Saved};
 pub use terrain::{Observer, Settings, Stats, Terrain, View, Work};
-pub use world::{Material, Param, Seed, Texture, World};
+pub use world::{Biome, Material, Param, Seed, Stratum, Texture, Tree, World};
 pub use {glam, wgpu};
 
 /// Property tests run the same cases every time.

@@ -117,6 +117,12 @@ impl Document {
         self.layers.iter().enumerate().rev().find_map(|(i, layer)| Some((i, layer.offset(key)?)))
     }
 
+    /// Whether the last layer that gives `key` gives a table with nothing in it.
+    pub fn written_empty(&self, key: &[String]) -> bool {
+        let item = self.layers.iter().rev().find_map(|layer| Some(layer.item(key)?.1));
+        item.and_then(Item::as_table_like).is_some_and(TableLike::is_empty)
+    }
+
     /// Whether a layer up to `layer` gives `key`.
     pub fn given_by(&self, layer: usize, key: &[String]) -> bool {
         self.layers[..=layer].iter().any(|layer| layer.offset(key).is_some())
@@ -175,6 +181,11 @@ impl Layer {
     }
 
     fn offset(&self, key: &[String]) -> Option<usize> {
+        self.item(key)?.0
+    }
+
+    /// What this layer gives at `key`, and the byte at which it does.
+    fn item(&self, key: &[String]) -> Option<(Option<usize>, &Item)> {
         let mut item = self.parsed.as_item();
         let mut span = None;
         for part in key {
@@ -183,7 +194,7 @@ impl Layer {
                 None => item.get(part.parse::<usize>().ok()?).map(|item| (item.span(), item))?,
             };
         }
-        span.map(|span| span.start)
+        Some((span.map(|span| span.start), item))
     }
 }
 

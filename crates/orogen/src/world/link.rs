@@ -1,7 +1,7 @@
 //! Links a world's WGSL to the engine.
 //!
 //! A world writes only the functions it needs, in the simplest form that will do. The passes call
-//! `world_column`, `world_density`, `world_bounds` and `world_surface`, which are generated here to
+//! `world_column`, `world_density` and so on, one for each of `HOOKS`, which are generated here to
 //! forward to those functions or to stand in for the missing ones.
 
 use super::{
@@ -62,6 +62,27 @@ const HOOKS: &[Hook] = &[
             ("vec3f, vec3f", "metres(p), normal"),
         ],
         fallback: Some("meadow(normal, 0.0)"),
+    },
+    Hook {
+        name: "climate",
+        parameters: "p: Point, season: f32, c: Column",
+        result: "Climate",
+        forms: &[("Point, f32, Column", "p, season, c"), ("Point, f32", "p, season")],
+        fallback: Some("MILD"),
+    },
+    Hook {
+        name: "land_height",
+        parameters: "c: Column",
+        result: "f32",
+        forms: &[("Column", "c")],
+        fallback: Some("NOWHERE"),
+    },
+    Hook {
+        name: "landmark",
+        parameters: "p: Point, c: Column",
+        result: "u32",
+        forms: &[("Point, Column", "p, c"), ("Point", "p")],
+        fallback: Some("NO_LANDMARK"),
     },
 ];
 
@@ -162,6 +183,7 @@ fn type_name(module: &Module, ty: Handle<Type>) -> String {
     let ty = &module.types[ty];
     match (&ty.inner, ty.name.as_deref()) {
         (&TypeInner::Scalar(scalar), _) if float(scalar) => "f32".into(),
+        (&TypeInner::Scalar(naga::Scalar::U32), _) => "u32".into(),
         (&TypeInner::Vector { size, scalar }, _) if float(scalar) => format!("vec{}f", size as u8),
         (TypeInner::Struct { .. }, Some(name)) if name.strip_prefix(PREFIX) == Some("Column") => {
             "Column".into()

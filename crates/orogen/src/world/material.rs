@@ -79,6 +79,11 @@ pub(super) fn read_materials(table: &Entry) -> Result<Vec<Material>> {
     entries.iter().map(read_material).collect()
 }
 
+/// The index of the material that `entry` names.
+pub(super) fn material_index(entry: &Entry, materials: &[Material]) -> Result<usize> {
+    entry.choice(materials.iter().map(|material| material.name.as_str()))
+}
+
 fn read_material(entry: &Entry) -> Result<Material> {
     entry.only(&["color", "roughness", "metallic", "emission", "texture"])?;
     Ok(Material {

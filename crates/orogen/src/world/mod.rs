@@ -1,5 +1,6 @@
 //! A world: a recipe and one WGSL module, checked and ready for any device.
 
+mod biome;
 mod document;
 mod link;
 mod material;
@@ -8,13 +9,17 @@ mod reader;
 mod recipe;
 mod scope;
 mod seed;
+mod spline;
+mod stratum;
 mod tables;
 
+pub use biome::{Biome, Tree};
 pub use material::{Material, Texture};
 pub use params::Param;
 pub use seed::Seed;
 #[cfg(feature = "saves")]
 pub(crate) use seed::fnv1a;
+pub use stratum::Stratum;
 
 use crate::{
     Error, Result,
@@ -165,6 +170,11 @@ impl World {
         self.with_value("chunk", i64::from(cells).into())
     }
 
+    /// This world at another geological time, in thousands of years: ±10⁷.
+    pub fn with_time(&self, millennia: f64) -> Result<Self> {
+        self.with_value("time", millennia.into())
+    }
+
     /// This world with the number at a dotted key of its recipe changed, such as
     /// `params.amplitude`. No shader has to be compiled for the result.
     pub fn with_number(&self, key: &str, value: f64) -> Result<Self> {
@@ -218,6 +228,26 @@ impl World {
     /// The materials, in the order of their indices.
     pub fn materials(&self) -> &[Material] {
         &self.0.recipe.materials
+    }
+
+    /// The biomes, in the order of their indices. A world need not have any.
+    pub fn biomes(&self) -> &[Biome] {
+        &self.0.recipe.biomes
+    }
+
+    /// The layers of rock, from the top down. A world need not have any.
+    pub fn strata(&self) -> &[Stratum] {
+        &self.0.recipe.strata
+    }
+
+    /// The kinds of place that the world marks, such as `cave`, in the order of their indices.
+    pub fn landmarks(&self) -> &[String] {
+        &self.0.recipe.landmarks
+    }
+
+    /// Geological time, in thousands of years. It stands still unless it is set.
+    pub fn time(&self) -> f64 {
+        self.0.recipe.time
     }
 
     /// The recipe's parameters, in its order.

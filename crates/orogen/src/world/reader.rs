@@ -69,6 +69,20 @@ impl<'a> Entry<'a> {
             .collect())
     }
 
+    /// The rows of a table that may be absent but not empty, at most `limit` of them.
+    /// `name = false` takes away a row that an extended recipe has.
+    pub fn rows(&self, limit: usize) -> Result<Vec<Self>> {
+        let mut rows = self.entries()?;
+        rows.retain(|row| row.item.and_then(Item::as_bool) != Some(false));
+        if self.item.is_some() && (rows.is_empty() || self.document.written_empty(&self.key)) {
+            return Err(self.error("is empty; give it at least one entry, or leave it out"));
+        }
+        match rows.get(limit) {
+            Some(extra) => Err(extra.error(format!("is one too many: the limit is {limit}"))),
+            None => Ok(rows),
+        }
+    }
+
     /// Refuses any key of this table that is not among `known`.
     pub fn only(&self, known: &[&str]) -> Result<()> {
         match self.entries()?.iter().find(|entry| !known.contains(&entry.name())) {
@@ -135,11 +149,14 @@ impl<'a> Entry<'a> {
 
     /// This key's name, if it can stand in WGSL as it is: no other text of a recipe gets there.
     pub fn identifier(&self) -> Result<&str> {
-        let name = self.name();
+        self.require_identifier(self.name()).map(|()| self.name())
+    }
+
+    pub fn require_identifier(&self, name: &str) -> Result<()> {
         let plain = name.starts_with(|c: char| c.is_ascii_lowercase())
             && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         match plain {
-            true => Ok(name),
+            true => Ok(()),
             false => Err(self.error("must be named with letters, digits and _, a letter first")),
         }
     }

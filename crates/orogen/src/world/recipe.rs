@@ -1,11 +1,14 @@
 //! A recipe's keys, read and checked.
 
 use super::{
-    Material, Seed,
+    Biome, Material, Seed, Stratum,
+    biome::read_biomes,
     document::Document,
     material::read_materials,
     params::Params,
     reader::{ANY, Entry},
+    spline::{Spline, read_splines},
+    stratum::read_strata,
 };
 use crate::Result;
 
@@ -19,8 +22,13 @@ const KEYS: &[&str] = &[
     "sharp",
     "sea_level",
     "bedrock",
+    "time",
+    "landmarks",
     "params",
     "materials",
+    "splines",
+    "strata",
+    "biomes",
 ];
 
 #[derive(Clone, Debug)]
@@ -34,6 +42,11 @@ pub(crate) struct Recipe {
     pub bedrock: Option<f64>,
     pub params: Params,
     pub materials: Vec<Material>,
+    pub time: f64,
+    pub landmarks: Vec<String>,
+    pub splines: Vec<Spline>,
+    pub strata: Vec<Stratum>,
+    pub biomes: Vec<Biome>,
 }
 
 impl Recipe {
@@ -41,6 +54,7 @@ impl Recipe {
         let root = Entry::root(document);
         root.only(KEYS)?;
         let height = |key: &str| root.get(key).optional(read_height).map(Option::flatten);
+        let materials = read_materials(&root.get("materials"))?;
         Ok(Self {
             description: root.get("description").optional(Entry::text)?.unwrap_or_default().into(),
             seed: read_seed(&root.get("seed"))?,
@@ -50,7 +64,12 @@ impl Recipe {
             sea_level: height("sea_level")?,
             bedrock: height("bedrock")?,
             params: Params::read(&root.get("params"))?,
-            materials: read_materials(&root.get("materials"))?,
+            time: root.get("time").number_or(0.0, -1e7..=1e7)?,
+            landmarks: root.get("landmarks").optional(read_names)?.unwrap_or_default(),
+            splines: read_splines(&root.get("splines"))?,
+            strata: read_strata(&root.get("strata"), &materials)?,
+            biomes: read_biomes(&root.get("biomes"), &materials)?,
+            materials,
         })
     }
 }
@@ -61,6 +80,19 @@ fn read_height(entry: &Entry) -> Result<Option<f64>> {
         Ok(false) => Ok(None),
         _ => entry.number(ANY).map(Some),
     }
+}
+
+fn read_names(list: &Entry) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for entry in list.list()? {
+        let name = entry.text()?.to_ascii_lowercase();
+        entry.require_identifier(&name)?;
+        if names.contains(&name) {
+            return Err(entry.error(format!("repeats `{name}`")));
+        }
+        names.push(name);
+    }
+    Ok(names)
 }
 
 fn read_seed(entry: &Entry) -> Result<Seed> {

@@ -1,9 +1,16 @@
 //! A recipe's numbers and tables as the GPU reads them.
 
-use super::{material::MAX_MATERIALS, recipe::Recipe};
+use super::{
+    Biome, Material, Stratum,
+    biome::MAX_BIOMES,
+    material::MAX_MATERIALS,
+    recipe::Recipe,
+    spline::{MAX_KNOTS, MAX_SPLINES, Spline},
+    stratum::MAX_STRATA,
+};
 use crate::gpu::{Resources, encode};
 use encase::ShaderType;
-use glam::{UVec4, Vec3};
+use glam::{UVec4, Vec3, Vec4};
 use std::fmt::Write;
 
 /// Stands for a height that the world does not have.
@@ -15,9 +22,10 @@ struct WorldRow {
     voxel: f32,
     sea_level: f32,
     bedrock: f32,
+    time: f32,
 }
 
-#[derive(Clone, Copy, Default, ShaderType)]
+#[derive(Default, ShaderType)]
 struct MaterialRow {
     color: Vec3,
     roughness: f32,
@@ -26,18 +34,117 @@ struct MaterialRow {
     texture: u32,
 }
 
+#[derive(Default, ShaderType)]
+struct BiomeRow {
+    low: Vec3,
+    cover: u32,
+    high: Vec3,
+    patches: u32,
+    blend: Vec3,
+    under: u32,
+    color: Vec3,
+    depth: f32,
+    relief: Vec4,
+    patch_size: f32,
+    patch_share: f32,
+    roughness: f32,
+    metallic: f32,
+    plant_density: f32,
+    shrub_density: f32,
+    rock_density: f32,
+    tree: u32,
+}
+
+#[derive(Default, ShaderType)]
+struct StratumRow {
+    top: f32,
+    material: u32,
+    arid: u32,
+}
+
+#[derive(Default, ShaderType)]
+struct SplineRow {
+    count: u32,
+    knots: [Vec3; MAX_KNOTS],
+}
+
 #[derive(ShaderType)]
 struct Tables {
     materials: [MaterialRow; MAX_MATERIALS],
+    biome_count: u32,
+    stratum_count: u32,
+    biomes: [BiomeRow; MAX_BIOMES],
+    strata: [StratumRow; MAX_STRATA],
+    splines: [SplineRow; MAX_SPLINES],
+}
+
+fn rows<T, Row: Default, const N: usize>(items: &[T], row: impl Fn(&T) -> Row) -> [Row; N] {
+    std::array::from_fn(|i| items.get(i).map(&row).unwrap_or_default())
+}
+
+fn material_row(material: &Material) -> MaterialRow {
+    MaterialRow {
+        color: material.color.into(),
+        roughness: material.roughness,
+        metallic: material.metallic,
+        emission: material.emission,
+        texture: material.texture as u32,
+    }
+}
+
+fn biome_row(biome: &Biome) -> BiomeRow {
+    let ranges = [&biome.temperature, &biome.humidity, &biome.altitude];
+    BiomeRow {
+        low: ranges.map(|range| *range.start()).into(),
+        cover: biome.cover as u32,
+        high: ranges.map(|range| *range.end()).into(),
+        patches: biome.patches as u32,
+        blend: biome.blend.into(),
+        under: biome.under as u32,
+        color: biome.color.into(),
+        depth: biome.depth,
+        relief: biome.relief.into(),
+        patch_size: biome.patch_size,
+        patch_share: biome.patch_share,
+        roughness: biome.roughness,
+        metallic: biome.metallic,
+        plant_density: biome.plant_density,
+        shrub_density: biome.shrub_density,
+        rock_density: biome.rock_density,
+        tree: biome.tree.map_or(0, |tree| tree as u32 + 1),
+    }
+}
+
+fn stratum_row(stratum: &Stratum) -> StratumRow {
+    StratumRow { top: stratum.top, material: stratum.material as u32, arid: stratum.arid as u32 }
+}
+
+fn spline_row(spline: &Spline) -> SplineRow {
+    SplineRow { count: spline.knots.len() as u32, knots: rows(&spline.knots, |knot| *knot) }
 }
 
 impl Recipe {
     /// The declarations that depend on the recipe's names. Its numbers all go in buffers.
     pub(super) fn declarations(&self) -> String {
-        let mut wgsl = format!("const MAX_MATERIALS = {MAX_MATERIALS};\n{}", self.params.wgsl);
-        for (index, material) in self.materials.iter().enumerate() {
-            let _ = writeln!(wgsl, "const MATERIAL_{} = {index}u;", material.name.to_uppercase());
+        let mut wgsl = self.params.wgsl.clone();
+        for (name, limit) in [
+            ("MATERIALS", MAX_MATERIALS),
+            ("BIOMES", MAX_BIOMES),
+            ("STRATA", MAX_STRATA),
+            ("SPLINES", MAX_SPLINES),
+            ("KNOTS", MAX_KNOTS),
+        ] {
+            let _ = writeln!(wgsl, "const MAX_{name} = {limit};");
         }
+        let mut number = |kind: &str, names: &mut dyn Iterator<Item = &String>| {
+            for (index, name) in names.enumerate() {
+                let _ = writeln!(wgsl, "const {kind}_{} = {index}u;", name.to_uppercase());
+            }
+        };
+        number("MATERIAL", &mut self.materials.iter().map(|material| &material.name));
+        number("BIOME", &mut self.biomes.iter().map(|biome| &biome.name));
+        number("SPLINE", &mut self.splines.iter().map(|spline| &spline.name));
+        number("LANDMARK", &mut self.landmarks.iter());
         wgsl
     }
 
@@ -48,17 +155,16 @@ impl Recipe {
             voxel: self.voxel as f32,
             sea_level: self.sea_level.map_or(NOWHERE, |height| height as f32),
             bedrock: self.bedrock.map_or(NOWHERE, |height| height as f32),
+            time: self.time as f32,
         };
-        let mut tables = Tables { materials: [MaterialRow::default(); MAX_MATERIALS] };
-        for (row, material) in tables.materials.iter_mut().zip(&self.materials) {
-            *row = MaterialRow {
-                color: material.color.into(),
-                roughness: material.roughness,
-                metallic: material.metallic,
-                emission: material.emission,
-                texture: material.texture as u32,
-            };
-        }
+        let tables = Tables {
+            materials: rows(&self.materials, material_row),
+            biome_count: self.biomes.len() as u32,
+            stratum_count: self.strata.len() as u32,
+            biomes: rows(&self.biomes, biome_row),
+            strata: rows(&self.strata, stratum_row),
+            splines: rows(&self.splines, spline_row),
+        };
         resources.fill("world", &encode(&world))?;
         resources.fill("params", bytemuck::cast_slice(&self.params.words))?;
         resources.fill("tables", &encode(&tables))
@@ -73,12 +179,41 @@ mod tests {
     #[test]
     fn rows_match_their_wgsl_twins() {
         let source = World::default().source();
-        assert_layout!(source, "World", WorldRow { seed, voxel, sea_level, bedrock });
+        assert_layout!(source, "World", WorldRow { seed, voxel, sea_level, bedrock, time });
         assert_layout!(
             source,
             "Material",
             MaterialRow { color, roughness, metallic, emission, texture }
         );
-        assert_layout!(source, "Tables", Tables { materials });
+        assert_layout!(
+            source,
+            "Biome",
+            BiomeRow {
+                low,
+                cover,
+                high,
+                patches,
+                blend,
+                under,
+                color,
+                depth,
+                relief,
+                patch_size,
+                patch_share,
+                roughness,
+                metallic,
+                plant_density,
+                shrub_density,
+                rock_density,
+                tree
+            }
+        );
+        assert_layout!(source, "Stratum", StratumRow { top, material, arid });
+        assert_layout!(source, "Spline", SplineRow { count, knots });
+        assert_layout!(
+            source,
+            "Tables",
+            Tables { materials, biome_count, stratum_count, biomes, strata, splines }
+        );
     }
 }

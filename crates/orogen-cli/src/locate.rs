@@ -1,0 +1,37 @@
+//! `orogen locate`.
+
+use crate::{
+    args::{self, WorldArgs},
+    output,
+};
+use anyhow::{Context, Result};
+use glam::{DVec2, Vec3Swizzles};
+use orogen::{Gpu, Probe};
+
+#[derive(clap::Args)]
+#[command(allow_missing_positional = true)]
+pub struct Args {
+    #[command(flatten)]
+    world: WorldArgs,
+    /// A biome, `peak`, a landmark (in earth: cave, mesa, island, crystal, rift), or `start`
+    what: String,
+    /// Where to search from: X,Z or X,Y,Z
+    #[arg(long, alias = "at", value_parser = args::place, allow_hyphen_values = true, default_value = "0,0")]
+    from: (DVec2, Option<f64>),
+}
+
+/// Prints X,Y,Z alone on standard output, ready for `--at`.
+pub fn run(args: Args) -> Result<()> {
+    let world = args.world.load()?.world;
+    let gpu = Gpu::new()?;
+    let mut probe = Probe::new(&gpu.device, &world)?;
+    let (what, from) = (&args.what, args.from.0);
+    let reach = Probe::LOCATE_VOXELS * world.voxel() / 1000.0;
+    let place = match what.eq_ignore_ascii_case("start") {
+        true => probe.start(&gpu.queue)?.ground,
+        false => (probe.locate(&gpu.queue, what, from)?)
+            .with_context(|| format!("no {what} was found within {reach:.0} km"))?,
+    };
+    eprintln!("{what} is {:.0} m from {},{}", place.xz().distance(from), from.x, from.y);
+    output::print(format!("{:.1},{:.1},{:.1}", place.x, place.y, place.z))
+}

@@ -1,0 +1,147 @@
+//! `orogen map`: the world from above, or cut open.
+
+mod layers;
+mod legend;
+
+use crate::{
+    args::{self, WorldArgs},
+    output::{self, Output, extension_among},
+};
+use anyhow::{Result, bail, ensure};
+use glam::{DVec2, DVec3, UVec2, Vec3Swizzles, dvec2};
+use image::{DynamicImage, ImageBuffer, Luma, RgbImage, codecs::png::PngEncoder};
+use layers::Layer;
+use orogen::{Answer, Gpu, Height, Probe, Query, Sample};
+use std::path::PathBuf;
+
+/// A map's samples are held in memory together.
+const MAX_PIXELS: u64 = 1 << 24;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    world: WorldArgs,
+    /// The PNG file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// What to show
+    #[arg(long, value_enum, default_value = "relief", ignore_case = true)]
+    layer: Layer,
+    /// The middle of the map: X,Z or X,Y,Z. Only a slice uses Y, and finds the ground without it
+    #[arg(long, value_parser = args::place, allow_hyphen_values = true, default_value = "0,0")]
+    at: (DVec2, Option<f64>),
+    /// Metres from the left edge to the right [default: to suit the world and the layer]
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
+    span: Option<f64>,
+    /// In pixels
+    #[arg(long, value_name = "WxH", value_parser = args::size, default_value = "1024x768")]
+    size: UVec2,
+    /// 0 spring, 0.25 summer, 0.5 autumn, 0.75 winter
+    #[arg(long, default_value_t = 0.0, allow_hyphen_values = true)]
+    season: f64,
+    /// Leave out the legend and the scale
+    #[arg(long)]
+    bare: bool,
+}
+
+/// Where a map's pixels are. x grows to the right, and z (or depth, in a slice) downwards.
+pub struct Frame {
+    size: UVec2,
+    /// Metres from one pixel to the next.
+    pixel: f64,
+}
+
+impl Frame {
+    /// Metres from the map's middle to that of each pixel, row by row.
+    fn offsets(&self) -> impl Iterator<Item = DVec2> {
+        let (size, pixel) = (self.size, self.pixel);
+        let pixels =
+            (0..size.y).flat_map(move |y| (0..size.x).map(move |x| dvec2(x.into(), y.into())));
+        pixels.map(move |at| (at + 0.5 - 0.5 * size.as_dvec2()) * pixel)
+    }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    extension_among(&args.output, &["png"])?;
+    let world = args.world.load()?.world;
+    let pixels = args.size.as_u64vec2().element_product();
+    ensure!(pixels <= MAX_PIXELS, "--size is past the limit of {MAX_PIXELS} pixels (4096x4096)");
+    if args.layer == Layer::Biome && world.biomes().is_empty() {
+        bail!("{} has no [biomes] to map", world.name());
+    }
+    let is_vast = !world.biomes().is_empty() && args.layer != Layer::Slice;
+    let span = args.span.unwrap_or(if is_vast { 128_000.0 } else { 1000.0 * world.voxel() });
+    ensure!(span > 0.0 && span.is_finite(), "--span must be above 0 metres, not {span}");
+    let frame = Frame { size: args.size, pixel: span / f64::from(args.size.x) };
+    let file = Output::new(&args.output)?;
+
+    let gpu = Gpu::new()?;
+    let mut probe = Probe::new(&gpu.device, &world)?;
+    let (image, key) = match args.layer {
+        Layer::Height => args.heights(&gpu, &mut probe, &frame)?,
+        _ => (args.picture(&gpu, &mut probe, &frame)?, String::new()),
+    };
+    file.write(|file| Ok(image.write_with_encoder(PngEncoder::new(file))?))?;
+    output::print(format!("{}{key}", args.output.display()))
+}
+
+impl Args {
+    fn survey<A: Answer>(&self, gpu: &Gpu, probe: &mut Probe, frame: &Frame) -> Result<Vec<A>> {
+        let places = frame.offsets().map(|offset| self.at.0 + offset);
+        let query = |at: DVec2| Query::ground(at.x, at.y).spacing(frame.pixel).season(self.season);
+        Ok(probe.ask(&gpu.queue, &places.map(query).collect::<Vec<_>>())?)
+    }
+
+    /// The picture, and its legend and scale in words.
+    fn heights(
+        &self,
+        gpu: &Gpu,
+        probe: &mut Probe,
+        frame: &Frame,
+    ) -> Result<(DynamicImage, String)> {
+        let heights: Vec<Height> = self.survey(gpu, probe, frame)?;
+        let [low, high] = layers::extent(heights.iter().filter_map(|height| height.0));
+        let grey =
+            |y: &Height| ((y.0.unwrap_or(low) - low) / (high - low) * 65535.0).round() as u16;
+        let key =
+            format!(": 0 is {low} m, 65535 is {high} m, and a pixel is {} m wide", frame.pixel);
+        let image = ImageBuffer::from_fn(frame.size.x, frame.size.y, |x, y| {
+            Luma([grey(&heights[(y * frame.size.x + x) as usize])])
+        });
+        Ok((image.into(), key))
+    }
+
+    /// The middle of a slice: where it is asked for, or such that the ground is in its upper part.
+    fn slice_centre(&self, gpu: &Gpu, probe: &mut Probe, frame: &Frame) -> Result<DVec3> {
+        let (place, y) = self.at;
+        let row = Frame { size: frame.size.with_y(1), ..*frame };
+        let heights: Vec<Height> = self.survey(gpu, probe, &row)?;
+        let [_, highest] = layers::extent(heights.iter().filter_map(|height| height.0));
+        let y = y.unwrap_or(highest - 0.4 * frame.pixel * f64::from(frame.size.y));
+        Ok(place.extend(y).xzy())
+    }
+
+    fn picture(&self, gpu: &Gpu, probe: &mut Probe, frame: &Frame) -> Result<DynamicImage> {
+        let mut top = None;
+        let samples: Vec<Sample> = if self.layer == Layer::Slice {
+            let centre = self.slice_centre(gpu, probe, frame)?;
+            top = Some(centre.y + 0.5 * frame.pixel * f64::from(frame.size.y));
+            let query = |offset: DVec2| Query::at(centre + DVec3::new(offset.x, -offset.y, 0.0));
+            probe.ask(&gpu.queue, &frame.offsets().map(query).collect::<Vec<_>>())?
+        } else {
+            self.survey(gpu, probe, frame)?
+        };
+        let world = probe.world();
+        let (colors, legend) = self.layer.paint(world, frame, &samples);
+        let mut image = RgbImage::from_fn(frame.size.x, frame.size.y, |x, y| {
+            legend::to_rgb(colors[(y * frame.size.x + x) as usize])
+        });
+        if !self.bare {
+            top.inspect(|top| legend::draw_heights(&mut image, *top, frame.pixel));
+            let DVec2 { x, y: z } = self.at.0;
+            let title = format!("{:?}, seed {}, at {x},{z}", self.layer, world.seed());
+            legend.draw(&mut image, &title, frame.pixel);
+        }
+        Ok(image.into())
+    }
+}

@@ -1,0 +1,224 @@
+//! What a probe can tell, and the kernels that each answer takes.
+
+use super::query::{Kind, Query, QueryRow};
+use crate::World;
+use bytemuck::{Pod, Zeroable, pod_read_unaligned};
+use glam::{DVec3, Vec3};
+
+/// What a [`Probe`](crate::Probe) can answer with: [`Height`], [`Density`], [`Sample`] or
+/// [`BiomeWeights`].
+pub trait Answer: Decode {}
+
+/// Not exported, which keeps [`Answer`] to this crate's types.
+pub trait Decode: Sized {
+    const PLAN: Plan;
+
+    fn decode(bytes: &[u8], query: &Query, world: &World) -> Self;
+}
+
+pub struct Plan {
+    /// For each query: 1, or 3 for a normal.
+    pub columns: u32,
+    /// Whether the ground has to be searched for.
+    pub searches: fn(&[QueryRow]) -> bool,
+    pub kernels: &'static [&'static str],
+    /// The buffer with the answers, and the bytes that each takes.
+    pub output: &'static str,
+    pub stride: fn(&World) -> usize,
+}
+
+fn any_on_the_ground(rows: &[QueryRow]) -> bool {
+    rows.iter().any(|row| row.kind != Kind::At as u32)
+}
+
+/// The y of the ground in metres, or `None` where there is none: the first ground under a
+/// [`Query::below`], and otherwise the highest at the query's x and z.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Height(pub Option<f64>);
+
+impl Answer for Height {}
+
+impl Decode for Height {
+    const PLAN: Plan =
+        Plan { columns: 1, searches: |_| true, kernels: &[], output: "heights", stride: |_| 4 };
+
+    fn decode(bytes: &[u8], query: &Query, _: &World) -> Self {
+        Self(query.height(pod_read_unaligned(bytes)))
+    }
+}
+
+/// Positive in solid and negative in air: about the metres to the surface, when near it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Density(pub f32);
+
+impl Answer for Density {}
+
+impl Decode for Density {
+    const PLAN: Plan = Plan {
+        columns: 1,
+        searches: any_on_the_ground,
+        kernels: &["probe_densities"],
+        output: "numbers",
+        stride: |_| 4,
+    };
+
+    fn decode(bytes: &[u8], _: &Query, _: &World) -> Self {
+        Self(pod_read_unaligned(bytes))
+    }
+}
+
+/// The weight of each of [`World::biomes`] in the climate of a place. They sum to 1 and change
+/// smoothly: the dither that frays the borders on the ground is left out.
+#[derive(Clone, Debug, PartialEq)]
+pub struct BiomeWeights(pub Vec<f32>);
+
+impl Answer for BiomeWeights {}
+
+impl Decode for BiomeWeights {
+    const PLAN: Plan = Plan {
+        columns: 1,
+        searches: any_on_the_ground,
+        kernels: &["probe_climates", "probe_weights"],
+        output: "numbers",
+        stride: |world| 4 * world.biomes().len(),
+    };
+
+    fn decode(bytes: &[u8], _: &Query, _: &World) -> Self {
+        Self(bytemuck::pod_collect_to_vec(bytes))
+    }
+}
+
+/// The climate of a place. A world with none of its own is mild everywhere.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct Climate {
+    /// -1 the deep ocean, 0 the shore, 1 far inland.
+    pub continentalness: f32,
+    /// -1 young and sharp to 1 worn flat.
+    pub erosion: f32,
+    /// 0 a valley to 1 a ridge.
+    pub peaks: f32,
+    /// In °C, at the place's height and in the query's season.
+    pub temperature: f32,
+    /// In °C, over the whole year.
+    pub mean_temperature: f32,
+    /// 0 arid to 1 lush.
+    pub humidity: f32,
+    /// 0 to 1: the share of the world that is less weird than here.
+    pub weirdness: f32,
+    /// The y above which snow lies in the query's season, in metres.
+    pub snowline: f32,
+}
+
+/// All that a world says of one place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sample {
+    /// The place: on the ground if that was asked for and found, and otherwise the query's point.
+    pub position: DVec3,
+    /// As [`Height`].
+    pub height: Option<f64>,
+    /// The y of the land or sea bed here, leaving aside caves and whatever floats or stands on it.
+    /// It is `height` in a world with no `land_height` function.
+    pub land_height: Option<f64>,
+    /// As [`Density`].
+    pub density: f32,
+    /// The unit vector out of the solid.
+    pub normal: Vec3,
+    /// Whether the place is under water or on the sea bed. Caves are dry, however deep.
+    pub in_sea: bool,
+    /// What the ground is, or would be, made of: an index in [`World::materials`].
+    pub material: usize,
+    /// Its colour: sRGB, each 0 to 1.
+    pub color: [f32; 3],
+    /// 0 deep underground to 1 under the open sky.
+    pub sky: f32,
+    /// 0 arid to 1 soaked.
+    pub wetness: f32,
+    /// An index in [`World::biomes`], if the world has any.
+    pub biome: Option<usize>,
+    /// An index in [`World::landmarks`], if there is one at this x and z.
+    pub landmark: Option<usize>,
+    /// The climate.
+    pub climate: Climate,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Reply {
+    normal: Vec3,
+    density: f32,
+    color: [f32; 3],
+    material: u32,
+    climate: Climate,
+    biome: u32,
+    landmark: u32,
+    sky: f32,
+    wetness: f32,
+    ground: f32,
+    land: f32,
+    padding: [u32; 2],
+}
+
+impl Answer for Sample {}
+
+impl Decode for Sample {
+    const PLAN: Plan = Plan {
+        columns: 3,
+        searches: |_| true,
+        kernels: &["probe_normals", "probe_surfaces", "probe_climates"],
+        output: "replies",
+        stride: |_| size_of::<Reply>(),
+    };
+
+    fn decode(bytes: &[u8], query: &Query, world: &World) -> Self {
+        /// Metres under the land's height that still count as its surface: crags cut this deep.
+        const SEA_BED: f64 = 8.0;
+        let reply: Reply = pod_read_unaligned(bytes);
+        let height = query.height(reply.ground);
+        let settled = height.filter(|_| query.kind != Kind::At);
+        let position = query.position.with_y(settled.unwrap_or(query.position.y));
+        let land_height = (reply.land > -1e38).then_some(reply.land.into()).or(height);
+        let in_sea = world.sea_level().is_some_and(|sea| {
+            let over_bed = |land: f64| land < sea && position.y > land - SEA_BED;
+            let open = settled.is_some() || reply.density <= 0.0;
+            position.y < sea && open && land_height.is_none_or(over_bed)
+        });
+        let index = |index: u32, count: usize| Some(index as usize).filter(|index| *index < count);
+        Self {
+            position,
+            height,
+            land_height,
+            density: reply.density,
+            normal: reply.normal,
+            in_sea,
+            material: index(reply.material, world.materials().len()).unwrap_or(0),
+            color: reply.color,
+            sky: reply.sky,
+            wetness: reply.wetness,
+            biome: index(reply.biome, world.biomes().len()),
+            landmark: index(reply.landmark, world.landmarks().len()),
+            climate: reply.climate,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::assert_layout;
+
+    #[test]
+    fn rows_match_their_wgsl_twins() {
+        let source = crate::probe::source(&World::default());
+        assert_layout!(source, "Query", pod QueryRow { voxel, kind, offset, spacing, season });
+        assert_layout!(source, "Climate", pod Climate {
+            continentalness, erosion, peaks, temperature, mean_temperature, humidity, weirdness,
+            snowline,
+        });
+        assert_layout!(source, "Reply", pod Reply {
+            normal, density, color, material, climate, biome, landmark, sky, wetness, ground, land,
+        });
+    }
+}

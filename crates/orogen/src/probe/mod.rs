@@ -1,0 +1,191 @@
+//! Questions about a world, answered on the GPU in batches with no mesh: how high the ground is,
+//! what it is made of, what the climate is, where the nearest peak or cave lies.
+//!
+//! A probe sees the world as its recipe makes it, without edits.
+
+mod answer;
+mod bounds;
+mod locate;
+mod query;
+mod start;
+
+pub use answer::{Answer, BiomeWeights, Climate, Density, Height, Sample};
+pub use bounds::{BoundsReport, Breach};
+pub use query::Query;
+pub use start::Viewpoint;
+
+use crate::{
+    Result, World,
+    gpu::{Program, Readback, Resources, Source, upload},
+};
+use answer::Plan;
+use query::QueryRow;
+use std::marker::PhantomData;
+
+/// Keeps buffers to tens of megabytes, and a blocking call's submits short.
+const BATCH: usize = 36 << 10;
+const GROUP: u32 = 64;
+
+/// Answers batches of [`Query`] about one world on one device.
+///
+/// The type of the answer decides how much work is done: [`Height`] and [`Density`] are cheap,
+/// [`Sample`] has everything. Each kernel is compiled when it is first needed.
+///
+/// ```
+/// use orogen::{Gpu, Probe, Query, Sample, World};
+/// let (gpu, world) = (Gpu::new()?, World::preset("hills")?);
+/// let mut probe = Probe::new(&gpu.device, &world)?;
+/// let samples: Vec<Sample> = probe.ask(&gpu.queue, &[Query::ground(120.0, -40.0)])?;
+/// assert!(samples[0].height.is_some_and(|height| height < 30.0));
+/// # Ok::<(), orogen::Error>(())
+/// ```
+pub struct Probe {
+    device: wgpu::Device,
+    world: World,
+    program: Program,
+    resources: Resources,
+}
+
+impl Probe {
+    /// A probe for `world`.
+    pub fn new(device: &wgpu::Device, world: &World) -> Result<Self> {
+        let mut resources = Resources::new(device);
+        world.bind(&mut resources)?;
+        let program = Program::new(device, source(world))?;
+        Ok(Self { device: device.clone(), world: world.clone(), program, resources })
+    }
+
+    /// The world that it answers for.
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    /// Turns to another world. If only numbers differ, nothing is compiled.
+    pub fn set_world(&mut self, world: &World) -> Result<()> {
+        let source = source(world);
+        if source.text() != self.program.source().text() {
+            self.program = Program::new(&self.device, source)?;
+            self.resources = Resources::new(&self.device);
+        }
+        self.world = world.clone();
+        world.bind(&mut self.resources)
+    }
+
+    /// Compiles what answers of type `A` need, so that no frame has to wait for it.
+    pub fn prepare<A: Answer>(&self) -> Result<()> {
+        let mut kernels = ["probe_columns", "probe_heights"].iter().chain(A::PLAN.kernels);
+        kernels.try_for_each(|kernel| self.program.compile(kernel).map(drop))
+    }
+
+    /// Records the work for `queries` into `encoder`, and does not block. The answers arrive after
+    /// the encoder has been submitted and the device polled.
+    pub fn request<A: Answer>(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        queries: &[Query],
+    ) -> Result<Pending<A>> {
+        let rows =
+            queries.iter().map(|query| query.row(&self.world)).collect::<Result<Vec<_>>>()?;
+        let batches = rows.chunks(BATCH).map(|rows| self.record(encoder, rows, &A::PLAN));
+        Ok(Pending {
+            batches: batches.collect::<Result<_>>()?,
+            queries: queries.to_vec(),
+            world: self.world.clone(),
+            answer: PhantomData,
+        })
+    }
+
+    /// An answer for each query, in order. It submits to `queue` and blocks: not for a frame's path.
+    pub fn ask<A: Answer>(&mut self, queue: &wgpu::Queue, queries: &[Query]) -> Result<Vec<A>> {
+        let mut answers = Vec::with_capacity(queries.len());
+        for batch in queries.chunks(BATCH) {
+            let mut encoder = self.device.create_command_encoder(&Default::default());
+            let pending = self.request(&mut encoder, batch)?;
+            queue.submit([encoder.finish()]);
+            answers.extend(pending.wait(&self.device)?);
+        }
+        Ok(answers)
+    }
+
+    fn record(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        rows: &[QueryRow],
+        plan: &Plan,
+    ) -> Result<Readback> {
+        let count = rows.len() as u64;
+        let room = count.next_power_of_two().min(BATCH as u64);
+        let stride = (plan.stride)(&self.world) as u64;
+        let column_bytes = u64::from(plan.columns * self.world.column_bytes());
+        self.resources.reserve("asked", 8);
+        self.resources.reserve("queries", room * size_of::<QueryRow>() as u64);
+        self.resources.reserve("columns", room * column_bytes);
+        self.resources.reserve("heights", room * 4);
+        if plan.kernels.contains(&"probe_climates") {
+            self.resources.reserve("replies", room * size_of::<answer::Reply>() as u64);
+        }
+        self.resources.reserve(plan.output, room * stride);
+        let (device, resources) = (&self.device, &self.resources);
+        let asked = [count as u32, plan.columns];
+        upload(device, encoder, &resources["asked"], 0, bytemuck::cast_slice(&asked))?;
+        upload(device, encoder, &resources["queries"], 0, bytemuck::cast_slice(rows))?;
+
+        let groups = (count as u32).div_ceil(GROUP);
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        self.program.run(&mut pass, "probe_columns", resources, [groups, plan.columns, 1])?;
+        let search = (plan.searches)(rows).then_some(&"probe_heights");
+        for kernel in search.into_iter().chain(plan.kernels) {
+            self.program.run(&mut pass, kernel, resources, [groups, 1, 1])?;
+        }
+        drop(pass);
+        Ok(Readback::new(device, encoder, &[(&resources[plan.output], 0..count * stride)]))
+    }
+}
+
+impl std::fmt::Debug for Probe {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Probe").field("world", &self.world).finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn source(world: &World) -> Source {
+    let mut source = world.source();
+    source.add_files(orogen_shaders::PROBE);
+    source
+}
+
+/// Answers on their way back from the GPU.
+#[must_use = "the answers are read from this"]
+pub struct Pending<A> {
+    batches: Vec<Readback>,
+    queries: Vec<Query>,
+    world: World,
+    answer: PhantomData<fn() -> A>,
+}
+
+impl<A: Answer> Pending<A> {
+    /// Whether the answers are here, so that [`Pending::wait`] will not block.
+    pub fn is_ready(&self) -> bool {
+        self.batches.iter().all(Readback::arrived)
+    }
+
+    /// An answer for each query, in order. The encoder must have been submitted.
+    pub fn wait(self, device: &wgpu::Device) -> Result<Vec<A>> {
+        let stride = (A::PLAN.stride)(&self.world);
+        let mut answers = Vec::with_capacity(self.queries.len());
+        for (batch, queries) in self.batches.into_iter().zip(self.queries.chunks(BATCH)) {
+            batch.wait(device, |bytes| {
+                answers.extend(queries.iter().enumerate().map(|(i, query)| {
+                    A::decode(&bytes[i * stride..][..stride], query, &self.world)
+                }));
+            })?;
+        }
+        Ok(answers)
+    }
+}
+
+impl<A> std::fmt::Debug for Pending<A> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Pending").field("queries", &self.queries.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,155 @@
+//! Choosing a place with a view.
+
+use super::{Height, Probe, Query, Sample};
+use crate::Result;
+use glam::{DVec2, DVec3, Vec3Swizzles};
+use std::f64::consts::TAU;
+
+const CANDIDATES: usize = 4096;
+/// Candidates whose views are looked at, along this many bearings, at this many distances.
+const FINALISTS: usize = 96;
+const BEARINGS: usize = 16;
+const STEPS: usize = 22;
+const EYE_HEIGHT: f64 = 1.7;
+
+/// A place to stand, and a way to look.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Viewpoint {
+    /// The ground underfoot.
+    pub ground: DVec3,
+    /// The eyes of someone who stands there.
+    pub eye: DVec3,
+    /// A unit vector towards the best of the view.
+    pub direction: DVec3,
+}
+
+/// What can be seen along one bearing.
+#[derive(Clone, Copy, Default)]
+struct Vista {
+    score: f64,
+    /// The rise per metre to the skyline.
+    skyline: f64,
+}
+
+impl Probe {
+    /// A scenic place to start: on dry, gentle, open ground, looking at high land and water where
+    /// there are any. A world and seed give the same place every time on one adapter. It blocks.
+    ///
+    /// In a world with no open ground at all, it is a point above the origin.
+    pub fn start(&mut self, queue: &wgpu::Queue) -> Result<Viewpoint> {
+        let finalists = self.finalists(queue)?;
+        let voxel = self.world.voxel();
+        let distance = |step: usize| 4.0 * voxel * 1.48f64.powi(step as i32);
+        let bearing = |index: usize| DVec2::from_angle(TAU * index as f64 / BEARINGS as f64);
+        let along_rays = finalists.iter().flat_map(|(_, ground)| {
+            (0..BEARINGS * STEPS).map(|i| ground.xz() + bearing(i / STEPS) * distance(i % STEPS))
+        });
+        let heights: Vec<Height> = self.ask(queue, &self.on_ground(along_rays))?;
+
+        let lift = DVec3::Y * EYE_HEIGHT.max(voxel);
+        let fallback = DVec3::new(0.0, self.world.sea_level().unwrap_or(0.0), 0.0);
+        let mut best =
+            (f64::MIN, Viewpoint { ground: fallback, eye: fallback + lift, direction: -DVec3::Z });
+        for ((comfort, ground), rays) in finalists.iter().zip(heights.chunks(BEARINGS * STEPS)) {
+            let eye = ground + lift;
+            let profile = |ray: &[Height]| {
+                let points = ray.iter().enumerate();
+                self.vista(eye.y, points.filter_map(|(i, height)| Some((distance(i), height.0?))))
+            };
+            let vistas: Vec<Vista> = rays.chunks(STEPS).map(profile).collect();
+            for index in 0..BEARINGS {
+                let [left, ahead, right] =
+                    [BEARINGS - 1, 0, 1].map(|i| vistas[(index + i) % BEARINGS]);
+                let score = comfort * (left.score + 1.5 * ahead.score + right.score);
+                if score > best.0 {
+                    let (flat, rise) =
+                        (bearing(index), (0.3 * ahead.skyline - 0.06).clamp(-0.4, 0.2));
+                    let direction = DVec3::new(flat.x, rise, flat.y).normalize();
+                    best = (score, Viewpoint { ground: *ground, eye, direction });
+                }
+            }
+        }
+        Ok(best.1)
+    }
+
+    /// The pleasantest places to stand, with a score for that. They come from a spiral that is
+    /// dense near the origin, for small worlds, and widens until it finds dry land.
+    fn finalists(&mut self, queue: &wgpu::Queue) -> Result<Vec<(f64, DVec3)>> {
+        const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
+        // With no climate or sea, far places are like near ones, and near ones are easier to type.
+        let varied = !self.world.biomes().is_empty() || self.world.sea_level().is_some();
+        let reaches = if varied { [7e4, 3e5, 2e6] } else { [300.0, 1e4, 3e5] };
+        let mut wet = Vec::new();
+        for reach in reaches.map(|reach| reach * self.world.voxel()) {
+            let spiral = (0..CANDIDATES).map(|i| {
+                let out = i as f64 / CANDIDATES as f64;
+                DVec2::from_angle(i as f64 * GOLDEN_ANGLE)
+                    * reach
+                    * out
+                    * out.sqrt().min(0.25)
+                    * 4.0
+            });
+            let mut queries = self.on_ground(spiral);
+            let mut samples: Vec<Sample> = self.ask(queue, &queries)?;
+            // A field that fills all space has its highest ground at the top of the search.
+            if samples
+                .iter()
+                .all(|sample| sample.height.is_some_and(|y| y > 1e6 * self.world.voxel()))
+            {
+                queries.iter_mut().for_each(|query| *query = Query::below(query.position));
+                samples = self.ask(queue, &queries)?;
+                samples.retain(|sample| sample.position.y < -EYE_HEIGHT - self.world.voxel());
+            }
+            samples.retain(|sample| sample.height.is_some());
+            let mut ranked: Vec<_> =
+                samples.iter().map(|s| (self.comfort(s), s.position)).collect();
+            ranked.retain(|(comfort, _)| *comfort > 0.0);
+            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+            if !ranked.is_empty() {
+                // Every other one of the best, and so on down, lest all stand in one meadow.
+                let stride = (ranked.len() / (4 * FINALISTS)).max(1);
+                return Ok(ranked.into_iter().step_by(stride).take(FINALISTS).collect());
+            }
+            wet.extend(samples.first().map(|sample| sample.position));
+        }
+        let sea = self.world.sea_level().unwrap_or(f64::MIN);
+        Ok(wet.first().map(|place| (1.0, place.with_y(place.y.max(sea)))).into_iter().collect())
+    }
+
+    /// 0 for a place where one cannot stand dry, up to 1.
+    fn comfort(&self, sample: &Sample) -> f64 {
+        let y = sample.position.y;
+        let is_dry = self.world.sea_level().is_none_or(|sea| y > sea + 2.0);
+        let is_on_land = sample.land_height.is_none_or(|land| (land - y).abs() < 2.0);
+        if !is_dry || !is_on_land || sample.normal.y < 0.8 {
+            return 0.0;
+        }
+        let biome = sample.biome.map(|index| &self.world.biomes()[index]);
+        let clearing = 1.0 / (1.0 + 40.0 * biome.map_or(0.0, |biome| biome.plant_density));
+        let mild = 1.0 / (1.0 + ((sample.climate.mean_temperature - 13.0) / 12.0).powi(4));
+        let green = 0.5 + sample.climate.humidity.min(0.45);
+        let near_mountains = 1.0 / (1.0 + (sample.climate.erosion + 0.25).powi(2));
+        f64::from(clearing * mild * green * near_mountains)
+    }
+
+    /// Judges a ray of (distance, height), nearest first: far land that fills the view from the
+    /// foreground up to a high skyline, and some water, with no slope in one's face.
+    fn vista(&self, eye: f64, ray: impl Iterator<Item = (f64, f64)>) -> Vista {
+        let sea = self.world.sea_level().unwrap_or(f64::MIN);
+        let mut skyline = -0.6f64;
+        let (mut land, mut water, mut towering) = (0.0, 0.0, 0.0f64);
+        for (distance, height) in ray {
+            let rise = (height.max(sea) - eye) / distance;
+            let seen = (rise - skyline).max(0.0);
+            let far = distance / (distance + 1200.0 * self.world.voxel());
+            *if height < sea { &mut water } else { &mut land } += seen * far;
+            if seen > 0.0 {
+                towering = towering.max(rise.min(0.3) * far * far);
+            }
+            skyline = skyline.max(rise);
+        }
+        let open = 1.0 / (1.0 + (skyline.max(0.0) / 0.4).powi(4));
+        Vista { score: open * (land + 2.0 * towering) * (1.0 + (30.0 * water).min(1.0)), skyline }
+    }
+}

@@ -1,0 +1,106 @@
+// Earth, part 7: the parts put together as a column, a density and its bounds.
+
+struct Column {
+    height: f32,
+    /// See `Land`.
+    envelope: f32,
+    slope: f32,
+    crest: f32,
+    /// See `cave_masks`.
+    caves: f32,
+    entrance: f32,
+    warmth: f32,
+    humidity: f32,
+    weirdness: f32,
+    /// See `island_at`.
+    island_middle: f32,
+    island_half: f32,
+    /// Metres of `height` that a rift took.
+    rift: f32,
+}
+
+fn column(p: Point) -> Column {
+    let plate = plate_at(p);
+    let warmth = warmth_at(p);
+    let humidity = humidity_at(p, plate);
+    let weirdness = weirdness_at(p);
+    var land = land_at(p, plate, warmth, humidity);
+
+    let lift = swell(weirdness, land.height);
+    land.height += lift;
+    land.envelope += lift;
+    let island = island_at(p, weirdness, land);
+    let rift = rift_depth(p, weirdness, land.height);
+    let height = land.height - rift;
+    let slope = land.slope + 3.0 * ease(0.0, 10.0, rift);
+    let caves = cave_masks(p, height);
+    return Column(height, land.envelope, slope, land.crest, caves.x, caves.y, warmth, humidity, weirdness, island.x, island.y, rift);
+}
+
+fn land_height(c: Column) -> f32 {
+    return c.height;
+}
+
+/// The most metres by which crags stand out of ground of this slope, or cut into it.
+fn crag_height(slope: f32, spacing: f32) -> f32 {
+    let shown = saturate(2.0 - 4.0 * params.crags.frequency * spacing);
+    return abs(params.crags.height) * ease(0.7, 1.8, slope) * shown;
+}
+
+/// Ledges and overhangs, in [-1, 1]: flattened, as bedded rock breaks.
+fn crags(p: Point) -> f32 {
+    var sum = 0.0;
+    var octave = vec2f(params.crags.frequency, 0.72);
+    for (var i = 0u; i < 2u; i++) {
+        let noise = simplex3_at(lattice_stretched(p, octave.x * vec3f(1.0, 1.6, 1.0)), SALT_SURFACE + i).x;
+        sum += noise * octave.y * select(1.0, resolvable(p, octave.x), i > 0u);
+        octave *= vec2f(2.7, 0.38);
+    }
+    return sum;
+}
+
+fn has_crystals(low: f32, high: f32) -> bool {
+    return high > params.crystals.above && low < params.rifts.above;
+}
+
+fn density(p: Point, c: Column) -> f32 {
+    let y = metres(p).y;
+    var depth = c.height - y;
+    let crag = crag_height(c.slope, p.spacing);
+    // Crags fade out well clear of the surface, where the noise would be wasted.
+    let near = ease(2.0 * crag + 8.0 + 2.0 * p.spacing, crag + 4.0 + p.spacing, abs(depth));
+    if crag * near > 0.0 { depth += crag * near * crags(p); }
+
+    var solid = min(depth, min(tunnels(p, depth, c), caverns(p, depth)));
+    solid = max(solid, c.island_half - abs(y - c.island_middle));
+    if has_crystals(c.weirdness, c.weirdness) {
+        solid = max(solid, crystals(p, y - c.height, crystal_share(c.weirdness)));
+    }
+    return max(solid, world.bedrock - y);
+}
+
+fn bounds(region: Region, low: Column, high: Column) -> vec2f {
+    let y = height_span(region);
+    let crag = crag_height(high.slope, region.centre.spacing);
+    let below = vec2f(low.height, high.height) - y.yx;
+    let depth = below + vec2f(-crag, crag);
+
+    let from_island = max(max(y.x - high.island_middle, low.island_middle - y.y), 0.0);
+    var most = max(depth.y, high.island_half - from_island);
+    if has_crystals(low.weirdness, high.weirdness) { most = max(most, most_crystal(-below.yx)); }
+    return max(vec2f(min(depth.x, least_cave(region, depth, high)), most), world.bedrock - y.yx);
+}
+
+fn landmark(p: Point, c: Column) -> u32 {
+    if c.island_half > 0.15 * params.islands.thickness { return LANDMARK_ISLAND; }
+    if c.rift > 0.3 * params.rifts.depth { return LANDMARK_RIFT; }
+    if crystal_share(c.weirdness) > 0.9 && crystals(p, 0.2 * params.crystals.height, 1.0) > 0.0 { return LANDMARK_CRYSTAL; }
+    // A mouth that one can walk into, not a mere dent: open at the surface, and well below it.
+    var rock = -FAR;
+    for (var depth = 0.0; depth <= 6.0 && c.entrance > 0.5; depth += 3.0) {
+        rock = max(rock, tunnels(moved(p, vec3f(0.0, c.height - depth, 0.0)), depth, c));
+    }
+    if c.entrance > 0.5 && rock < -1.0 { return LANDMARK_CAVE; }
+    let is_mesa = c.slope > 1.2 && aridity(c.warmth, c.humidity) > 0.95 && c.envelope - datum() < 700.0;
+    return select(NO_LANDMARK, LANDMARK_MESA, is_mesa);
+}
