@@ -3,7 +3,7 @@
 use crate::output::extension_among;
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use glam::{DVec2, DVec3, UVec2};
+use glam::{DVec2, DVec3};
 use orogen::{History, Place, Save, World};
 use std::path::{Path, PathBuf};
 
@@ -84,11 +84,4 @@ pub fn place(text: &str) -> Result<(DVec2, Option<f64>), String> {
     let flat = numbers(text).map(|[x, z]| (DVec2::new(x, z), None));
     flat.or_else(|_| numbers(text).map(|[x, y, z]| (DVec2::new(x, z), Some(y))))
         .map_err(|_| "expected X,Z or X,Y,Z, each a finite number".into())
-}
-
-/// `WxH` in pixels.
-pub fn size(text: &str) -> Result<UVec2, String> {
-    let side = |part: &str| part.trim().parse().ok().filter(|pixels| *pixels > 0);
-    let sides = text.split_once(['x', 'X']).and_then(|(w, h)| Some(UVec2::new(side(w)?, side(h)?)));
-    sides.ok_or_else(|| "expected a width and a height above 0, such as 1280x720".into())
 }

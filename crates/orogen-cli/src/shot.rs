@@ -8,7 +8,7 @@ use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use glam::DVec3;
 use image::{ImageEncoder, RgbImage, RgbaImage, buffer::ConvertBuffer, codecs};
-use orogen::{Gpu, Settings, Terrain, wgpu};
+use orogen::{Gpu, Probe, Settings, Terrain, World, wgpu};
 use orogen_render::{Camera, Conditions, DebugView, Quality, Renderer, Scene, Weather, capture};
 use std::path::PathBuf;
 
@@ -48,6 +48,16 @@ pub struct CameraArgs {
 }
 
 impl CameraArgs {
+    /// The camera that the flags ask for, which with no `--at` is at the world's scenic start.
+    pub fn or_scenic(&self, gpu: &Gpu, world: &World) -> Result<Camera> {
+        if let Some(position) = self.at {
+            return Ok(self.apply(Camera::at(position).with_look(0.0, -0.15)));
+        }
+        let start = Probe::new(&gpu.device, world)?.start(&gpu.queue)?;
+        let look = start.direction.as_vec3();
+        Ok(self.apply(Camera::at(start.eye).with_look(look.x.atan2(-look.z), look.y.asin())))
+    }
+
     /// `camera` with the flags' changes.
     pub fn apply(&self, mut camera: Camera) -> Camera {
         camera.position = self.at.unwrap_or(camera.position);
@@ -123,7 +133,7 @@ pub fn run(args: Args) -> Result<()> {
     let loaded = args.world.load()?;
     let output = Output::new(&args.output)?;
     let gpu = Gpu::new()?;
-    let camera = args.camera.apply(Camera::at(DVec3::new(0.0, 80.0, 0.0)).with_look(0.0, -0.15));
+    let camera = args.camera.or_scenic(&gpu, &loaded.world)?;
     let scene = Scene::new(camera, args.size)
         .with_conditions(args.conditions.apply(Conditions::default()))
         .with_debug(args.debug);

@@ -34,8 +34,8 @@ pub struct Args {
     #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
     span: Option<f64>,
     /// In pixels
-    #[arg(long, value_name = "WxH", value_parser = args::size, default_value = "1024x768")]
-    size: UVec2,
+    #[arg(long, value_name = "WxH", value_parser = crate::shot::size, default_value = "1024x768")]
+    size: [u32; 2],
     /// 0 spring, 0.25 summer, 0.5 autumn, 0.75 winter
     #[arg(long, default_value_t = 0.0, allow_hyphen_values = true)]
     season: f64,
@@ -64,7 +64,8 @@ impl Frame {
 pub fn run(args: Args) -> Result<()> {
     extension_among(&args.output, &["png"])?;
     let world = args.world.load()?.world;
-    let pixels = args.size.as_u64vec2().element_product();
+    let size = UVec2::from(args.size);
+    let pixels = size.as_u64vec2().element_product();
     ensure!(pixels <= MAX_PIXELS, "--size is past the limit of {MAX_PIXELS} pixels (4096x4096)");
     if args.layer == Layer::Biome && world.biomes().is_empty() {
         bail!("{} has no [biomes] to map", world.name());
@@ -72,7 +73,7 @@ pub fn run(args: Args) -> Result<()> {
     let is_vast = !world.biomes().is_empty() && args.layer != Layer::Slice;
     let span = args.span.unwrap_or(if is_vast { 128_000.0 } else { 1000.0 * world.voxel() });
     ensure!(span > 0.0 && span.is_finite(), "--span must be above 0 metres, not {span}");
-    let frame = Frame { size: args.size, pixel: span / f64::from(args.size.x) };
+    let frame = Frame { size, pixel: span / f64::from(size.x) };
     let file = Output::new(&args.output)?;
 
     let gpu = Gpu::new()?;
