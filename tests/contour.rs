@@ -144,16 +144,16 @@ fn random_fields_are_manifold() {
     Figures::of_solid(&mesh_of(&smooth, &[], &cube(DVec3::ZERO, 20.0).with_closed(true)));
 }
 
-pub const CHECKERBOARD_IN_A_FLOOR: &str = "let at = vec3i(round(p));
+pub const CHECKERBOARD_OVER_A_CEILING: &str = "let at = vec3i(round(p));
     if all(at >= vec3i(2)) && all(at < vec3i(30)) { return f32((at.x + at.y + at.z) & 1) - 0.5; }
-    return -4.5 - p.y;";
+    return 4.5 + p.y;";
 
 #[test]
 fn a_checkerboard_comes_out_whole_after_a_retry_or_is_refused() {
-    let mut exporter = Exporter::new(gpu(), &field(CHECKERBOARD_IN_A_FLOOR), &[]).unwrap();
+    let mut exporter = Exporter::new(gpu(), &field(CHECKERBOARD_OVER_A_CEILING), &[]).unwrap();
     let mut export = Export::new(DVec3::splat(-16.0), DVec3::splat(48.0)).with_closed(true);
     let roomy = exporter.mesh(&export).unwrap();
-    // Each solid sample is a solid of its own, and so is the floor.
+    // Each air sample is a bubble with a surface of its own.
     assert_eq!(Figures::of_solid(&roomy).euler, 2 * (28 * 28 * 28 / 2 + 1));
 
     (export.batch, export.memory_budget) = (4, 6 << 20);

@@ -1,4 +1,12 @@
 //! The headless GPU tests, on the public API. With no adapter they fail.
 
+mod collision;
 mod contour;
+mod determinism;
+mod edits;
+mod levels;
+mod noise;
+mod recipes;
+mod saves;
+mod streaming;
 mod support;

@@ -56,41 +56,62 @@ fn blended_crossing(corners: Corners, edge: Edge) -> Crossing {
     return Crossing(along, direction_or(-gradient, outward), false);
 }
 
-/// Asks the world itself: false position (the Illinois variant) for the root, then a difference on
-/// each axis. All in one loop, so that the world's density is inlined once.
+/// A root between two places on an edge, closed in on by false position (the Illinois variant).
+struct Search { bracket: vec2f, ends: vec2f, last_side: u32 }
+
+fn narrowed(search: Search, along: f32, density: f32, starts_solid: bool) -> Search {
+    let side = u32((density > 0.0) != starts_solid);
+    let replaced = vec2u(side) == vec2u(0u, 1u);
+    let ends = select(search.ends * select(1.0, 0.5, side == search.last_side), vec2f(density), replaced);
+    return Search(select(search.bracket, vec2f(along), replaced), ends, side);
+}
+
+// What a turn of `sampled_crossing` samples. 0 to 2 are a nudge along that axis.
+const PROBE_BACK = 3u;
+const PROBE_ROOT = 4u;
+
+/// Asks the world itself for the root, then for a difference on each axis. One more sample, behind
+/// the root, shows whether those straddled a crease; if so they are taken again, closer. A small
+/// nudge from the start would drown in rounding wherever the world's numbers are large.
+/// It is all one loop, so that the world's density is inlined once.
 fn sampled_crossing(grid: Grid, cell: vec3u, edge: Edge, blended: Crossing) -> Crossing {
-    const MAX_SEARCHES = 10u;
-    const NUDGE = 1.0 / 128.0;
-    var bracket = vec2f(0.0, 1.0);
-    var ends = edge.ends;
-    var along = blended.along;
+    const MAX_SEARCHES = 14u;
+    const FIRST_NUDGE = 1.0 / 128.0;
+    let swing = abs(edge.ends.x - edge.ends.y);
+    var search = Search(vec2f(0.0, 1.0), edge.ends, 2u);
+    var found = Crossing(blended.along, blended.normal, false);
     var at_root = 0.0;
-    var gradient = vec3f(0.0);
-    var last_side = 2u;
-    // 3 while searching, then each axis in turn.
-    var axis = 3u;
-    for (var turn = 0u; turn < MAX_SEARCHES + 3u; turn++) {
-        let inside = vec3f(edge.start) + vec3f(edge.step) * along + vec3f(unit_axis(axis)) * NUDGE;
+    var rises = vec3f(0.0);
+    var least_bend = 1e30;
+    var nudge = FIRST_NUDGE;
+    var probe = PROBE_ROOT;
+    for (var turn = 1u; turn <= MAX_SEARCHES + 8u; turn++) {
+        let aside = vec3f(unit_axis(probe)) - f32(probe == PROBE_BACK);
+        let inside = vec3f(edge.start) + vec3f(edge.step) * found.along + aside * nudge;
         let density = tamed(world_density(point_in(grid, cell, inside), column_between(grid, cell.xz, inside.xz)));
-        if axis < 3u {
-            gradient += vec3f(unit_axis(axis)) * (density - at_root);
-            if axis == 2u { break; }
-            axis++;
-        } else if abs(density) <= 1e-3 * abs(edge.ends.x - edge.ends.y) || turn + 1u == MAX_SEARCHES {
-            at_root = density;
-            axis = 0u;
+        if probe < PROBE_BACK {
+            rises = select(rises, vec3f(density - at_root), aside != vec3f(0.0));
+            probe++;
+        } else if probe == PROBE_BACK {
+            let bend = abs(density - at_root + dot(rises, vec3f(1.0))) / max(dot(abs(rises), vec3f(1.0)), 1e-18);
+            if bend < least_bend && any(rises != vec3f(0.0)) {
+                found = Crossing(found.along, direction_or(-rises, blended.normal), true);
+                least_bend = bend;
+            }
+            if bend < 0.02 || nudge < FIRST_NUDGE { break; }
+            nudge /= 32.0;
+            probe = 0u;
+        } else if abs(density) > 1e-4 * swing && turn < MAX_SEARCHES {
+            search = narrowed(search, found.along, density, edge.ends.x > 0.0);
+            found.along = mix(search.bracket.x, search.bracket.y, linear_crossing(search.ends));
         } else {
-            let side = u32((density > 0.0) != (edge.ends.x > 0.0));
-            let replaced = vec2u(side) == vec2u(0u, 1u);
-            ends = select(ends * select(1.0, 0.5, side == last_side), vec2f(density), replaced);
-            bracket = select(bracket, vec2f(along), replaced);
-            last_side = side;
-            along = mix(bracket.x, bracket.y, linear_crossing(ends));
+            // A field that jumps has no normal at its root.
+            if abs(density) > 0.05 * swing { break; }
+            at_root = density;
+            probe = 0u;
         }
     }
-    // A field that jumps has no normal at its root.
-    let is_smooth = abs(at_root) <= 0.05 * abs(edge.ends.x - edge.ends.y) && any(gradient != vec3f(0.0));
-    return Crossing(along, select(blended.normal, direction_or(-gradient, blended.normal), is_smooth), is_smooth);
+    return found;
 }
 
 /// Where the plane of a sample that is marked with an edit's face cuts the edge. `end` is 0 or 1.

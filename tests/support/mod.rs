@@ -1,7 +1,9 @@
 //! What the tests share.
 
+mod flight;
 mod shape;
 
+pub use flight::*;
 pub use shape::Figures;
 
 use glam::DVec3;

@@ -5,7 +5,7 @@ use super::{Collision, OVERHANG, Surface};
 use glam::{DVec3, IVec3, Vec3};
 use parry3d::{
     math::Pose,
-    query::{Ray, RayCast, ShapeCastOptions, cast_shapes},
+    query::{Ray, RayCast, RayIntersection, ShapeCastOptions, cast_shapes},
     shape::{Ball, TriMesh},
 };
 
@@ -66,8 +66,16 @@ impl Surface {
     ) -> Option<(f32, Vec3, Vec3)> {
         let shape = self.shape()?;
         if radius == 0.0 {
-            let hit =
-                shape.cast_local_ray_and_get_normal(&Ray::new(from, direction), length, false)?;
+            // Rounding lets a ray through an edge miss both triangles. A second, a hair aside, does not.
+            let hair = 4e-6 * (from.abs().max_element() + length);
+            let (u, v) = direction.any_orthonormal_pair();
+            let [exact, aside] = [from, from + (0.83 * u + 0.56 * v) * hair].map(|start| {
+                shape.cast_local_ray_and_get_normal(&Ray::new(start, direction), length, false)
+            });
+            let slipped = |hit: &RayIntersection| {
+                aside.is_some_and(|other| other.time_of_impact < hit.time_of_impact - 100.0 * hair)
+            };
+            let hit = exact.filter(|hit| !slipped(hit)).or(aside)?;
             let facing = if shape.is_backface(hit.feature) { -hit.normal } else { hit.normal };
             return Some((hit.time_of_impact, from + direction * hit.time_of_impact, facing));
         }
@@ -181,20 +189,28 @@ impl Collision {
         let Some(ground) = self.chunks.get(&at).filter(|_| self.is_ready(point, point)) else {
             return Matter::Unknown;
         };
-        // The side from which a ray first meets the surface tells what it started in. It is aimed at
-        // the nearest triangle or, in a chunk with none, at the centre, whose matter is known.
-        let centres = ground.surface.iter().flat_map(|surface| surface.mesh.corners());
-        let centres = centres
-            .filter(|[a, b, c]| (b - a).cross(c - a) != DVec3::ZERO)
-            .map(|[a, b, c]| (a + b + c) / 3.0);
-        let nearest =
-            centres.min_by(|a, b| a.distance_squared(point).total_cmp(&b.distance_squared(point)));
-        let way = nearest.unwrap_or((at.as_dvec3() + 0.5) * self.chunk_metres) - point;
-        let direction = way.normalize_or(DVec3::Y);
-        let hit = self.sweep(point, 0.0, direction, way.length() + self.voxel, true).hit();
-        match hit.map_or(ground.solid, |hit| hit.normal.dot(direction) > 0.0) {
-            true => Matter::Solid,
-            false => Matter::Air,
-        }
+        // The side from which a ray first meets the surface tells what it started in. Rays are aimed
+        // at triangles or, in a chunk with none, at the centre, whose matter is known. They vote, as
+        // dual contouring can fold a triangle over.
+        const RAYS: usize = 7;
+        let says_solid = |ray: &usize| {
+            let aim = ground.surface.as_ref().map_or(
+                (at.as_dvec3() + 0.5) * self.chunk_metres,
+                |surface| {
+                    let mesh = &surface.mesh;
+                    let corners = mesh.triangles[mesh.triangles.len() * ray / RAYS];
+                    let sum: Vec3 = corners
+                        .iter()
+                        .map(|&index| Vec3::from(mesh.positions[index as usize]))
+                        .sum();
+                    mesh.origin + sum.as_dvec3() / 3.0
+                },
+            );
+            let direction = (aim - point).normalize_or(DVec3::Y);
+            let hit =
+                self.sweep(point, 0.0, direction, aim.distance(point) + self.voxel, true).hit();
+            hit.map_or(ground.solid, |hit| hit.normal.dot(direction) > 0.0)
+        };
+        if (0..RAYS).filter(says_solid).count() > RAYS / 2 { Matter::Solid } else { Matter::Air }
     }
 }

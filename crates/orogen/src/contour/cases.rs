@@ -13,7 +13,8 @@ fn corners_of(edge: usize) -> [usize; 2] {
 }
 
 /// The surface meets each face in one or two segments, and a sheet is a loop of segments. Where a
-/// face has two, they cut off its solid corners or, `flipped`, its air corners.
+/// face has two, they cut off its air corners or, `flipped`, its solid corners. Joining the solid
+/// ones keeps the samples along a sharp ridge from becoming specks in the air.
 fn entry(solid: u8, flipped: bool) -> u32 {
     let is_solid = |corner: usize| solid >> corner & 1 == 1;
     let crossed = |edge: &usize| is_solid(corners_of(*edge)[0]) != is_solid(corners_of(*edge)[1]);
@@ -22,7 +23,7 @@ fn entry(solid: u8, flipped: bool) -> u32 {
             |edge: &usize| corners_of(*edge).iter().all(|c| c >> (face / 2) & 1 == face & 1);
         (0..12).filter(crossed).filter(lies_on).collect()
     };
-    let cut_off = |edge: usize| corners_of(edge).into_iter().find(|&c| is_solid(c) != flipped);
+    let cut_off = |edge: usize| corners_of(edge).into_iter().find(|&c| is_solid(c) == flipped);
 
     // Each edge is labelled with the lowest edge of its sheet.
     let mut label: [usize; 12] = std::array::from_fn(|edge| edge);
@@ -52,7 +53,7 @@ mod tests {
     fn a_flip_parts_each_of_the_36_tunnels_in_two() {
         let table = table();
         let tunnels: Vec<usize> = (0..256).filter(|&case| table[case] >> 26 != 0).collect();
-        // Two air corners across a face (12 ways), or those and one beside them (24).
+        // Two solid corners across a face (12 ways), or those and one beside them (24).
         assert_eq!(tunnels.len(), 36);
         for case in tunnels {
             assert_eq!((table[case] >> 24 & 3, table[case + 256] >> 24), (0, 1), "{case:08b}");

@@ -12,4 +12,4 @@ pub use headless::Gpu;
 pub(crate) use layout::{assert_layout, wgsl_layout};
 pub(crate) use program::{Program, Resources};
 pub(crate) use source::Source;
-pub(crate) use transfer::{Readback, buffer, encode, filled_buffer, upload};
+pub(crate) use transfer::{Readback, buffer, encode, filled_buffer, poll, upload};

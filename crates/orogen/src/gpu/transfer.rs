@@ -61,6 +61,13 @@ pub(crate) fn upload(
     Ok(())
 }
 
+/// Lets readbacks arrive, without blocking, and notices a lost device even when none is under way.
+/// The device's own callback for that belongs to the caller.
+pub(crate) fn poll(device: &wgpu::Device) -> Result<()> {
+    device.poll(wgpu::PollType::Poll).map_err(|_| Error::DeviceLost)?;
+    filled_buffer(device, "pulse", &[0; 4], wgpu::BufferUsages::MAP_WRITE).map(drop)
+}
+
 /// Bytes on their way back from the GPU.
 pub(crate) struct Readback {
     buffer: wgpu::Buffer,
@@ -96,12 +103,6 @@ impl Readback {
             outcome.get_or_init(|| result.is_ok());
         });
         Self { buffer, size: size as usize, mapped }
-    }
-
-    /// A readback of nothing, which succeeds for as long as the device works.
-    pub fn probe(device: &wgpu::Device, encoder: &mut wgpu::CommandEncoder) -> Result<Self> {
-        let source = filled_buffer(device, "probe", &[0; 4], wgpu::BufferUsages::COPY_SRC)?;
-        Ok(Self::new(device, encoder, &[(&source, 0..4)]))
     }
 
     /// Whether [`Readback::read`] has its answer. Polling the device brings that about.

@@ -138,16 +138,16 @@ impl Courier {
     }
 
     /// Asks for the wanted chunks that have been built since they were last fetched.
-    pub fn fetch(&mut self, encoder: &mut wgpu::CommandEncoder, workshop: &Workshop) {
+    pub fn fetch(&mut self, encoder: &mut wgpu::CommandEncoder, workshop: &mut Workshop) {
+        let overtaken = std::mem::take(&mut workshop.overtaken);
         let mut chunks = Vec::new();
         for &at in &self.wanted {
-            let Some(built) = workshop.ready(ChunkId::new(at, 0)) else { continue };
+            let latest =
+                || overtaken.iter().rfind(|(chunk, _)| chunk.at == at).map(|(_, built)| built);
+            let Some(built) = workshop.ready(ChunkId::new(at, 0)).or_else(latest) else { continue };
             if self.fetched.insert(at, built.batch) != Some(built.batch) {
-                chunks.push((
-                    at,
-                    built.solid,
-                    built.slot.as_ref().and_then(|slot| workshop.pool.extent(slot)),
-                ));
+                let extent = built.slot.as_ref().and_then(|slot| workshop.pool.extent(slot));
+                chunks.push((at, built.solid, extent));
             }
         }
         if !chunks.is_empty() {

@@ -19,7 +19,7 @@ use crate::{
     ChunkId, Collision, CollisionEvent, Error, History, Result, World,
     contour::{MAX_JOBS, Mesher, Options},
     edit::{EditIndex, Stamp},
-    gpu::{Program, Readback},
+    gpu::{Program, poll},
     pool::Pool,
     stream::{Forest, Viewpoint},
 };
@@ -48,8 +48,6 @@ pub struct Terrain {
     epochs: Epochs,
     budget: Budget,
     courier: Courier,
-    /// A small readback that is always under way, so that a lost device is noticed at rest too.
-    pulse: Option<Readback>,
     lost: bool,
     settled: bool,
 }
@@ -108,7 +106,6 @@ impl Terrain {
             epochs: Epochs::default(),
             budget: Budget::default(),
             courier: Courier::new(world),
-            pulse: None,
             lost: false,
             settled: false,
         })
@@ -245,7 +242,7 @@ impl Terrain {
         seconds: f32,
     ) -> Result<()> {
         self.settled = false;
-        self.check_pulse(encoder)?;
+        poll(&self.workshop.device)?;
         let failed = self.workshop.collect(encoder)?;
         self.epochs.close(encoder, &failed, &mut self.display, &self.workshop);
         self.courier.deliver(observers)?;
@@ -262,23 +259,11 @@ impl Terrain {
             |chunk| self.forest.awaits(chunk) || self.courier.wants(chunk),
         );
 
-        self.courier.fetch(encoder, &self.workshop);
+        self.courier.fetch(encoder, &mut self.workshop);
         self.start_work(encoder)?;
         let kept = self.keep_budget(&viewpoints);
         self.display.write(&self.workshop.device, encoder, &self.forest)?;
         kept
-    }
-
-    fn check_pulse(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
-        let device = &self.workshop.device;
-        device.poll(wgpu::PollType::Poll).map_err(|_| Error::DeviceLost)?;
-        if let Some(pulse) = self.pulse.take_if(|pulse| pulse.arrived()) {
-            pulse.read(|_| ())?;
-        }
-        if self.pulse.is_none() {
-            self.pulse = Some(Readback::probe(device, encoder)?);
-        }
-        Ok(())
     }
 
     /// Edits first, then ground to stand on, then what frees memory, then detail.

@@ -50,6 +50,9 @@ pub(crate) struct Workshop {
     pub work: Work,
     /// The demand of a chunk that could not be started for want of room, until it is taken.
     pub starved: Option<u32>,
+    /// Chunks of full detail that an edit outdated while they were being built, until they are taken.
+    /// Under a brush that is held down, they are all that collision ever gets.
+    pub overtaken: Vec<(ChunkId, Built)>,
     cells: u32,
     resources: Resources,
     chunks: FxHashMap<ChunkId, Built>,
@@ -79,6 +82,7 @@ impl Workshop {
             draws,
             work: Work::default(),
             starved: None,
+            overtaken: Vec::new(),
             cells,
             resources,
             chunks: FxHashMap::default(),
@@ -254,7 +258,7 @@ impl Workshop {
             let mut moves = Vec::new();
             for ((chunk, slot, complete), outcome) in flight.jobs.into_iter().zip(report.outcomes) {
                 let usable = complete && outcome.fitted();
-                if usable && outcome.quads > 0 && slot.is_shared() {
+                if usable && outcome.quads > 0 && (slot.is_shared() || chunk.level == 0) {
                     moves.extend(self.settle(
                         encoder,
                         &slot,
@@ -267,21 +271,19 @@ impl Workshop {
                 }
                 let current =
                     self.chunks.get_mut(&chunk).filter(|built| built.batch == flight.batch);
+                let slot = (outcome.quads > 0).then_some(slot);
+                let finished =
+                    Built { slot, ready: true, solid: outcome.is_solid(), batch: flight.batch };
                 match current {
                     Some(built) if usable => {
-                        let slot = (outcome.quads > 0).then_some(slot);
-                        *built = Built {
-                            slot,
-                            ready: true,
-                            solid: outcome.is_solid(),
-                            batch: flight.batch,
-                        };
+                        *built = finished;
                         self.demands.remove(&chunk);
                     }
                     Some(_) => {
                         self.chunks.remove(&chunk);
                         self.demands.insert(chunk, Demand::Counted(outcome.demand.max(1)));
                     }
+                    None if usable && chunk.level == 0 => self.overtaken.push((chunk, finished)),
                     None => {}
                 }
             }

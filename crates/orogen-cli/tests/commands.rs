@@ -1,0 +1,373 @@
+//! The commands, run as a script would run them.
+
+use orogen::Save;
+use serde_json::{Value, json};
+use std::{
+    collections::BTreeSet,
+    process::{Command, Output, Stdio},
+    time::Instant,
+};
+
+const OROGEN: &str = env!("CARGO_BIN_EXE_orogen");
+const BALL: &str = "fn density(p: vec3f) -> f32 { return 6.3 - length(p); }";
+
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        files
+            .iter()
+            .for_each(|(name, text)| std::fs::write(folder.0.path().join(name), text).unwrap());
+        folder
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(OROGEN);
+        command.args(line.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    #[track_caller]
+    fn run(&self, line: &str) -> String {
+        let Output { status, stdout, stderr } = self.command(line).output().unwrap();
+        assert!(status.success(), "{line}: {}", String::from_utf8_lossy(&stderr));
+        String::from_utf8(stdout).unwrap()
+    }
+
+    /// The command fails with `status`, says `cause`, and leaves the folder as it was.
+    #[track_caller]
+    fn refuses(&self, line: &str, status: i32, cause: &str) {
+        let before = self.names();
+        let output = self.command(line).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(status)
+                && said.contains(cause)
+                && output.stdout.is_empty(),
+            "{line}: {said}"
+        );
+        assert_eq!(self.names(), before);
+    }
+
+    fn names(&self) -> BTreeSet<String> {
+        self.0
+            .path()
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect()
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    fn edits_in(&self, name: &str) -> usize {
+        Save::read(self.0.path().join(name)).unwrap().history.edits().len()
+    }
+
+    /// Each triangle's corners, whatever the format.
+    fn triangles(&self, name: &str) -> Vec<[[f32; 3]; 3]> {
+        let bytes = self.read(name);
+        let word = |at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize;
+        let point = |at: usize| [0, 4, 8].map(|axis| f32::from_bits(word(at + axis) as u32));
+        let text = String::from_utf8_lossy(&bytes);
+        let after = |start: &'static str| {
+            text.lines().filter_map(move |line| {
+                Some(line.strip_prefix(start)?.split(' ').collect::<Vec<_>>())
+            })
+        };
+        match name.to_lowercase().rsplit('.').next().unwrap() {
+            "stl" => {
+                (0..word(80)).map(|i| [12, 24, 36].map(|at| point(84 + 50 * i + at))).collect()
+            }
+            "obj" => {
+                let points: Vec<[f32; 3]> =
+                    after("v ").map(|words| [0, 1, 2].map(|i| words[i].parse().unwrap())).collect();
+                let corner = |word: &str| {
+                    points[word.split('/').next().unwrap().parse::<usize>().unwrap() - 1]
+                };
+                after("f ").map(|words| [0, 1, 2].map(|i| corner(words[i]))).collect()
+            }
+            "ply" => {
+                let [vertices, faces] = ["element vertex ", "element face "]
+                    .map(|key| after(key).next().unwrap()[0].parse::<usize>().unwrap());
+                let data = text.find("end_header\n").unwrap() + 11;
+                (0..faces)
+                    .map(|i| {
+                        [1, 5, 9]
+                            .map(|at| point(data + 28 * word(data + 28 * vertices + 13 * i + at)))
+                    })
+                    .collect()
+            }
+            _ => {
+                let document: Value = serde_json::from_slice(&bytes[20..20 + word(12)]).unwrap();
+                let start = |view: usize| {
+                    28 + word(12)
+                        + document["bufferViews"][view]["byteOffset"].as_u64().unwrap() as usize
+                };
+                let count = document["accessors"][3]["count"].as_u64().unwrap() as usize / 3;
+                (0..count)
+                    .map(|i| {
+                        [0, 4, 8].map(|at| point(start(0) + 12 * word(start(3) + 12 * i + at)))
+                    })
+                    .collect()
+            }
+        }
+    }
+}
+
+fn volume(triangles: &[[[f32; 3]; 3]]) -> f32 {
+    triangles
+        .iter()
+        .map(|corners| corners.map(glam::Vec3::from))
+        .map(|[a, b, c]| a.dot(b.cross(c)) / 6.0)
+        .sum()
+}
+
+#[test]
+fn the_four_formats_hold_the_same_mesh() {
+    let folder = Folder::with(&[("ball.wgsl", BALL)]);
+    let meshes = ["a.glb", "a.obj", "a.PLY", "a.stl"].map(|name| {
+        folder.run(&format!(
+            "export ball.wgsl -o {name} --min -8,-8,-8 --max 8,8,8 --voxel 0.5 --chunk 16 --seed -1"
+        ));
+        folder.triangles(name)
+    });
+    assert!(meshes.iter().all(|mesh| *mesh == meshes[0]));
+    assert!((volume(&meshes[0]) / 1047.39 - 1.0).abs() < 0.005);
+}
+
+#[test]
+fn export_caps_shifts_and_warns() {
+    let folder = Folder::with(&[("ball.wgsl", BALL)]);
+    folder.run("export ball.wgsl -o half.ply --min -8,0,-8 --max 8,8,8 --closed --no-reject --origin 0,-100,0");
+    let half = folder.triangles("half.ply");
+    assert!(
+        (volume(&half) / 523.7 - 1.0).abs() < 0.02
+            && half.iter().flatten().all(|at| at[1] >= 100.0)
+    );
+
+    let far = "export plains -o far.obj --min 5e7,0,0 --max 50000016,20,16";
+    let said =
+        |line: &str| String::from_utf8(folder.command(line).output().unwrap().stderr).unwrap();
+    assert!(
+        said(far).contains("pass --origin 50000008,10,8")
+            && !said(&format!("{far} --origin 5e7,0,0")).contains("warning")
+    );
+    assert!(said("export plains -o sky.glb --min 0,100,0 --max 9,109,9").contains("empty"));
+}
+
+#[test]
+fn tiles_from_several_shards_make_up_the_whole_and_are_not_made_twice() {
+    let folder = Folder::with(&[]);
+    let line = "export hills --min -25,-20,-20 --max 25,40,20 -o";
+    folder.run(&format!("{line} whole.ply"));
+    assert!(
+        folder
+            .run(&format!("{line} t.ply --tile 20 --shard 2/2"))
+            .starts_with("3 tiles written, 0 kept")
+    );
+    assert!(folder.run(&format!("{line} t.ply --tile 20")).starts_with("3 tiles written, 3 kept"));
+    let sorted = |names: Vec<String>| -> BTreeSet<String> {
+        names
+            .iter()
+            .flat_map(|name| folder.triangles(name))
+            .map(|corners| format!("{corners:?}"))
+            .collect()
+    };
+    assert!(
+        sorted(folder.names().into_iter().filter(|name| name.starts_with("t_")).collect())
+            == sorted(vec!["whole.ply".into()])
+    );
+    folder.refuses(&format!("{line} t.ply --tile 20 --seed 2"), 1, "another world or box");
+    folder.refuses(&format!("{line} t.ply --tile 20 --shard 0/2"), 2, "from 1 to N");
+}
+
+#[test]
+fn errors_are_one_message_and_leave_no_file() {
+    let folder = Folder::with(&[
+        ("bad.wgsl", "\nfn density(p: vec3f) -> f32 { return q; }"),
+        ("mine.toml", "precious"),
+    ]);
+    for (line, status, cause) in [
+        (
+            "export hills -o a.ply --min -1e5,-1e5,-1e5 --max 1e5,1e5,1e5",
+            1,
+            "the limit is 8589934592",
+        ),
+        ("export hills -o a.ply --min 0,0,0 --max 1,0,1", 1, "must be below"),
+        ("export hills -o a.ply --min 2e9,0,0 --max 3e9,1,1", 1, "beyond the world's range"),
+        ("export hills -o a.fbx --min 0,0,0 --max 1,1,1", 1, ".glb or .obj"),
+        ("export hills -o no/a.ply --min 0,0,0 --max 1,1,1", 1, "no folder no"),
+        ("export hills -o a.ply --min 0,0 --max 1,1,1", 2, "3 finite numbers"),
+        ("export hills -o a.ply --min 0,nan,0 --max 1,1,1", 2, "3 finite numbers"),
+        ("export bad.wgsl -o a.ply --min 0,0,0 --max 1,1,1", 1, "bad.wgsl:2: "),
+        ("check hils", 1, "did you mean `hills`"),
+        ("check hills --voxel -1", 1, "from 0.05"),
+        ("check hills --chunk 20", 2, "16, 32, 64"),
+        ("new hills -o mine.toml", 1, "--force"),
+        ("edit none.orogen", 1, "none.orogen: "),
+    ] {
+        folder.refuses(line, status, cause);
+    }
+    assert_eq!(folder.read("mine.toml"), b"precious");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn with_no_adapter_the_error_says_what_to_install() {
+    let folder = Folder::with(&[]);
+    let mut command = folder.command("export hills -o a.ply --min 0,0,0 --max 1,1,1");
+    let output = command
+        .env("WGPU_BACKEND", "vulkan")
+        .env("VK_ICD_FILENAMES", "none")
+        .env("VK_DRIVER_FILES", "none")
+        .output()
+        .unwrap();
+    assert!(
+        output.status.code() == Some(1)
+            && String::from_utf8_lossy(&output.stderr).contains("mesa-vulkan-drivers")
+    );
+    assert!(folder.names().is_empty());
+}
+
+#[test]
+fn info_and_completions_list_what_there_is() {
+    let folder = Folder::with(&[]);
+    let info: Value = serde_json::from_str(&folder.run("info --json")).unwrap();
+    assert!(info["adapters"][0]["name"].is_string() && info["limits"]["range_voxels"] == 1 << 30);
+    assert_eq!(info["presets"].as_array().unwrap().len(), orogen::World::presets().count());
+    assert!(
+        folder.run("info").contains("overhangs")
+            && folder.run("completions bash").contains("--lod-from")
+    );
+}
+
+#[test]
+fn a_new_recipe_stands_on_its_own() {
+    let folder = Folder::with(&[("ball.wgsl", BALL)]);
+    folder.run("new ball.wgsl -o a.orogen --voxel 0.5");
+    std::fs::remove_file(folder.0.path().join("ball.wgsl")).unwrap();
+    folder.run("new a.orogen -o b.toml");
+    assert!(
+        folder.run("check b.toml").contains("voxel = 0.5")
+            && folder.read("b.wgsl") == BALL.as_bytes()
+    );
+    folder.run("new dunes -o b.toml --force --seed sahara");
+    assert!(folder.run("check b.toml").contains("amplitude = 5.0"));
+}
+
+#[test]
+fn edits_are_applied_undone_and_redone_in_whole_transactions() {
+    let dig = json!({"op": "dig", "shape": "sphere", "at": [0, 0, 0], "radius": 4});
+    let smooth =
+        json!({"op": "smooth", "shape": "sphere", "at": [0, 6, 0], "radius": 3, "strength": 1});
+    let bad = json!({"op": "add", "shape": "box", "at": [0, 0, 0], "size": [1, 1, 1], "material": "cheese"});
+    let files = [json!([dig]), json!([smooth]), json!([dig, bad])].map(|list| list.to_string());
+    let folder = Folder::with(&[
+        ("ball.wgsl", BALL),
+        ("dig.json", &files[0]),
+        ("smooth.json", &files[1]),
+        ("bad.json", &files[2]),
+    ]);
+    let volume_after = |line: &str| {
+        folder.run(line);
+        folder.run("export a.orogen -o a.stl --min -8,-8,-8 --max 8,8,8");
+        volume(&folder.triangles("a.stl"))
+    };
+    let whole = volume_after("new ball.wgsl -o a.orogen --voxel 0.25");
+    let hollow = volume_after("edit a.orogen --apply dig.json");
+    assert!(((whole - hollow) / 268.08 - 1.0).abs() < 0.005);
+    folder.refuses(
+        "edit a.orogen --undo 1 --apply bad.json",
+        1,
+        "bad.json: edit 2: no material `cheese`",
+    );
+    folder.refuses("edit a.orogen --undo 2", 1, "1 are in effect");
+    folder.refuses("check a.orogen --seed 4", 1, "move the ground");
+    assert_eq!(
+        [volume_after("edit a.orogen --undo 1"), volume_after("edit a.orogen --redo 1")],
+        [whole, hollow]
+    );
+    assert!(
+        (0.1..20.0).contains(&(volume_after("edit a.orogen --apply smooth.json") - hollow).abs())
+    );
+
+    let _open = Save::open(folder.0.path().join("a.orogen")).unwrap();
+    folder.refuses("edit a.orogen --undo 1", 1, "open for writing");
+    folder.refuses("new hills -o a.orogen --force", 1, "open for writing");
+}
+
+const STEP: usize = 2000;
+
+fn folder_with_a_save_and_a_long_step() -> Folder {
+    let edits: Vec<Value> = (0..STEP)
+        .map(|x| json!({"op": "dig", "shape": "sphere", "at": [x, 0, 0], "radius": 2}))
+        .collect();
+    let folder = Folder::with(&[("step.json", &json!(edits).to_string())]);
+    folder.run("new hills -o a.orogen");
+    folder
+}
+
+#[test]
+fn a_writer_killed_at_any_moment_loses_nothing_that_it_acknowledged() {
+    let folder = folder_with_a_save_and_a_long_step();
+    let journal = folder.0.path().join("a.orogen-journal");
+    let (mut stored, mut torn) = (0, 0);
+    for turn in 0..30u32 {
+        let started = Instant::now();
+        let mut child = folder
+            .command("edit a.orogen --apply step.json")
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        // Most of a run is reading, so the kills are timed from the moment that writing starts.
+        let written_since = || {
+            journal.metadata().is_ok_and(|file| {
+                file.modified().unwrap().elapsed().unwrap_or_default() < started.elapsed()
+            })
+        };
+        while !written_since() && child.try_wait().unwrap().is_none() {
+            std::thread::yield_now();
+        }
+        std::thread::sleep(std::time::Duration::from_micros(
+            (turn * turn * 37 % 1009 * (turn % 4) * 10).into(),
+        ));
+        child.kill().unwrap();
+        let acknowledged = !child.wait_with_output().unwrap().stdout.is_empty();
+        let now = folder.edits_in("a.orogen");
+        assert!(
+            now == stored + STEP || now == stored && !acknowledged,
+            "{now} edits after {stored}"
+        );
+        torn += usize::from(now == stored);
+        stored = now;
+    }
+    assert!(torn > 0);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_disk_that_fills_up_loses_nothing() {
+    let folder = folder_with_a_save_and_a_long_step();
+    folder.run("edit a.orogen --apply step.json");
+    let before = folder.read("a.orogen");
+    // A limit on the size of files makes writes fail as a full disk does, with no need for root.
+    let script = format!(
+        "trap '' XFSZ; ulimit -f {}; exec \"$0\" edit a.orogen --apply step.json",
+        before.len() / 512 + 16
+    );
+    let output = Command::new("sh")
+        .args(["-c", &script, OROGEN])
+        .current_dir(folder.0.path())
+        .output()
+        .unwrap();
+    assert!(
+        output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("disk")
+    );
+    assert!(folder.edits_in("a.orogen") == STEP && folder.read("a.orogen") == before);
+    folder.run("edit a.orogen --apply step.json");
+    assert_eq!(folder.edits_in("a.orogen"), 2 * STEP);
+}

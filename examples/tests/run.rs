@@ -1,0 +1,43 @@
+//! Runs each example with no window, and checks what it gives.
+
+use std::{path::Path, process::Command};
+
+fn run(program: &str, folder: &Path) -> String {
+    let output = Command::new(program).current_dir(folder).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn numbers(program: &str) -> Vec<f64> {
+    run(program, Path::new(".")).split_whitespace().filter_map(|word| word.parse().ok()).collect()
+}
+
+#[test]
+fn own_renderer_draws_green_ground_under_its_sky() {
+    let folder = tempfile::tempdir().unwrap();
+    run(env!("CARGO_BIN_EXE_own_renderer"), folder.path());
+    let picture = image::open(folder.path().join("map.png")).unwrap().into_rgb8();
+    let sky = picture.get_pixel(0, 0);
+    let lower_half: Vec<_> = picture.rows().skip(180).flatten().collect();
+    assert!(sky[2] > sky[1] && !lower_half.contains(&sky));
+    assert!(lower_half.iter().filter(|pixel| pixel[1] > pixel[2]).count() * 2 > lower_half.len());
+}
+
+#[test]
+fn the_balls_cross_three_chunks_and_end_on_the_floor_of_the_hole() {
+    let places = numbers(env!("CARGO_BIN_EXE_physics"));
+    assert_eq!(places.len(), 9);
+    for place in places.chunks(3) {
+        assert!((22.0..38.0).contains(&place[0]) && (place[1] + 15.5).abs() < 0.1, "{places:?}");
+    }
+}
+
+#[test]
+fn the_server_applies_both_edits_and_a_replay_agrees() {
+    let heights = numbers(env!("CARGO_BIN_EXE_server"));
+    assert!(
+        (heights[2] - heights[0] + 4.0).abs() < 0.1 && (heights[3] - heights[1] - 4.0).abs() < 0.1,
+        "{heights:?}"
+    );
+    assert_eq!(heights[2..4], heights[4..]);
+}

@@ -1,0 +1,207 @@
+//! Saves hold all that a world needs, and refuse what would lose any of it.
+
+use crate::support::*;
+use glam::{DVec3, dvec3};
+use orogen::{Edit, Error, History, Place, Save, Shape, World};
+use std::path::{Path, PathBuf};
+
+const PLACE: Place = Place { position: dvec3(1e9 / 3.0, 12.5, -7.0), yaw: -33.3, pitch: 4.0 };
+
+fn dig(x: f64) -> Edit {
+    Edit::dig(Shape::Sphere { radius: 3.0 }, dvec3(x, 10.0, 0.0))
+}
+
+fn new_save() -> (tempfile::TempDir, PathBuf, Save) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("file:my wörld's ?.orogen");
+    let save = Save::create(&path, &World::preset("hills").unwrap().with_seed("saved")).unwrap();
+    (folder, path, save)
+}
+
+#[test]
+fn any_run_of_edits_undos_and_stores_reads_back() {
+    let (_folder, path, mut save) = new_save();
+    let (mut history, mut random) = (History::default(), Random(8));
+    for turn in 0..300 {
+        match random.between(0.0, 6.0) as u32 {
+            0 | 1 => history.push(&[dig(random.between(-1e6, 1e6)), dig(turn.into())]),
+            2 => history.extend(&[dig(turn.into())]),
+            3 => _ = history.undo(),
+            4 => _ = history.redo(),
+            _ => save.store(&history, (turn < 100).then_some(PLACE)).unwrap(),
+        }
+        if turn % 50 == 49 {
+            save.store(&history, None).unwrap();
+            drop(save);
+            save = Save::open(&path).unwrap();
+            assert!(*save.history() == history && save.place() == Some(PLACE));
+            history = if turn % 100 == 49 { save.history().clone() } else { history };
+        }
+    }
+}
+
+#[test]
+fn a_save_needs_none_of_the_files_that_it_was_made_from() {
+    let folder = tempfile::tempdir().unwrap();
+    let [recipe, wgsl, path] =
+        ["a.toml", "a.wgsl", "a.orogen"].map(|name| folder.path().join(name));
+    std::fs::write(&recipe, "shader = 'a.wgsl'\nvoxel = 0.5\nparams.radius = 5.2").unwrap();
+    std::fs::write(
+        &wgsl,
+        "fn density(p: vec3f) -> f32 { return params.radius + simplex3(p) - length(p); }",
+    )
+    .unwrap();
+    let world = World::load(&recipe).unwrap().with_seed(9);
+    drop(Save::create(&path, &world).unwrap());
+    [recipe, wgsl].iter().for_each(|file| std::fs::remove_file(file).unwrap());
+    let export = cube(DVec3::ZERO, 8.0);
+    assert!(
+        mesh_of(&Save::read(&path).unwrap().world, &[], &export) == mesh_of(&world, &[], &export)
+    );
+}
+
+#[test]
+fn dropping_a_save_at_once_after_a_huge_edit_loses_nothing() {
+    let (_folder, path, mut save) = new_save();
+    let mut history = History::default();
+    history.push(&(0..50_000).map(|x| dig(x.into())).collect::<Vec<_>>());
+    history.push(&[Edit::add(Shape::Sphere { radius: 8000.0 }, DVec3::ZERO)]);
+    save.store(&history, PLACE).unwrap();
+    drop(save);
+    assert!(Save::read(path).unwrap().history == history);
+}
+
+#[test]
+fn a_second_writer_is_refused_and_a_reader_is_not() {
+    let (_folder, path, mut save) = new_save();
+    let mut history = History::default();
+    for x in 0..3 {
+        history.push(&[dig(x.into())]);
+        save.store(&history, None).unwrap();
+        assert!(matches!(Save::open(&path), Err(Error::SaveInUse { .. })));
+        save.flush().unwrap();
+        assert!(Save::read(&path).unwrap().history == history);
+    }
+    assert!(matches!(Save::create(&path, save.world()), Err(Error::Io { .. })));
+    drop(save);
+    assert!(*Save::open(&path).unwrap().history() == history);
+}
+
+#[test]
+fn what_the_world_could_not_apply_is_not_stored() {
+    let (_folder, path, mut save) = new_save();
+    let mut history = History::default();
+    history.push(&[dig(0.0), dig(f64::NAN)]);
+    assert!(save.store(&history, None).is_err());
+    assert!(save.store(&History::default(), Place { yaw: f64::NAN, ..PLACE }).is_err());
+    drop(save);
+    assert!(
+        Save::read(path)
+            .is_ok_and(|saved| saved.history.edits().is_empty() && saved.place.is_none())
+    );
+}
+
+#[test]
+fn newer_damaged_and_foreign_files_are_refused_and_left_untouched() {
+    let (folder, path, mut save) = new_save();
+    let mut history = History::default();
+    history.push(&(0..200).map(|x| dig(f64::from(x) + 0.125)).collect::<Vec<_>>());
+    save.store(&history, None).unwrap();
+    drop(save);
+    let good = std::fs::read(&path).unwrap();
+    let with = |at: usize, byte: u8| [&good[..at], &[byte], &good[at + 1..]].concat();
+    let find =
+        |text: &str| good.windows(text.len()).position(|window| window == text.as_bytes()).unwrap();
+    for (bytes, cause) in [
+        (with(63, 2), "needs a newer Orogen"),
+        (with(68, b'X'), "not an Orogen save"),
+        (b"ply\nformat ascii 1.0\n".repeat(50), "not an Orogen save"),
+        (Vec::new(), "not an Orogen save"),
+        (good[..good.len() / 2].to_vec(), "damaged"),
+        (with(find("177.125"), b'2'), "edit 178 does not match its checksum"),
+        (with(find("amplitude = 20") + 12, b'3'), "recipe does not match its checksum"),
+    ] {
+        std::fs::write(&path, &bytes).unwrap();
+        for error in [Save::open(&path).unwrap_err(), Save::read(&path).unwrap_err()] {
+            assert!(
+                matches!(error, Error::Save { .. }) && error.to_string().contains(cause),
+                "{error}"
+            );
+        }
+        assert!(
+            std::fs::read(&path).unwrap() == bytes
+                && folder.path().read_dir().unwrap().count() == 1
+        );
+    }
+}
+
+#[test]
+fn no_damage_to_a_single_byte_gives_other_ground() {
+    let (_folder, path, mut save) = new_save();
+    let mut history = History::default();
+    history.push(&[dig(1.0), dig(2.0)]);
+    save.store(&history, PLACE).unwrap();
+    let recipe = save.world().recipe();
+    drop(save);
+    let (good, mut random) = (std::fs::read(&path).unwrap(), Random(6));
+    let used: Vec<usize> = (0..good.len()).filter(|&at| good[at] != 0).collect();
+    for turn in 0..300 {
+        let mut bytes = good.clone();
+        // Every other turn hits SQLite's own header and schema.
+        bytes[used[random.between(0.0, [used.len(), 400][turn % 2] as f64) as usize]] ^=
+            1 << (turn % 8);
+        std::fs::write(&path, bytes).unwrap();
+        if let Ok(saved) = Save::read(&path) {
+            assert!(
+                saved.history == history
+                    && saved.place == Some(PLACE)
+                    && saved.world.recipe() == recipe
+            );
+        }
+    }
+}
+
+/// `NAME.orogen` must give the mesh of `NAME.json` in every release: these files never change.
+#[test]
+fn the_saves_of_format_1_give_their_geometry() {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/saves");
+    let saves: Vec<PathBuf> = fixtures
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().unwrap() == "orogen")
+        .collect();
+    assert!(!saves.is_empty());
+    for path in saves {
+        let expected: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(path.with_extension("json")).unwrap()).unwrap();
+        let point =
+            |value: &serde_json::Value| -> DVec3 { serde_json::from_value(value.clone()).unwrap() };
+        let saved = Save::read(&path).unwrap();
+        assert_eq!(
+            [saved.history.steps().len(), saved.history.done()].map(|count| count as u64),
+            ["steps", "done"].map(|key| expected[key].as_u64().unwrap())
+        );
+        let (min, max) = (point(&expected["min"]), point(&expected["max"]));
+        let export = orogen::Export::new(min, max).with_origin(min).with_closed(true);
+        let mesh = mesh_of(&saved.world, saved.history.edits(), &export);
+        assert_near(Figures::of(&mesh).volume, expected["volume"].as_f64().unwrap(), 1e-4);
+        for vertex in expected["vertices"].as_array().unwrap() {
+            let distance =
+                |at: &[f32; 3]| glam::Vec3::from(*at).as_dvec3().distance(point(&vertex[0]));
+            let near = mesh
+                .positions
+                .iter()
+                .zip(&mesh.materials)
+                .filter(|(at, _)| distance(at) < 0.02 * saved.world.voxel());
+            let materials: Vec<&str> = near
+                .map(|(_, &index)| saved.world.materials()[usize::from(index)].name.as_str())
+                .collect();
+            assert!(
+                materials.contains(&vertex[1].as_str().unwrap()),
+                "{}: {vertex} is now {materials:?}",
+                path.display()
+            );
+        }
+    }
+}
