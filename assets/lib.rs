@@ -10,5 +10,14 @@ macro_rules! presets {
 }
 
 /// Each preset's name and recipe. The first is the default world.
-pub const PRESETS: &[(&str, &str)] =
-    presets!["earth", "weird", "hills", "plains", "mountains", "dunes", "overhangs", "bands"];
+pub const PRESETS: &[(&str, &str)] = presets![
+    "earth",
+    "weird",
+    "hills",
+    "plains",
+    "mountains",
+    "dunes",
+    "overhangs",
+    "bands",
+    "blocks"
+];

@@ -45,6 +45,7 @@ pub const WORLDS: &[(&str, &[File])] = &[
     ("relief", files!["worlds/relief.wgsl"]),
     ("overhangs", files!["worlds/overhangs.wgsl"]),
     ("bands", files!["worlds/bands.wgsl"]),
+    ("blocks", files!["worlds/blocks.wgsl"]),
 ];
 
 /// The kernels that answer questions about points. They follow a world.
@@ -67,6 +68,8 @@ pub const MESHING: &[File] = files![
     "passes/hermite.wgsl",
     "passes/vertices.wgsl",
     "passes/parents.wgsl",
+    "passes/blocks/faces.wgsl",
+    "passes/blocks/merge.wgsl",
     "passes/materials.wgsl",
 ];
 

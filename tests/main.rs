@@ -1,5 +1,6 @@
 //! The headless GPU tests, on the public API. With no adapter they fail.
 
+mod blocks;
 mod collision;
 mod contour;
 mod determinism;

@@ -72,8 +72,16 @@ fn a_mistake_in_wgsl_names_the_file_the_line_and_the_cause() {
     for (wgsl, place, cause) in [
         ("fn density(p: vec3f) -> f32 {\n  return heigth - p.y;\n}", "f.wgsl:2", "heigth"),
         ("fn density(p: vec3f) -> f32 {\n  let a = 1\n  return a;\n}", "f.wgsl:3", "expected `;`"),
-        ("fn density(p: vec3f) -> f32 {\n\n  return p;\n}", "f.wgsl:3", "f32"),
-        ("fn density(p: vec3f) -> f32 {\n  return simplex3(p.xz);\n}", "f.wgsl:2", "vec"),
+        (
+            "fn density(p: vec3f) -> f32 {\n\n  return -p;\n}",
+            "f.wgsl:3",
+            "`density` must return a value of type `f32`",
+        ),
+        (
+            "fn density(p: vec3f) -> f32 {\n  return simplex3(p.xz);\n}",
+            "f.wgsl:2",
+            "argument 1 of `simplex3` must be of type `vec3<f32>`",
+        ),
         ("fn density(p: vec3f) -> f32 {\n  return 1.0;\n", "f.wgsl:2", "expected"),
         (
             "\n\nfn density(p: vec2f) -> f32 { return p.x; }",

@@ -103,7 +103,7 @@ fn nearest_two(cell: vec3i, frac: vec3f, salt: u32) -> vec4f {
     let size = abs(d);
     let along_x = size.x >= max(size.y, size.z);
     let along_y = !along_x & (size.y >= size.z);
-    let next = select(vec3f(0.0), sign(d), vec3(along_x, along_y, !along_x & !along_y));
+    let next = select(vec3f(0.0), select(vec3f(-1.0), vec3f(1.0), d >= vec3f(0.0)), vec3(along_x, along_y, !along_x & !along_y));
     let shares = hash_shares(vec4i(cell + vec3i(nearest), 0), salt).xyz;
     return kernel3(shares, d) + kernel3(shares + vec3u(vec3i(next)) * HASH_STEP.xyz, d - next);
 }

@@ -79,9 +79,9 @@ struct Row {
     counts: u32,
 }
 
-// A slice is the rows of one z. After those come six of seam lines, one slice for each face.
-const SLICE_ROWS = (CHUNK + 1u) * WORDS;
-const CELL_SLICES = CHUNK + 1u;
+// A slice is the rows of one z or, in block style, of one plane. After those come six for the seams.
+const SLICE_ROWS = select((CHUNK + 1u) * WORDS, CHUNK, BLOCKS);
+const CELL_SLICES = select(CHUNK + 1u, 3u * CHUNK, BLOCKS);
 const SLICES = CELL_SLICES + 6u;
 
 struct Scratch {
@@ -132,10 +132,13 @@ fn level_spacing(level: u32) -> f32 {
     return world.voxel * f32(1i << level);
 }
 
+/// In cells from its coordinate: a block is sampled at its centre.
+const SAMPLE_SHIFT = select(0.0, 0.5, BLOCKS);
+
 /// The point `inside` cells from a sample.
 fn point_in(grid: Grid, index: vec3u, inside: vec3f) -> Point {
     let spacing = level_spacing(grid.level);
-    return Point(grid.origin + vec3i(index << vec3u(grid.level)), inside * spacing, spacing);
+    return Point(grid.origin + vec3i(index << vec3u(grid.level)), (inside + SAMPLE_SHIFT) * spacing, spacing);
 }
 
 fn sample_offset(grid: Grid, index: vec3u) -> u32 {

@@ -8,7 +8,8 @@ fn fill_columns(@builtin(global_invocation_id) id: vec3u) {
     let tile = batch.tiles[id.y];
     let level = u32(tile.z);
     let at = tile.xy + vec2i(vec2u(id.x % SIDE, id.x / SIDE) << vec2u(level));
-    columns[u32(tile.w) + id.x] = world_column(Point(vec3i(at.x, 0, at.y), vec3f(0.0), level_spacing(level)));
+    let spacing = level_spacing(level);
+    columns[u32(tile.w) + id.x] = world_column(Point(vec3i(at.x, 0, at.y), vec3f(1.0, 0.0, 1.0) * SAMPLE_SHIFT * spacing, spacing));
 }
 
 /// The exact range of each brick column and of the columns that touch it.

@@ -34,6 +34,10 @@ fn count_cells(@builtin(global_invocation_id) id: vec3u) {
 /// How many rows a slice of this grid has.
 fn rows_in_slice(g: u32, slice: u32) -> u32 {
     let cells = batch.grids[g].cells;
+    if BLOCKS {
+        let slices = select(CELL_SLICES, SLICES, batch.grid_count > batch.jobs);
+        return select(0u, CHUNK, g < batch.jobs && slice < slices);
+    }
     if slice < CELL_SLICES {
         return select(0u, (cells + 1u) * WORDS, slice <= cells);
     }

@@ -20,7 +20,7 @@ struct OrogenChunk {
     /// A byte for each of the 3³ parts of the chunk (inside, faces, edges, corners; x fastest): how
     /// far its vertices have moved to their parents', or `OROGEN_BESIDE_FINER`.
     morphs: array<u32, 7>,
-    /// A bit for each face beside a coarser chunk.
+    /// A bit for each face beside a coarser chunk, then for each axis with no change of level at its end.
     seams: u32,
     /// It is drawn from epoch `born` on and before epoch `dies`.
     born: u32,
@@ -71,6 +71,7 @@ fn orogen_place(shape: vec4u, slot: u32) -> vec4f {
     let part = 1 + vec3i(cell == vec3i(i32(orogen_view.cells) - 1)) - vec3i(cell == vec3i(-1));
     let index = u32(part.x + 3 * part.y + 9 * part.z);
     var morph = i32((orogen_chunks[slot].morphs[index / 4u] >> (index % 4u * 8u)) & 255u);
+    morph = select(morph, 0, (shape.x & OROGEN_BLOCK) != 0u);
     var offset = orogen_offset(shape.y);
     if morph == OROGEN_BESIDE_FINER {
         // The finer chunk knows one vertex for this cell: its first sheet's.
@@ -105,6 +106,11 @@ fn terrain_vertex(packed: PackedVertex) -> TerrainVertex {
     let climate = unpack4x8unorm(packed.look.w);
     var v: TerrainVertex;
     v.position = orogen_voxels(place.xyz, slot) * orogen_view.voxel - orogen_view.eye_offset;
+    if (packed.shape.x & OROGEN_BLOCK) != 0u && any(place.xyz != vec3f(0.0)) {
+        // A merged face ends in the middle of others' edges, where the rasteriser would leave single
+        // pixels open. A tenth of a pixel of overlap closes them.
+        v.position += vec3f(orogen_offset(packed.shape.z)) * (1e-4 / f32(OROGEN_CELL_STEPS) * length(v.position));
+    }
     v.clip = orogen_view.clip_from_eye * vec4f(v.position, 1.0);
     // The small term keeps opposite normals from cancelling.
     v.normal = normalize(mix(orogen_unflatten(normals.xy), orogen_unflatten(normals.zw), place.w) + vec3f(0.0, 1e-5, 0.0));

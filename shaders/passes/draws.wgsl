@@ -50,7 +50,7 @@ fn cull(@builtin(global_invocation_id) id: vec3u) {
     let epoch = ~atomicLoad(&ranges.failed) - 1u;
     let shown = orogen_chunks[slot].born <= epoch && epoch < orogen_chunks[slot].dies && in_frustum(slot);
     let range = ranges.slots[slot];
-    let quads = range.quads - select(0u, range.seam_quads, orogen_chunks[slot].seams == 0u);
+    let quads = range.quads - select(0u, range.seam_quads, (orogen_chunks[slot].seams & 63u) == 0u);
     draws[id.x] = Draw(select(0u, 6u * quads, shown), u32(shown), (range.base + range.vertices) * OROGEN_UNIT_WORDS, range.base, 0u);
 }
 

@@ -35,17 +35,20 @@ fn assign_materials(@builtin(global_invocation_id) id: vec3u) {
     let inside = vec3f(orogen_offset(pool[word + 1u])) / f32(OROGEN_CELL_STEPS);
     let normal = orogen_unflatten(unpack4x8snorm(pool[word + 4u]).xy);
 
-    var surface = world_surface(point_in(grid, cell, inside), normal, column_between(grid, cell.xz, saturate(inside.xz)));
+    let from_sample = inside - SAMPLE_SHIFT;
+    var surface = world_surface(point_in(grid, cell, from_sample), normal, column_between(grid, cell.xz, saturate(from_sample.xz)));
+    // Temperature is in half degrees from -64 °C.
+    let climate = vec4f(surface.sky, surface.wetness, (surface.temperature + 64.0) * (2.0 / 255.0), 0.0);
+    pool[word + 7u] = pack4x8unorm(climate) | (surface.biome << 24u);
+    // A face has its block's material already.
+    if BLOCKS { return; }
+
     if grid.first_mark != UNEDITED {
         let paint = paint_at(grid, cell, saturate(inside));
         if paint.share > 0.0 { surface = covered(surface, made_of(paint.material), paint.share); }
     }
-
     if batch.grid_count == batch.jobs { pool[word + 2u] = 0u; }
     let materials = min(vec2u(surface.material, surface.second), vec2u(u32(MAX_MATERIALS) - 1u));
     pool[word + 5u] = grid.slot | (materials.x << 16u) | (materials.y << 24u);
     pool[word + 6u] = pack4x8unorm(vec4f(surface.color, surface.blend));
-    // Temperature is in half degrees from -64 °C.
-    let climate = vec4f(surface.sky, surface.wetness, (surface.temperature + 64.0) * (2.0 / 255.0), 0.0);
-    pool[word + 7u] = pack4x8unorm(climate) | (surface.biome << 24u);
 }

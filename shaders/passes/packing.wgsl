@@ -1,8 +1,8 @@
 // The eight words of a vertex, which are one unit of the pool.
 //
-//   0  cell + 1 (3 × 7 bits), sheet (2), seam face + 1 or 0 (3)
+//   0  cell + 1 (3 × 7 bits), sheet (2), seam (4), whether it is a block's (1)
 //   1  offset in the cell (3 × 10)
-//   2  offset of the parent cell's vertex in that cell (3 × 10)
+//   2  offset of the parent cell's vertex in that cell or, for a block, the way out of its face (3 × 10)
 //   3  offset of the cell's first sheet (3 × 8), crease (8)
 //   4  normal (16), the parent's normal (16)
 //   5  slot (16), material (8), second material (8)
@@ -23,9 +23,11 @@ fn orogen_sheet(word: u32) -> u32 {
     return (word >> 21u) & 3u;
 }
 
-/// For a seam's vertex 1 + its face (2 × axis + side), else 0.
+const OROGEN_BLOCK = 1u << 27u;
+
+/// 0 for a vertex that is always drawn, else 1 + the bit of `OrogenChunk.seams` that it needs.
 fn orogen_seam(word: u32) -> u32 {
-    return (word >> 23u) & 7u;
+    return (word >> 23u) & 15u;
 }
 
 fn orogen_offset(word: u32) -> vec3i {

@@ -101,7 +101,7 @@ fn levelled(old: Sample, edit: Edit, p: vec3f, depth: f32, spacing: f32) -> Samp
 }
 
 fn edited(old: Sample, edit: Edit, at: Point) -> Sample {
-    let p = vec3f(at.voxel - edit.voxel) * world.voxel - edit.offset;
+    let p = vec3f(at.voxel - edit.voxel) * world.voxel + at.offset - edit.offset;
     let local = shape_face(edit.shape, edit.half_size, rotated(edit.rotation * vec4f(-1.0, -1.0, -1.0, 1.0), p));
     let face = vec4f(rotated(edit.rotation, local.xyz), local.w);
     if edit.op == OP_KEEP {

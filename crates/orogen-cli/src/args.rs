@@ -4,7 +4,7 @@ use crate::output::extension_among;
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use glam::{DVec2, DVec3};
-use orogen::{History, Place, Save, World};
+use orogen::{History, Place, Save, Style, World};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args, Clone)]
@@ -20,6 +20,9 @@ pub struct WorldArgs {
     /// Cells along a chunk's side [default: the recipe's]
     #[arg(long, value_parser = PossibleValuesParser::new(["16", "32", "64"]).try_map(|s| s.parse::<u32>()))]
     pub chunk: Option<u32>,
+    /// How the ground is meshed [default: the recipe's]
+    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["smooth", "blocks"]).map(style))]
+    pub style: Option<Style>,
 }
 
 /// What a `WORLD` argument stands for.
@@ -62,8 +65,15 @@ impl WorldArgs {
         if let Some(cells) = self.chunk {
             world = world.with_chunk(cells)?;
         }
+        if let Some(style) = self.style {
+            world = world.with_style(style)?;
+        }
         Ok(world)
     }
+}
+
+fn style(name: String) -> Style {
+    if name.eq_ignore_ascii_case("blocks") { Style::Blocks } else { Style::Smooth }
 }
 
 /// `N` finite numbers with commas between them.

@@ -25,7 +25,7 @@ pub use collision::{Collision, CollisionEvent};
 pub use contour::PassTimes;
 pub use edit::{Edit, History, Op, Plane, Shape};
 pub use error::{Error, Result};
-pub use export::{Export, Exporter};
+pub use export::{Export, Exporter, Voxels};
 pub use gpu::Gpu;
 pub use mesh::Mesh;
 pub use probe::{
@@ -35,7 +35,7 @@ pub use probe::{
 #[cfg(feature = "saves")]
 pub use save::{Place, Save, Saved};
 pub use terrain::{Observer, Settings, Stats, Terrain, View, Work};
-pub use world::{Biome, Material, Param, Seed, Stratum, Texture, Tree, World};
+pub use world::{Biome, Material, Param, Seed, Stratum, Style, Texture, Tree, World};
 pub use {glam, wgpu};
 
 /// Property tests run the same cases every time.

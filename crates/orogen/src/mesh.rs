@@ -79,6 +79,11 @@ impl PackedVertex {
         (self.0[0] >> 21 & 3) as u8
     }
 
+    /// What two vertices at one place must share to be the same: nothing, unless they are blocks'.
+    pub fn facet(self) -> Option<[u32; 2]> {
+        (self.0[0] >> 27 & 1 == 1).then_some([self.0[4], self.0[6]])
+    }
+
     /// In cells from its chunk's origin.
     pub fn position(self) -> Vec3 {
         (self.cell() * 256 + Self::fields(self.0[1], 10) - 384).as_vec3() / 256.0

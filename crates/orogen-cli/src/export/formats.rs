@@ -3,7 +3,7 @@
 use crate::output::extension_among;
 use anyhow::Result;
 use glam::Vec3;
-use orogen::Mesh;
+use orogen::{Mesh, Style};
 use std::{collections::HashSet, io::Write, path::Path};
 
 #[derive(Clone, Copy)]
@@ -20,12 +20,12 @@ impl Format {
             [extension_among(path, &["glb", "obj", "ply", "stl"])?])
     }
 
-    pub fn write(self, mesh: &Mesh, file: &mut impl Write) -> Result<()> {
+    pub fn write(self, mesh: &Mesh, style: Style, file: &mut impl Write) -> Result<()> {
         match self {
             Self::Glb => super::glb::write(mesh, file),
             Self::Obj => write_obj(mesh, file),
             Self::Ply => write_ply(mesh, file),
-            Self::Stl => write_stl(mesh, file),
+            Self::Stl => write_stl(mesh, style, file),
         }
     }
 }
@@ -76,10 +76,13 @@ fn write_ply(mesh: &Mesh, file: &mut impl Write) -> Result<()> {
     Ok(())
 }
 
-fn write_stl(mesh: &Mesh, file: &mut impl Write) -> Result<()> {
+fn write_stl(mesh: &Mesh, style: Style, file: &mut impl Write) -> Result<()> {
     write!(file, "{:80}", "Orogen terrain")?;
     file.write_all(&(mesh.triangles.len() as u32).to_le_bytes())?;
-    let positions = distinct_positions(mesh);
+    let positions = match style {
+        Style::Smooth => distinct_positions(mesh),
+        _ => mesh.positions.iter().map(|&position| position.into()).collect(),
+    };
     for triangle in &mesh.triangles {
         let [a, b, c] = triangle.map(|index| positions[index as usize]);
         write_vectors(&[(b - a).cross(c - a).normalize_or_zero(), a, b, c].map(Vec3::into), file)?;

@@ -66,7 +66,7 @@ pub fn run(args: Args) -> Result<()> {
     if mesh.triangles.is_empty() {
         eprintln!("warning: no surface passes through the box, so the mesh is empty");
     }
-    output.write(|file| format.write(&mesh, file))?;
+    output.write(|file| format.write(&mesh, loaded.world.style(), file))?;
     let (vertices, triangles) = (mesh.positions.len(), mesh.triangles.len());
     output::print(format_args!(
         "{}: {vertices} vertices, {triangles} triangles",

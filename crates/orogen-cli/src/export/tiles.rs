@@ -82,7 +82,7 @@ pub fn run(
     bar.set_length(missing.len() as u64);
     for (at, file) in &missing {
         let mesh = exporter.mesh(&tile(*at))?;
-        Output::new(file)?.write(|file| format.write(&mesh, file))?;
+        Output::new(file)?.write(|file| format.write(&mesh, loaded.world.style(), file))?;
         bar.inc(1);
     }
     drop(bar);

@@ -1,6 +1,6 @@
 //! The Rust twins of the structs in `passes/batch.wgsl`, and the sizes of its buffers.
 
-use crate::{World, chunk::APRON, gpu::Source};
+use crate::{Style, World, chunk::APRON, gpu::Source};
 use bytemuck::{Pod, Zeroable};
 use encase::ShaderType;
 use glam::{IVec3, IVec4};
@@ -74,9 +74,14 @@ impl Outcome {
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
     pub cells: u32,
+    pub blocks: bool,
 }
 
 impl Shape {
+    pub fn of(world: &World) -> Self {
+        Self { cells: world.chunk(), blocks: world.style() == Style::Blocks }
+    }
+
     pub fn side(self) -> u32 {
         self.cells + 2 * APRON as u32
     }
@@ -107,7 +112,7 @@ impl Shape {
     }
 
     pub fn slices(self) -> u32 {
-        self.cells + 1 + 6
+        6 + if self.blocks { 3 * self.cells } else { self.cells + 1 }
     }
 
     pub fn seam_lines(self) -> u32 {
@@ -115,7 +120,8 @@ impl Shape {
     }
 
     pub fn scratch_bytes(self) -> u64 {
-        let rows = self.slices() * (self.cells + 1) * self.words();
+        let rows =
+            self.slices() * if self.blocks { self.cells } else { (self.cells + 1) * self.words() };
         let words =
             2 * self.brick_columns() + 2 * self.slices() + 4 + self.columns() * self.words();
         u64::from(words + 4 * rows) * 4
@@ -175,9 +181,12 @@ mod tests {
 
     #[test]
     fn the_workspace_has_its_wgsl_size_for_every_chunk() {
-        for cells in [16, 32, 64] {
-            let source = source(&World::preset("hills").unwrap().with_chunk(cells).unwrap());
-            assert_eq!(wgsl_layout(&source, "Scratch").1, Shape { cells }.scratch_bytes());
+        for (cells, preset) in
+            [16, 32, 64].into_iter().flat_map(|cells| [(cells, "hills"), (cells, "blocks")])
+        {
+            let world = World::preset(preset).unwrap().with_chunk(cells).unwrap();
+            let source = source(&world);
+            assert_eq!(wgsl_layout(&source, "Scratch").1, Shape::of(&world).scratch_bytes());
             assert_eq!(wgsl_layout(&source, "Workspace").0[1].1, WORKSPACE_HEAD);
         }
     }

@@ -127,7 +127,7 @@ impl Mesher {
                 Some(old) => old.program.clone(),
                 None => Arc::new(Program::new(device, source)?),
             };
-        let shape = Shape { cells: world.chunk() };
+        let shape = Shape::of(world);
         let tile_bytes = shape.tile() * world.column_bytes();
         let tiles = Tiles::new((COLUMN_CACHE_BYTES / tile_bytes).clamp(MAX_GRIDS as u32, 1024));
         let mut resources = Resources::new(device);
@@ -153,9 +153,18 @@ impl Mesher {
         })
     }
 
-    /// Compiles every kernel now, so that no frame waits for one.
+    /// Compiles the kernels that meshing needs now, so that no frame waits for one.
     pub fn compile(&self) -> Result<()> {
-        self.program.compile_all()
+        const BOTH: &str = "fill_columns range_columns reject sample_density sculpt sum_slices place_meshes assign_materials";
+        let own = match self.shape.blocks {
+            true => "find_faces count_rectangles connect_rectangles",
+            false => {
+                "count_cells count_seams connect_cells connect_seams place_vertices link_parents"
+            }
+        };
+        BOTH.split(' ')
+            .chain(own.split(' '))
+            .try_for_each(|kernel| self.program.compile(kernel).map(drop))
     }
 
     pub fn set_reject(&mut self, reject: bool) {
@@ -188,6 +197,83 @@ impl Mesher {
         landing: Range<u32>,
         epoch: u32,
     ) -> Result<Pending> {
+        pool.bind(&mut self.resources);
+        let mut report = self.sample(encoder, jobs, landing, epoch, self.options.reject)?;
+        let (shape, count) = (self.shape, jobs.len() as u32);
+        let seams = if self.options.levels { count } else { 0 };
+        let grids = count + seams;
+        let contour: &[(&str, Over)] = match shape.blocks {
+            false => &[
+                ("count_cells", Over::Each(shape.rows(), grids)),
+                ("count_seams", Over::Each(shape.seam_lines(), seams)),
+                ("sum_slices", Over::Each(shape.slices(), grids)),
+                ("place_meshes", Over::Each(1, 1)),
+                ("connect_cells", Over::Each(shape.rows(), grids)),
+                ("connect_seams", Over::Each(shape.seam_lines(), seams)),
+                ("place_vertices", Over::AllVertices),
+                ("link_parents", if seams > 0 { Over::ChunkVertices } else { Over::Each(0, 0) }),
+            ],
+            true => {
+                let rows = shape.slices() * shape.cells;
+                self.resources.reserve(
+                    "faces",
+                    u64::from(count.next_multiple_of(8) * rows * shape.cells) * 2,
+                );
+                &[
+                    ("find_faces", Over::Each(rows, count)),
+                    ("count_rectangles", Over::Each(rows, count)),
+                    ("sum_slices", Over::Each(shape.slices(), grids)),
+                    ("place_meshes", Over::Each(1, 1)),
+                    ("connect_rectangles", Over::Each(rows, count)),
+                ]
+            }
+        };
+        report.dispatches += self.run(encoder, Stage::Contour, contour)?;
+        report.dispatches +=
+            self.run(encoder, Stage::Materials, &[("assign_materials", Over::ChunkVertices)])?;
+
+        let mut parts =
+            vec![(&self.resources["outcomes"], 0..(jobs.len() * size_of::<Outcome>()) as u64)];
+        let stamps = self.timer.as_ref().map(|timer| timer.resolve(encoder));
+        parts.extend(stamps.map(|stamps| (stamps, 0..stamps.size())));
+        Ok(Pending {
+            readback: Readback::new(&self.device, encoder, &parts),
+            jobs: jobs.len(),
+            report,
+            nanoseconds_per_tick: self
+                .timer
+                .as_ref()
+                .map_or(0.0, |timer| timer.nanoseconds_per_tick),
+        })
+    }
+
+    /// Reads back a byte for each voxel of each job, as `read_blocks` lays them out.
+    pub fn record_voxels(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        jobs: &[Job],
+    ) -> Result<Readback> {
+        // Rejection would leave uniform chunks with no signs.
+        self.sample(encoder, jobs, 0..0, 0, false)?;
+        let (voxels, count) = (self.shape.cells.pow(3), jobs.len() as u32);
+        self.resources.reserve("faces", u64::from(voxels * count));
+        self.run(encoder, Stage::Materials, &[("read_blocks", Over::Each(voxels / 4, count))])?;
+        Ok(Readback::new(
+            &self.device,
+            encoder,
+            &[(&self.resources["faces"], 0..u64::from(voxels * count))],
+        ))
+    }
+
+    /// The passes up to the edits, after which each grid has its densities and signs.
+    fn sample(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        jobs: &[Job],
+        landing: Range<u32>,
+        epoch: u32,
+        reject: bool,
+    ) -> Result<Report> {
         self.batches += 1;
         let replays: Vec<&Replay> =
             (0..2).flat_map(|i| jobs.iter().filter_map(move |job| job.replays.get(i))).collect();
@@ -197,82 +283,40 @@ impl Mesher {
             landing: landing.start,
             room: landing.len() as u32,
             epoch,
-            reject: self.options.reject.into(),
+            reject: reject.into(),
             grids: [Grid::default(); MAX_GRIDS],
             tiles: [IVec4::ZERO; MAX_GRIDS],
         };
         let new_tiles = self.lay_out(&replays, &mut header);
         header.grids.iter_mut().zip(jobs).for_each(|(grid, job)| grid.slot = job.slot);
-        pool.bind(&mut self.resources);
         upload(&self.device, encoder, &self.resources["batch"], 0, &encode(&header))?;
         encoder.clear_buffer(&self.resources["outcomes"], 0, None);
         self.restore(encoder, &replays, &header.grids);
 
         let (shape, grids) = (self.shape, header.grid_count);
-        let seams = if self.options.levels { header.jobs } else { 0 };
-        let mut dispatches = 0;
-        let mut run = |mesher: &Self,
-                       encoder: &mut wgpu::CommandEncoder,
-                       stage: Stage,
-                       kernels: &[(&str, Over)]| {
-            mesher.run(encoder, stage, kernels).map(|count| dispatches += count)
-        };
         let columns = [
             ("fill_columns", Over::Each(shape.columns(), new_tiles)),
             ("range_columns", Over::Each(shape.brick_columns(), new_tiles)),
         ];
-        run(self, encoder, Stage::Columns, &columns)?;
-        run(
-            self,
-            encoder,
-            Stage::Rejection,
-            &[("reject", Over::Each(shape.brick_columns(), grids))],
-        )?;
-        run(
-            self,
-            encoder,
-            Stage::Density,
-            &[("sample_density", Over::Each(shape.columns(), grids))],
-        )?;
-        let rounds = self.sculpt(encoder, &replays, &header.grids)?;
-        let contour = [
-            ("count_cells", Over::Each(shape.rows(), grids)),
-            ("count_seams", Over::Each(shape.seam_lines(), seams)),
-            ("sum_slices", Over::Each(shape.slices(), grids)),
-            ("place_meshes", Over::Each(1, 1)),
-            ("connect_cells", Over::Each(shape.rows(), grids)),
-            ("connect_seams", Over::Each(shape.seam_lines(), seams)),
-            ("place_vertices", Over::AllVertices),
-            ("link_parents", if seams > 0 { Over::ChunkVertices } else { Over::Each(0, 0) }),
-        ];
-        run(self, encoder, Stage::Contour, &contour)?;
-        run(self, encoder, Stage::Materials, &[("assign_materials", Over::ChunkVertices)])?;
-
-        let mut parts =
-            vec![(&self.resources["outcomes"], 0..(jobs.len() * size_of::<Outcome>()) as u64)];
-        parts.extend(
-            self.timer
-                .as_ref()
-                .map(|timer| timer.resolve(encoder))
-                .map(|stamps| (stamps, 0..stamps.size())),
-        );
-        Ok(Pending {
-            readback: Readback::new(&self.device, encoder, &parts),
-            jobs: jobs.len(),
-            report: Report {
-                outcomes: Vec::new(),
-                dispatches: dispatches + rounds,
-                dense_samples: header.grids[..replays.len()]
-                    .iter()
-                    .map(|grid| u64::from(Shape { cells: grid.cells }.samples()))
-                    .sum(),
-                edits: jobs.iter().map(|job| job.edit_count() as u64).sum(),
-                times: None,
-            },
-            nanoseconds_per_tick: self
-                .timer
-                .as_ref()
-                .map_or(0.0, |timer| timer.nanoseconds_per_tick),
+        let dispatches = self.run(encoder, Stage::Columns, &columns)?
+            + self.run(
+                encoder,
+                Stage::Rejection,
+                &[("reject", Over::Each(shape.brick_columns(), grids))],
+            )?
+            + self.run(
+                encoder,
+                Stage::Density,
+                &[("sample_density", Over::Each(shape.columns(), grids))],
+            )?
+            + self.sculpt(encoder, &replays, &header.grids)?;
+        let samples = |grid: &Grid| u64::from(Shape { cells: grid.cells, ..shape }.samples());
+        Ok(Report {
+            outcomes: Vec::new(),
+            dispatches,
+            dense_samples: header.grids[..replays.len()].iter().map(samples).sum(),
+            edits: jobs.iter().map(|job| job.edit_count() as u64).sum(),
+            times: None,
         })
     }
 
@@ -282,7 +326,7 @@ impl Mesher {
         let (mut samples, mut marks, mut new_tiles) = (0, 0, 0);
         for (g, replay) in replays.iter().enumerate() {
             let id = replay.grid;
-            let shape = Shape { cells: id.cells(chunk.cells) };
+            let shape = Shape { cells: id.cells(chunk.cells), ..chunk };
             // A coarser grid is an eighth of the parent chunk's, and shares its tile.
             let owner = if id.coarser { id.chunk.parent() } else { id.chunk };
             let corner = (id.chunk.at.xz() & i32::from(id.coarser)).as_uvec2() * shape.cells;
@@ -316,7 +360,7 @@ impl Mesher {
             marks += if replay.is_edited() { shape.samples() } else { 0 };
         }
         // Rounding up to whole multiples of 8 jobs keeps the buffers from growing a step at a time.
-        let job_samples = chunk.samples() + Shape { cells: chunk.cells / 2 }.samples();
+        let job_samples = chunk.samples() + Shape { cells: chunk.cells / 2, ..chunk }.samples();
         let bytes = |samples: u32| u64::from(samples.next_multiple_of(8 * job_samples)) * 4;
         self.resources.reserve("densities", bytes(samples));
         self.resources.reserve("marks", bytes(marks));

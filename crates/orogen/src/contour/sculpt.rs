@@ -90,7 +90,7 @@ impl Mesher {
 
     /// The buffer, offset and size of a grid's densities and of its marks.
     fn samples_of(&self, grid: &Grid) -> [(&wgpu::Buffer, u64, u64); 2] {
-        let size = u64::from(Shape { cells: grid.cells }.samples()) * 4;
+        let size = u64::from(Shape { cells: grid.cells, ..self.shape }.samples()) * 4;
         [("densities", grid.first_sample), ("marks", grid.first_mark)]
             .map(|(name, first)| (&self.resources[name], u64::from(first) * 4, size))
     }

@@ -145,6 +145,17 @@ impl Edit {
         Self::new(Op::Flatten, shape, at)
     }
 
+    /// In block style, makes the block that holds `at` solid, of `material`.
+    pub fn set_block(world: &crate::World, at: DVec3, material: &str) -> Self {
+        Self { op: Op::Add, ..Self::remove_block(world, at) }.with_material(material)
+    }
+
+    /// In block style, takes away the block that holds `at`.
+    pub fn remove_block(world: &crate::World, at: DVec3) -> Self {
+        let voxel = world.voxel();
+        Self::dig(Shape::Box { size: DVec3::splat(voxel) }, ((at / voxel).floor() + 0.5) * voxel)
+    }
+
     /// Sets [`Edit::rotation`].
     #[must_use]
     pub fn with_rotation(self, rotation: DQuat) -> Self {

@@ -32,6 +32,7 @@ pub(crate) struct Stamp {
     /// The centre and the half extents of the box round the shape and its blend, in voxels.
     centre: DVec3,
     half: DVec3,
+    sample_shift: f64,
 }
 
 impl Stamp {
@@ -39,21 +40,17 @@ impl Stamp {
         check(edit, world)?;
         let material =
             edit.material.as_deref().map(|name| material_index(name, world)).transpose()?;
-        Ok(Self::unchecked(
-            edit,
-            world.voxel(),
-            edit.op as u32,
-            material.map_or(0, |index| index + 1),
-        ))
+        Ok(Self::unchecked(edit, world, edit.op as u32, material.map_or(0, |index| index + 1)))
     }
 
     /// Cuts away all but the box from `min` to `max`.
     pub fn keep(min: DVec3, max: DVec3, world: &World) -> Self {
         let edit = Edit::dig(Shape::Box { size: max - min }, min.midpoint(max));
-        Self::unchecked(&edit, world.voxel(), OP_KEEP, 0)
+        Self::unchecked(&edit, world, OP_KEEP, 0)
     }
 
-    fn unchecked(edit: &Edit, voxel: f64, op: u32, material: u32) -> Self {
+    fn unchecked(edit: &Edit, world: &World, op: u32, material: u32) -> Self {
+        let voxel = world.voxel();
         let centre = edit.at / voxel;
         let rotation = edit.rotation.normalize();
         let half_size = edit.shape.half_size();
@@ -85,7 +82,7 @@ impl Stamp {
             first: 0,
             last: 0,
         };
-        Self { row, centre, half: half / voxel }
+        Self { row, centre, half: half / voxel, sample_shift: world.style().sample_shift() }
     }
 
     /// The samples of `level` that it may change. The margin gives the cells on its surface true
@@ -105,8 +102,8 @@ impl Stamp {
 
     fn within(&self, half: DVec3, spacing: f64) -> Span {
         Span {
-            first: ((self.centre - half) / spacing).ceil().as_i64vec3(),
-            last: ((self.centre + half) / spacing).floor().as_i64vec3(),
+            first: ((self.centre - half) / spacing - self.sample_shift).ceil().as_i64vec3(),
+            last: ((self.centre + half) / spacing - self.sample_shift).floor().as_i64vec3(),
         }
     }
 

@@ -1,6 +1,9 @@
 //! A box of the ground as one mesh.
 
+mod voxels;
 mod weld;
+
+pub use voxels::Voxels;
 
 use crate::{
     ChunkId, Edit, Error, Gpu, History, Mesh, Observer, Result, Settings, Terrain, Work, World,
@@ -119,8 +122,9 @@ impl Export {
     /// The samples at which the edges of the mesh's quads start.
     fn samples(&self, world: &World) -> Span {
         // A corner that is meant to be on a sample must not miss it by a rounding.
-        let [first, end] =
-            [self.min, self.max].map(|at| (at / world.voxel() - 1e-6).ceil().as_i64vec3());
+        let [first, end] = [self.min, self.max].map(|at| {
+            (at / world.voxel() - world.style().sample_shift() - 1e-6).ceil().as_i64vec3()
+        });
         match self.closed {
             true => Span { first: first - 1, last: end },
             false => Span { first, last: end - 1 },
@@ -169,7 +173,7 @@ impl Exporter {
         self.work
     }
 
-    /// The ground in a box. At full detail and closed, it is a manifold.
+    /// The ground in a box. In smooth style, at full detail and closed, it is a manifold.
     pub fn mesh(&mut self, export: &Export) -> Result<Mesh> {
         self.mesh_with_progress(export, |_, _| ())
     }
@@ -220,6 +224,21 @@ impl Exporter {
         Ok(welder.mesh)
     }
 
+    /// Jobs for as many of `chunks` as one batch can replay the edits of. Only the last can be incomplete.
+    fn plan(&self, chunks: impl Iterator<Item = ChunkId>) -> Vec<Job> {
+        let mut planned = Vec::new();
+        let mut edits = 0;
+        for job in chunks.map(|chunk| self.mesher.plan(chunk, &self.index)) {
+            edits += job.edit_count();
+            let is_last = edits >= MAX_BATCH_EDITS || !job.is_complete();
+            planned.push(job);
+            if is_last {
+                break;
+            }
+        }
+        planned
+    }
+
     /// Meshes `chunks`, and welds those before the first that has to be tried again, so that the
     /// order of the output never depends on what fitted. Returns their number.
     fn weld_batch(
@@ -230,16 +249,7 @@ impl Exporter {
         welder: &mut Welder,
     ) -> Result<usize> {
         let Gpu { device, queue, .. } = &self.gpu;
-        let mut planned: Vec<Job> = Vec::new();
-        let mut edits = 0;
-        for job in chunks.map(|chunk| self.mesher.plan(chunk, &self.index)) {
-            edits += job.edit_count();
-            let is_last = edits >= MAX_BATCH_EDITS || !job.is_complete();
-            planned.push(job);
-            if is_last {
-                break;
-            }
-        }
+        let planned = self.plan(chunks);
         let mut encoder = device.create_command_encoder(&Default::default());
         let Some(landing) = pool.landing(&mut encoder, room.wanted, room.least) else {
             return pool.exhausted(room.least);

@@ -1,6 +1,6 @@
 //! Joins chunks' meshes into one.
 
-use crate::{ChunkId, Mesh, World, chunk::Span, mesh::PackedMesh};
+use crate::{ChunkId, Mesh, Style, World, chunk::Span, mesh::PackedMesh};
 use glam::{DVec3, IVec3};
 use rustc_hash::FxHashMap;
 
@@ -10,6 +10,7 @@ pub(super) struct Welder {
     pub mesh: Mesh,
     voxel: f64,
     cells: i32,
+    style: Style,
     /// Only the quads of the edges that start at these samples are kept.
     kept: Span,
     /// Vertices are held within this box, if there is one.
@@ -24,6 +25,7 @@ impl Welder {
             mesh: Mesh { origin, ..Mesh::default() },
             voxel: world.voxel(),
             cells: world.chunk() as i32,
+            style: world.style(),
             kept,
             walls,
             on_borders: FxHashMap::default(),
@@ -33,6 +35,9 @@ impl Welder {
 
     pub fn add(&mut self, chunk: ChunkId, packed: PackedMesh) {
         let first = chunk.origin(self.cells as u32);
+        if self.style == Style::Blocks {
+            return self.add_rectangles(first, packed);
+        }
         let is_whole =
             [first, first + self.cells - 1].iter().all(|&at| self.kept.contains(at.into()));
         self.numbers.clear();
@@ -47,6 +52,31 @@ impl Welder {
                     let corners = triangle.map(|index| self.number(first, packed, index as usize));
                     self.mesh.triangles.push(corners);
                 }
+            }
+        }
+    }
+
+    /// Faces of blocks differ in normal or shade, so they share no vertices. Each is cut to the box.
+    fn add_rectangles(&mut self, first: IVec3, packed: PackedMesh) {
+        let (low, high) = (self.kept.first.as_ivec3(), self.kept.last.as_ivec3() + 1);
+        let rectangles =
+            packed.vertices.as_chunks::<4>().0.iter().zip(packed.triangles.as_chunks::<2>().0);
+        for (vertices, triangles) in rectangles {
+            let corners = vertices.map(|vertex| first + vertex.cell() + 1);
+            let cut = corners.map(|corner| corner.clamp(low, high));
+            // The plane of a face is the far side of the block that owns it.
+            let in_plane = corners[0].cmpeq(corners[3]);
+            let outside = in_plane & (corners[0].cmple(low) | corners[0].cmpgt(high));
+            if !outside.any() && cut[0].cmpeq(cut[3]) == in_plane {
+                let numbers: [u32; 4] = std::array::from_fn(|i| {
+                    self.mesh.push(
+                        (cut[i].as_dvec3() * self.voxel - self.mesh.origin).as_vec3(),
+                        vertices[i],
+                    )
+                });
+                self.mesh.triangles.extend(
+                    triangles.map(|triangle| triangle.map(|index| numbers[index as usize % 4])),
+                );
             }
         }
     }

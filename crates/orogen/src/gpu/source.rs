@@ -1,7 +1,13 @@
 //! WGSL composed from several files, with mistakes traced back to the file and line they are in.
 
 use crate::{Error, Result};
-use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::{
+    common::wgsl::TypeContext,
+    valid::{
+        CallError, Capabilities, FunctionError, ModuleInfo, ValidationError, ValidationFlags,
+        Validator,
+    },
+};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Source {
@@ -38,8 +44,12 @@ impl Source {
             |error| {
                 let outermost: &dyn std::error::Error = error.as_inner();
                 let causes = std::iter::successors(Some(outermost), |cause| cause.source());
-                let message: Vec<String> = causes.map(ToString::to_string).collect();
-                self.error(error.spans().map(|(span, _)| *span).last(), message.join(": "))
+                let message: Vec<String> =
+                    causes.map(|cause| without_handles(&cause.to_string())).collect();
+                self.error(
+                    error.spans().map(|(span, _)| *span).last(),
+                    type_mismatch(&module, error.as_inner()).unwrap_or(message.join(": ")),
+                )
             },
         )?;
         Ok((module, info))
@@ -55,4 +65,39 @@ impl Source {
             offset.map(|offset| self.text[start..offset.min(end)].matches('\n').count() as u32 + 1);
         Error::Source { file, line, message }
     }
+}
+
+/// The two commonest mistakes, in words that name the type that is needed.
+fn type_mismatch(module: &naga::Module, error: &ValidationError) -> Option<String> {
+    let type_name = |ty: &naga::Handle<naga::Type>| module.to_ctx().type_to_string(*ty);
+    let ValidationError::Function { name, source, .. } = error else { return None };
+    match source {
+        FunctionError::InvalidCall {
+            function,
+            error: CallError::ArgumentType { index, required, .. },
+        } => {
+            let callee = module.functions[*function].name.as_ref()?;
+            Some(format!(
+                "argument {} of `{callee}` must be of type `{}`",
+                index + 1,
+                type_name(required)
+            ))
+        }
+        FunctionError::InvalidReturnType { expected_ty: Some(ty), .. } => {
+            Some(format!("`{name}` must return a value of type `{}` on every path", type_name(ty)))
+        }
+        _ => None,
+    }
+}
+
+/// Drops naga's numbers for its own objects, such as `[67]`, which mean nothing to a reader.
+fn without_handles(message: &str) -> String {
+    let is_handle = |word: &&str| {
+        let inner = word.trim_start_matches("Some(").trim_end_matches([')', ',', ':']);
+        inner
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']'))
+            .is_some_and(|number| number.parse::<u32>().is_ok())
+    };
+    message.split(' ').filter(|word| !is_handle(word)).collect::<Vec<_>>().join(" ")
 }

@@ -189,22 +189,28 @@ impl Display {
             level: chunk.level.into(),
             ..ChunkRow::zeroed()
         };
+        const FACES: [usize; 6] = [12, 14, 10, 16, 4, 22];
+        let (mut coarser, mut finer) = (0, 0);
         for (part, near) in chunk.neighbourhood().enumerate() {
+            let face = || FACES.iter().position(|&face| face == part).map_or(0, |face| 1 << face);
             row.morphs[part] = match self.leaves.get(&near) {
                 Some(leaf) => {
                     (leaf.morph * leaf.morph * (3.0 - 2.0 * leaf.morph) * f32::from(FULL_MORPH))
                         as u8
                 }
-                None if forest.is_split(near) => BESIDE_FINER,
+                None if forest.is_split(near) => {
+                    finer |= face();
+                    BESIDE_FINER
+                }
                 None if self.leaves.contains_key(&near.parent()) => {
-                    const FACES: [usize; 6] = [12, 14, 10, 16, 4, 22];
-                    row.seams |=
-                        FACES.iter().position(|&face| face == part).map_or(0, |face| 1 << face);
+                    coarser |= face();
                     FULL_MORPH
                 }
                 None => 0,
             };
         }
+        let level_ends = (0..3).filter(|axis| (coarser | finer) & 2 << (2 * axis) == 0);
+        row.seams = level_ends.fold(coarser, |seams, axis| seams | 64 << axis);
         // A vertex follows the strongest claim of the chunks that share it, so that they all agree.
         for stride in [1, 3, 9] {
             for part in (0..27).filter(|part| part / stride % 3 == 1) {

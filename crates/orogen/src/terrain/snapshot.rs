@@ -8,7 +8,7 @@ use wgpu::util::DrawIndexedIndirectArgs;
 
 impl Terrain {
     /// The triangles that a view with this camera would draw now, seams and morphs included; with no
-    /// `clip_from_eye`, in all directions. Vertices at one position are joined, and the mesh's origin
+    /// `clip_from_eye`, in all directions. Smooth vertices at one position are joined, and the mesh's origin
     /// is the voxel nearest to `eye`. It blocks, and the last update must have been submitted.
     pub fn snapshot(&self, eye: DVec3, clip_from_eye: Option<Mat4>) -> Result<Mesh> {
         let device = &self.workshop.device;
@@ -35,7 +35,7 @@ impl Terrain {
         let placed: Vec<Vec4> = placed.wait(device, bytemuck::pod_collect_to_vec)?;
         words.wait(device, |bytes| {
             let indices: &[u32] = bytemuck::cast_slice(bytes);
-            let mut joined: FxHashMap<[u32; 3], u32> = FxHashMap::default();
+            let mut joined: FxHashMap<_, u32> = FxHashMap::default();
             let mut numbers = vec![u32::MAX; placed.len()];
             for draw in draws {
                 let drawn = &indices[draw.first_index as usize..][..draw.index_count as usize];
@@ -50,7 +50,7 @@ impl Terrain {
                             let position = placed[unit].truncate() * voxel as f32 + 0.0;
                             let packed: &PackedVertex =
                                 bytemuck::from_bytes(&bytes[unit * 32..][..32]);
-                            let key = position.to_array().map(f32::to_bits);
+                            let key = (position.to_array().map(f32::to_bits), packed.facet());
                             numbers[unit] =
                                 *joined.entry(key).or_insert_with(|| mesh.push(position, *packed));
                         }

@@ -16,6 +16,7 @@ mod tables;
 pub use biome::{Biome, Tree};
 pub use material::{Material, Texture};
 pub use params::Param;
+pub use recipe::Style;
 pub use seed::Seed;
 #[cfg(feature = "saves")]
 pub(crate) use seed::fnv1a;
@@ -175,6 +176,11 @@ impl World {
         self.with_value("time", millennia.into())
     }
 
+    /// This world in another style.
+    pub fn with_style(&self, style: Style) -> Result<Self> {
+        self.with_value("style", Style::NAMES[style as usize].0.into())
+    }
+
     /// This world with the number at a dotted key of its recipe changed, such as
     /// `params.amplitude`. No shader has to be compiled for the result.
     pub fn with_number(&self, key: &str, value: f64) -> Result<Self> {
@@ -208,6 +214,11 @@ impl World {
     /// Cells along a chunk's side.
     pub fn chunk(&self) -> u32 {
         self.0.recipe.chunk
+    }
+
+    /// How it is meshed.
+    pub fn style(&self) -> Style {
+        self.0.recipe.style
     }
 
     /// The side of a chunk at full detail, in metres.

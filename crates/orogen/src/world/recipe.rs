@@ -19,6 +19,7 @@ const KEYS: &[&str] = &[
     "seed",
     "voxel",
     "chunk",
+    "style",
     "sharp",
     "sea_level",
     "bedrock",
@@ -31,12 +32,33 @@ const KEYS: &[&str] = &[
     "biomes",
 ];
 
+/// How a world is meshed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Style {
+    /// A smooth surface, with sharp edges where the ground has them.
+    Smooth,
+    /// A cube of one material in each voxel whose centre is solid.
+    Blocks,
+}
+
+impl Style {
+    /// How far from its coordinate a sample is taken, in cells.
+    pub(crate) fn sample_shift(self) -> f64 {
+        if self == Self::Blocks { 0.5 } else { 0.0 }
+    }
+
+    pub(super) const NAMES: [(&str, Self); 2] =
+        [("smooth", Self::Smooth), ("blocks", Self::Blocks)];
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Recipe {
     pub description: String,
     pub seed: Seed,
     pub voxel: f64,
     pub chunk: u32,
+    pub style: Style,
     pub sharp: bool,
     pub sea_level: Option<f64>,
     pub bedrock: Option<f64>,
@@ -60,6 +82,7 @@ impl Recipe {
             seed: read_seed(&root.get("seed"))?,
             voxel: root.get("voxel").number(0.05..=1024.0)?,
             chunk: read_chunk(&root.get("chunk"))?,
+            style: Style::NAMES[root.get("style").choice(Style::NAMES.map(|(name, _)| name))?].1,
             sharp: root.get("sharp").flag()?,
             sea_level: height("sea_level")?,
             bedrock: height("bedrock")?,

@@ -126,7 +126,8 @@ fn spline_row(spline: &Spline) -> SplineRow {
 impl Recipe {
     /// The declarations that depend on the recipe's names. Its numbers all go in buffers.
     pub(super) fn declarations(&self) -> String {
-        let mut wgsl = self.params.wgsl.clone();
+        let mut wgsl =
+            format!("const BLOCKS = {};\n{}", self.style == super::Style::Blocks, self.params.wgsl);
         for (name, limit) in [
             ("MATERIALS", MAX_MATERIALS),
             ("BIOMES", MAX_BIOMES),
