@@ -9,13 +9,15 @@ const FAR = 1e4;
 const USUAL_SLOPE = 2.2;
 
 /// How much of a cave region a column is in (x), and how far its crust may open (y): each 0 to 1.
-fn cave_masks(p: Point, height: f32) -> vec2f {
+fn cave_masks(p: Point, height: f32, slope: f32) -> vec2f {
     if !shows_tunnels(p.spacing) { return vec2f(0.0); }
     let t = params.tunnels;
     let region = ease(t.region_above - 0.1, t.region_above + 0.1, wave(p, t.region_frequency, SALT_CAVES).x);
-    let opening = ease(t.entrance_above - 0.25, t.entrance_above, wave(p, t.entrance_frequency, SALT_CAVES + 1u).x);
+    // Mouths favour hillsides, where one walks in and does not fall in.
+    let chance = wave(p, t.entrance_frequency, SALT_CAVES + 1u).x + 0.35 * ease(0.15, 0.7, slope);
+    let mouth = ease(t.entrance_above - 0.2, t.entrance_above, chance);
     // No cave opens where the sea could run in.
-    return vec2f(region, opening * ease(6.0, 14.0, height - datum()));
+    return vec2f(region, mouth * ease(6.0, 14.0, height - datum()));
 }
 
 fn shows_tunnels(spacing: f32) -> bool {

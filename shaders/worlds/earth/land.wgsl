@@ -56,8 +56,8 @@ fn terraced(height: f32, blur: f32) -> vec2f {
 
 /// Crescent ridges across the wind, 0 to 1, gentle on the windward side.
 fn dunes(p: Point) -> f32 {
-    let angle = radians(params.humidity.wind);
-    let phase = grooves(lattice2(p, params.dunes.frequency), 0.9 * vec2f(cos(angle), sin(angle)), SALT_MESAS + 16u);
+    let angle = radians(params.humidity.wind) + 0.7 * wave(p, 0.15 * params.dunes.frequency, SALT_MESAS + 17u).x;
+    let phase = grooves(lattice2(p, params.dunes.frequency / 1.4), 1.4 * vec2f(cos(angle), sin(angle)), SALT_MESAS + 16u);
     let size = length(phase);
     let crest = size - sqrt(max(0.5 * size * (size - phase.x), 0.0) + 0.002);
     return mix(0.3, crest - 0.2 * phase.y * phase.x, resolvable(p, params.dunes.frequency));
@@ -99,7 +99,7 @@ fn land_at(straight: Point, plate: Plate, warmth: f32, humidity: f32) -> Land {
     let tableland = dry * dry * ease(0.6, 0.35, plate.erosion) * ease(0.25, 0.03, plate.uplift.x);
     var mesas = vec3f(0.0);
     if tableland > 0.0 {
-        let cap = eased(-0.05, 0.6, waves(p, params.mesas.frequency, 0u, 3u, 0.45, SALT_MESAS));
+        let cap = eased(0.1, 0.75, waves(p, params.mesas.frequency, 0u, 3u, 0.45, SALT_MESAS));
         mesas = params.mesas.height * tableland * times(cap, bank);
     }
 
@@ -135,9 +135,10 @@ fn land_at(straight: Point, plate: Plate, warmth: f32, humidity: f32) -> Land {
     if sand_sea > 0.0 { rise += params.dunes.height * sand_sea * dunes(p); }
 
     let floor_height = valley_floor(p, shelf + params.mountains.plinth * plate.uplift.x * plate.uplift.x, bed, 1.0 - dry);
-    let height = datum() + floor_height + rise;
+    let shore = shoreline(p, floor_height + rise, slope, plate.erosion);
+    let base = datum() + floor_height + shore.x;
     let over = relief.x - mesas.x + params.mesas.height * tableland * bank.x + cut.envelope;
-    return Land(height, datum() + floor_height + max(over, rise), slope, clamp(cut.crest, -1.0, 1.0) * (1.0 - buried));
+    return Land(base + rise, base + max(over, rise) + shore.z, shore.y, clamp(cut.crest, -1.0, 1.0) * (1.0 - buried));
 }
 
 /// The ground under the relief, in metres above the sea, `bed` from a river in its noise's units.
@@ -149,8 +150,25 @@ fn valley_floor(p: Point, altitude: f32, bed: f32, rain: f32) -> f32 {
     let r = params.rivers;
     let away = bed / (NOISE_SLOPE * max(r.frequency, 1e-9));
     let incision = clamp(altitude - FLOOD_PLAIN, 0.0, r.incision * rain);
-    let half_width = 0.5 * r.width * (0.4 + 1.6 * ease(r.incision, 0.0, altitude));
+    let lowland = ease(1.2 * r.incision, 0.0, altitude);
+    let half_width = 0.5 * r.width * (0.4 + 1.6 * lowland);
+    let depth = r.depth * mix(0.3, 1.0, ease(0.0, 0.1, lowland)) * ease(-40.0, -8.0, altitude);
     let blurred = max(half_width, p.spacing);
     let channel = ease(1.5 * blurred, 0.3 * blurred, away) * sqrt(half_width / max(blurred, 1e-6));
-    return altitude - incision * ease(14.0 * r.incision + half_width, half_width, away) - r.depth * channel;
+    return altitude - incision * ease(14.0 * r.incision + half_width, half_width, away) - depth * channel;
+}
+
+/// What waves do to ground at `altitude`: they steepen it at the waterline into a beach, and on
+/// young coasts cut a cliff. The waterline stays where it is. Gives the metres to add, the new
+/// slope, and the metres of cliff above.
+fn shoreline(p: Point, altitude: f32, slope: f32, erosion: f32) -> vec3f {
+    let c = params.coast;
+    let berm = c.berm * altitude / (abs(altitude) + 1.5);
+    let rocky = ease(0.35, -0.35, erosion + 0.45 * wave(p, c.cliff_frequency, SALT_MESAS + 20u).x);
+    let tall = c.cliffs * rocky * ease(8.0 * c.cliffs, 0.0, altitude);
+    // Flat ground counts as sloping a little, as the finest hills do not report their slope.
+    let usual_slope = max(slope, 0.03);
+    let width = usual_slope * max(0.4 * tall, 2.0 * p.spacing) + 1e-3;
+    let face = eased(0.4, 0.4 + width, vec3f(altitude, usual_slope, 0.0));
+    return vec3f(berm + tall * face.x, slope + tall * face.y, tall * (1.0 - face.x) * ease(-1.0, 0.4, altitude));
 }

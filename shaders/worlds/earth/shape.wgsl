@@ -33,7 +33,7 @@ fn column(p: Point) -> Column {
     let rift = rift_depth(p, weirdness, land.height);
     let height = land.height - rift;
     let slope = land.slope + 3.0 * ease(0.0, 10.0, rift);
-    let caves = cave_masks(p, height);
+    let caves = cave_masks(p, height, slope);
     return Column(height, land.envelope, slope, land.crest, caves.x, caves.y, warmth, humidity, weirdness, island.x, island.y, rift);
 }
 

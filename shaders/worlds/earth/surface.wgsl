@@ -82,7 +82,7 @@ fn surface(p: Point, normal: vec3f, c: Column) -> Surface {
     let dither = speckle(p, params.cover.dither_frequency, 2u);
     let temperature = celsius(c.warmth, top);
     // Gullies gather water, and the cold air that lets snow lie.
-    let scatter = params.cover.dither * dither.xy + params.cover.mottling * variety.xy;
+    let scatter = params.cover.dither * dither.xy + params.cover.mottling * variety.xy * vec2f(0.4, 1.0);
     let half_range = 0.5 * (params.temperature.range.y - params.temperature.range.x);
     let habitat = vec3f(
         temperature + half_range * scatter.x + 0.8 * c.crest,
@@ -110,7 +110,7 @@ fn surface(p: Point, normal: vec3f, c: Column) -> Surface {
     ground = covered(ground, made_of(MATERIAL_VOIDLIGHT), glow);
     if has_crystals(c.weirdness, c.weirdness) && !on_island {
         let inside = crystals(p, y - c.height, crystal_share(c.weirdness));
-        ground = covered(ground, made_of(MATERIAL_CRYSTAL), ease(-1.2, -0.6, inside / max(p.spacing, 1.0)));
+        ground = covered(ground, made_of(MATERIAL_CRYSTAL), f32(inside > min(c.height - y, 0.0)));
     }
     ground = covered(ground, made_of(MATERIAL_BEDROCK), ease(1.5, 0.5, y - max(world.bedrock, -1e18)));
 

@@ -71,16 +71,19 @@ fn crystals(p: Point, above: f32, share: f32) -> f32 {
     let at = lattice2(p, 1.0 / width);
     let bits = hash2(at.cell + vec2i(floor(at.frac)), SALT_WEIRD + 24u);
     let dice = unpack4x8unorm(bits);
-    let size = share * dice.x * dice.x;
+    let size = share * dice.x * dice.x * dice.x;
     let tall = params.crystals.height * size;
     let axis = direction2(scramble(bits));
-    let lean = (dice.yz - 0.5) * (0.36 * width) * (2.0 * saturate(above / max(params.crystals.height, 1.0)) - 1.0);
-    let d = (fract(at.frac) - 0.5) * width - lean;
+    let radius = 0.2 * width * sqrt(size);
+    // Its foot and its tip each lie anywhere in the cell that leaves it room.
+    let room = 0.49 * width - 1.16 * radius;
+    let foot = direction2(scramble(~bits)) * sqrt(dice.y);
+    let tip = mix(foot, direction2(scramble(bits + 1u)) * dice.z, 0.2 + 0.8 * size);
+    let d = (fract(at.frac) - 0.5) * width - room * mix(foot, tip, saturate(above / max(tall, 1.0)));
     let across = abs(vec2f(dot(d, axis), dot(d, vec2f(-axis.y, axis.x))));
     let hexagon = max(across.x, dot(across, vec2f(0.5, 0.8660254)));
-    let radius = 0.2 * width * sqrt(size);
     // One that is too thin for the samples would break into specks.
-    let thin = 2.0 * max(max(p.spacing, 1.5) - radius, 0.0);
+    let thin = 4.0 * max(max(0.7 * p.spacing, 1.5) - radius, 0.0);
     return min(min(radius - hexagon, 0.5 * (tall - above) - 0.8 * hexagon) - thin, above + 6.0);
 }
 
