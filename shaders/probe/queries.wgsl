@@ -81,14 +81,14 @@ fn probe_columns(@builtin(global_invocation_id) id: vec3u) {
 /// skip what is surely air; the rest is stepped through, trusting the density to be about metres.
 fn search_down(p: Point, c: Column, top: f32, bottom: f32, least: f32) -> f32 {
     const MAX_TURNS = 1600u;
-    const HALVINGS = 10u;
+    const MAX_HALVINGS = 28u;
     var air = top;
     var solid = NOWHERE;
     var leap = top - bottom;
     var stride = 0.0;
     var halvings = 0u;
     // One loop for leaping, stepping and halving, so that the world's functions are inlined once.
-    for (var turn = 0u; turn < MAX_TURNS && halvings < HALVINGS && air > bottom; turn++) {
+    for (var turn = 0u; turn < MAX_TURNS && halvings < MAX_HALVINGS && air > bottom && air - solid > least / 512.0; turn++) {
         var y = 0.5 * (air + solid);
         if solid == NOWHERE {
             let region = Region(moved(p, vec3f(0.0, air - 0.5 * leap, 0.0)), vec3f(0.0, 0.5 * leap, 0.0));
@@ -176,8 +176,7 @@ fn probe_climates(@builtin(global_invocation_id) id: vec3u) {
 @compute @workgroup_size(64)
 fn probe_weights(@builtin(global_invocation_id) id: vec3u) {
     if id.x >= asked.count { return; }
-    let climate = replies[id.x].climate;
-    let habitat = vec3f(climate.mean_temperature, climate.humidity, metres(settled(id.x)).y - datum());
+    let habitat = habitat_of(replies[id.x].climate);
     var total = 0.0;
     for (var i = 0u; i < tables.biome_count; i++) {
         total += biome_weight(i, habitat, vec3f(0.0));

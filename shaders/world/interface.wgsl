@@ -49,9 +49,19 @@ struct Climate {
     weirdness: f32,
     /// The height above which snow lies in that season, in metres.
     snowline: f32,
+    /// Metres above the sea.
+    altitude: f32,
 }
 
-const MILD = Climate(0.0, 0.0, 0.0, 14.0, 14.0, 0.4, 0.0, 2600.0);
+/// The climate of a world that has none, and a start for one that has.
+fn mild(p: Point) -> Climate {
+    return Climate(0.0, 0.0, 0.0, 14.0, 14.0, 0.4, 0.0, datum() + 2600.0, metres(p).y - datum());
+}
+
+/// What biomes are chosen by.
+fn habitat_of(climate: Climate) -> vec3f {
+    return vec3f(climate.mean_temperature, climate.humidity, climate.altitude);
+}
 
 /// What `landmark` returns for an ordinary place.
 const NO_LANDMARK = 0xffffffffu;

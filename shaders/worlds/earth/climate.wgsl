@@ -73,14 +73,14 @@ fn climate(p: Point, season: f32, c: Column) -> Climate {
     let plate = plate_at(flat);
     let swing = t.season * sin(TAU * season);
     let y = metres(p).y;
-    return Climate(
-        continentalness(flat, plate),
-        plate.erosion,
-        ridges(flat).x,
-        celsius(c.warmth + swing, y),
-        celsius(c.warmth, y),
-        c.humidity,
-        c.weirdness,
-        datum() + params.snowline.height + params.snowline.warmth * c.warmth + params.snowline.season * swing,
-    );
+    var here = mild(p);
+    here.continentalness = continentalness(flat, plate);
+    here.erosion = plate.erosion;
+    here.peaks = ridges(flat).x;
+    here.temperature = celsius(c.warmth + swing, y);
+    here.mean_temperature = celsius(c.warmth, y);
+    here.humidity = c.humidity;
+    here.weirdness = c.weirdness;
+    here.snowline = datum() + params.snowline.height + params.snowline.warmth * c.warmth + params.snowline.season * swing;
+    return here;
 }

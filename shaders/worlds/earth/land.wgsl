@@ -4,6 +4,8 @@ struct Land {
     height: f32,
     /// A smooth surface over the relief. Strata lie parallel to it, so valleys cut through them.
     envelope: f32,
+    /// A nearly level surface that is above almost all the ground for kilometres around.
+    ceiling: f32,
     /// Metres of rise per metre, roughly.
     slope: f32,
     /// -1 in a gully's bed to 1 on a crest.
@@ -54,6 +56,11 @@ fn terraced(height: f32, blur: f32) -> vec2f {
     return vec2f((floor(steps) + riser.x) * step_height, riser.y);
 }
 
+/// 0 to 1: mesas stand in dry country that is neither a range nor worn flat.
+fn tableland_share(plate: Plate, dry: f32) -> f32 {
+    return dry * dry * ease(0.6, 0.35, plate.erosion) * ease(0.25, 0.03, plate.uplift.x);
+}
+
 /// Crescent ridges across the wind, 0 to 1, gentle on the windward side.
 fn dunes(p: Point) -> f32 {
     let angle = radians(params.humidity.wind) + 0.7 * wave(p, 0.15 * params.dunes.frequency, SALT_MESAS + 17u).x;
@@ -93,10 +100,11 @@ fn land_at(straight: Point, plate: Plate, warmth: f32, humidity: f32) -> Land {
     let rolling = hills(p, biome_relief(habitat, vec3f(5.0, 0.12, 150.0)));
     let hill_height = params.hills.height * worn * mix(0.12, 1.0, max(ashore, ease(-0.3, -0.8, inland)));
     let foothills = ease(0.6, 0.1, plate.uplift.x);
-    let knolls = hill_height * foothills * times(bank, rolling.broad + level(0.6));
+    // In old land the hills are half buried.
+    let knolls = hill_height * foothills * times(bank, rolling.broad + level(0.6 - 0.8 * ease(0.25, 0.75, plate.erosion) * ashore));
 
     let dry = aridity(warmth, humidity) * ashore;
-    let tableland = dry * dry * ease(0.6, 0.35, plate.erosion) * ease(0.25, 0.03, plate.uplift.x);
+    let tableland = tableland_share(plate, dry);
     var mesas = vec3f(0.0);
     if tableland > 0.0 {
         let cap = eased(0.1, 0.75, waves(p, params.mesas.frequency, 0u, 3u, 0.45, SALT_MESAS));
@@ -134,11 +142,13 @@ fn land_at(straight: Point, plate: Plate, warmth: f32, humidity: f32) -> Land {
     let sand_sea = dry * ease(0.3, 0.55, plate.erosion) * bank.x;
     if sand_sea > 0.0 { rise += params.dunes.height * sand_sea * dunes(p); }
 
-    let floor_height = valley_floor(p, shelf + params.mountains.plinth * plate.uplift.x * plate.uplift.x, bed, 1.0 - dry);
+    let plinth = shelf + params.mountains.plinth * plate.uplift.x * plate.uplift.x;
+    let floor_height = valley_floor(p, plinth, bed, 1.0 - dry);
     let shore = shoreline(p, floor_height + rise, slope, plate.erosion);
     let base = datum() + floor_height + shore.x;
-    let over = relief.x - mesas.x + params.mesas.height * tableland * bank.x + cut.envelope;
-    return Land(base + rise, base + max(over, rise) + shore.z, shore.y, clamp(cut.crest, -1.0, 1.0) * (1.0 - buried));
+    let over = relief.x - mesas.x + 0.8 * params.mesas.height * tableland * bank.x + cut.envelope;
+    let ceiling = datum() + plinth + 0.75 * range_height * plate.uplift.x + 1.3 * hill_height + 1.2 * params.mesas.height * tableland;
+    return Land(base + rise, base + max(over, 0.0) + shore.z, ceiling, shore.y, clamp(cut.crest, -1.0, 1.0) * (1.0 - buried));
 }
 
 /// The ground under the relief, in metres above the sea, `bed` from a river in its noise's units.

@@ -29,6 +29,7 @@ fn column(p: Point) -> Column {
     let lift = swell(weirdness, land.height);
     land.height += lift;
     land.envelope += lift;
+    land.ceiling += lift;
     let island = island_at(p, weirdness, land);
     let rift = rift_depth(p, weirdness, land.height);
     let height = land.height - rift;
@@ -101,6 +102,7 @@ fn landmark(p: Point, c: Column) -> u32 {
         rock = max(rock, tunnels(moved(p, vec3f(0.0, c.height - depth, 0.0)), depth, c));
     }
     if c.entrance > 0.5 && rock < -1.0 { return LANDMARK_CAVE; }
-    let is_mesa = c.slope > 1.2 && aridity(c.warmth, c.humidity) > 0.95 && c.envelope - datum() < 700.0;
+    let is_high_cliff = c.slope > 1.5 && c.height - datum() > params.mesas.height;
+    let is_mesa = is_high_cliff && tableland_share(plate_at(p), aridity(c.warmth, c.humidity)) > 0.95;
     return select(NO_LANDMARK, LANDMARK_MESA, is_mesa);
 }

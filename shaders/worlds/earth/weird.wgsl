@@ -36,12 +36,12 @@ fn rift_share(weirdness: f32) -> f32 {
 fn island_at(p: Point, weirdness: f32, land: Land) -> vec2f {
     let i = params.islands;
     let share = island_share(weirdness);
-    let lowest = max(land.envelope, datum()) + i.clearance;
+    let lowest = max(soft_max(land.ceiling, land.height, 30.0), datum()) + i.clearance;
     if share == 0.0 { return vec2f(lowest, -FAR); }
     let outline = waves(p, i.frequency, 0u, 4u, 0.4, SALT_WEIRD + 4u).x;
     let inside = min(outline - 0.15 - 2.0 * (1.0 - share), 1.0);
     let spikes = waves(p, 7.0 * i.frequency, 0u, 3u, 0.55, SALT_WEIRD + 8u).x;
-    let deck = lowest + i.thickness * (1.6 + 0.5 * wave(p, 0.35 * i.frequency, SALT_WEIRD + 12u).x);
+    let deck = lowest + i.thickness * (1.3 + 0.3 * wave(p, 0.35 * i.frequency, SALT_WEIRD + 12u).x);
     let top = deck + 0.1 * i.thickness * min(opening(1.5 * inside) + min(inside, 0.0), 1.0);
     let keel = deck - i.thickness * inside * (0.8 + 0.16 * spikes);
     return 0.5 * vec2f(top + keel, top - keel);

@@ -109,6 +109,8 @@ pub struct Climate {
     pub weirdness: f32,
     /// The y above which snow lies in the query's season, in metres.
     pub snowline: f32,
+    /// Metres above the sea.
+    pub altitude: f32,
 }
 
 /// All that a world says of one place.
@@ -158,7 +160,7 @@ pub(super) struct Reply {
     wetness: f32,
     ground: f32,
     land: f32,
-    padding: [u32; 2],
+    padding: u32,
 }
 
 impl Answer for Sample {}
@@ -215,7 +217,7 @@ mod tests {
         assert_layout!(source, "Query", pod QueryRow { voxel, kind, offset, spacing, season });
         assert_layout!(source, "Climate", pod Climate {
             continentalness, erosion, peaks, temperature, mean_temperature, humidity, weirdness,
-            snowline,
+            snowline, altitude,
         });
         assert_layout!(source, "Reply", pod Reply {
             normal, density, color, material, climate, biome, landmark, sky, wetness, ground, land,

@@ -25,7 +25,7 @@ pub struct BoundsReport {
     /// The boxes that the bounds called all air or all solid.
     pub rejected: usize,
     /// For each box with a density outside its bounds, the one farthest out. Those that would tear
-    /// a hole come first, and among them those at the finest level.
+    /// a hole come first, and then those farthest out.
     pub breaches: Vec<Breach>,
 }
 
@@ -47,6 +47,12 @@ impl Breach {
     /// Whether the box would be taken for all air or all solid when it is not.
     pub fn changes_mesh(&self) -> bool {
         if self.density > 0.0 { self.bounds[1] < 0.0 } else { self.bounds[0] > 0.0 }
+    }
+
+    fn graver_than(&self, other: &Self) -> std::cmp::Ordering {
+        self.changes_mesh()
+            .cmp(&other.changes_mesh())
+            .then(self.excess().total_cmp(&other.excess()))
     }
 
     fn excess(&self) -> f32 {
@@ -104,7 +110,7 @@ impl Probe {
                 }
             }
         }
-        report.breaches.sort_by_key(|breach| !breach.changes_mesh());
+        report.breaches.sort_by(|a, b| b.graver_than(a));
         Ok(report)
     }
 
@@ -153,9 +159,7 @@ impl Probe {
         // Rounding may put a density a hair outside bounds that are right.
         let real =
             |b: &Breach| b.changes_mesh() || b.excess() > 1e-3 * (voxel as f32 + b.density.abs());
-        extremes.filter(real).max_by(|a, b| {
-            a.changes_mesh().cmp(&b.changes_mesh()).then(a.excess().total_cmp(&b.excess()))
-        })
+        extremes.filter(real).max_by(Breach::graver_than)
     }
 }
 

@@ -86,16 +86,16 @@ impl Probe {
             return Ok(None);
         };
         // A window as wide as the peak is high climbs past the knolls on its flanks.
-        let mut spacing = ((top - foot) / 16.0).max(voxel);
+        let mut spacing = ((top - foot) / 48.0).max(voxel);
         for _ in 0..64 {
-            let window = self.ground_at(queue, grid(peak.xz(), spacing, 32))?;
+            let window = self.ground_at(queue, grid(peak.xz(), spacing, 96))?;
             let highest = window.into_iter().fold(peak, |a, b| if b.y > a.y { b } else { a });
-            let is_inside = highest.xz().distance(peak.xz()) < 8.0 * spacing;
+            let is_inside = highest.xz().distance(peak.xz()) < 24.0 * spacing;
             peak = highest;
             if is_inside && spacing <= voxel {
                 break;
             }
-            spacing /= if is_inside { 4.0 } else { 1.0 };
+            spacing /= if is_inside { 3.0 } else { 1.0 };
         }
         Ok(Some(peak))
     }

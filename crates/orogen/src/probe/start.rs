@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 const CANDIDATES: usize = 4096;
 /// Candidates whose views are looked at, along this many bearings, at this many distances.
-const FINALISTS: usize = 96;
+const FINALISTS: usize = 160;
 const BEARINGS: usize = 16;
 const STEPS: usize = 22;
 const EYE_HEIGHT: f64 = 1.7;
@@ -93,10 +93,8 @@ impl Probe {
             let mut queries = self.on_ground(spiral);
             let mut samples: Vec<Sample> = self.ask(queue, &queries)?;
             // A field that fills all space has its highest ground at the top of the search.
-            if samples
-                .iter()
-                .all(|sample| sample.height.is_some_and(|y| y > 1e6 * self.world.voxel()))
-            {
+            let at_top = |sample: &&Sample| sample.position.y > 5e5 * self.world.voxel();
+            if samples.iter().filter(at_top).count() > CANDIDATES / 2 {
                 queries.iter_mut().for_each(|query| *query = Query::below(query.position));
                 samples = self.ask(queue, &queries)?;
                 samples.retain(|sample| sample.position.y < -EYE_HEIGHT - self.world.voxel());
@@ -107,8 +105,8 @@ impl Probe {
             ranked.retain(|(comfort, _)| *comfort > 0.0);
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
             if !ranked.is_empty() {
-                // Every other one of the best, and so on down, lest all stand in one meadow.
-                let stride = (ranked.len() / (4 * FINALISTS)).max(1);
+                // Spread over the better third, lest all stand in one meadow.
+                let stride = (ranked.len() / (3 * FINALISTS)).max(1);
                 return Ok(ranked.into_iter().step_by(stride).take(FINALISTS).collect());
             }
             wet.extend(samples.first().map(|sample| sample.position));
@@ -130,7 +128,8 @@ impl Probe {
         let mild = 1.0 / (1.0 + ((sample.climate.mean_temperature - 13.0) / 12.0).powi(4));
         let green = 0.5 + sample.climate.humidity.min(0.45);
         let near_mountains = 1.0 / (1.0 + (sample.climate.erosion + 0.25).powi(2));
-        f64::from(clearing * mild * green * near_mountains)
+        let near_sea = 1.0 / (1.0 + 1.5 * sample.climate.continentalness.max(0.0));
+        f64::from(clearing * mild * green * near_mountains * near_sea * sample.normal.y.powi(3))
     }
 
     /// Judges a ray of (distance, height), nearest first: far land that fills the view from the

@@ -220,8 +220,11 @@ fn merge_into(base: &mut dyn TableLike, over: &dyn TableLike, inline: bool) -> R
         if !seen.insert(name.clone()) {
             return Err(name);
         }
+        // Values are written before tables, so a row that follows a table must be one too, or
+        // the rows of the written recipe would be in another order.
+        let follows_table = item.is_inline_table() && base.iter().any(|(_, row)| row.is_table());
         let fresh = Key::new(name);
-        let fresh = match item.is_value() && !inline {
+        let fresh = match item.is_value() && !inline && !follows_table {
             true => fresh.with_leaf_decor(key.leaf_decor().clone()),
             false => fresh,
         };
@@ -229,7 +232,8 @@ fn merge_into(base: &mut dyn TableLike, over: &dyn TableLike, inline: bool) -> R
         match item.as_table_like() {
             Some(inner) => {
                 if !slot.is_table_like() {
-                    *slot = empty_like(item, inline);
+                    *slot =
+                        if follows_table { toml_edit::table() } else { empty_like(item, inline) };
                 }
                 let inline = slot.is_inline_table();
                 if let Some(base) = slot.as_table_like_mut() {

@@ -68,7 +68,7 @@ const HOOKS: &[Hook] = &[
         parameters: "p: Point, season: f32, c: Column",
         result: "Climate",
         forms: &[("Point, f32, Column", "p, season, c"), ("Point, f32", "p, season")],
-        fallback: Some("MILD"),
+        fallback: Some("mild(p)"),
     },
     Hook {
         name: "land_height",

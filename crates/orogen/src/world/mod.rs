@@ -4,6 +4,7 @@ mod biome;
 mod document;
 mod link;
 mod material;
+mod needs;
 mod params;
 mod reader;
 mod recipe;
@@ -141,6 +142,7 @@ impl World {
             Some(old) => old.linked.clone(),
             None => {
                 shader.refuse_unread_params(&document, earlier.map(|old| &old.recipe))?;
+                needs::check(&Entry::root(&document), &recipe, &shader.wgsl.text, shader.built_in)?;
                 Arc::new(Linked::new(&recipe, &shader.wgsl)?)
             }
         };

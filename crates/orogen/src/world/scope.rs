@@ -4,6 +4,7 @@
 //! anything, and no name that the engine or its library gains later can break a stored world.
 
 use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
 /// Put before each global name of a world.
 pub(super) const PREFIX: &str = "own_";
@@ -78,6 +79,20 @@ pub(super) fn params_read(text: &str) -> Vec<Vec<&str>> {
         pairs.map(|pair| pair[1].1).collect()
     })
     .collect()
+}
+
+/// The functions that `text` calls and does not declare.
+pub(super) fn library_calls(text: &str) -> Vec<&str> {
+    let tokens = tokens(text);
+    let pairs = || tokens.windows(2).map(|pair| (pair[0].1, pair[1].1));
+    let own: FxHashSet<&str> = pairs().filter(|pair| pair.0 == "fn").map(|pair| pair.1).collect();
+    pairs().filter(|(name, next)| *next == "(" && !own.contains(name)).map(|pair| pair.0).collect()
+}
+
+/// The rest of each word that starts with `prefix`, in lower case.
+pub(super) fn names_after(text: &str, prefix: &str) -> BTreeSet<String> {
+    let names = tokens(text).into_iter().filter_map(|(_, word)| word.strip_prefix(prefix));
+    names.map(str::to_ascii_lowercase).collect()
 }
 
 /// The byte at which `text` declares the global `name`.

@@ -1,0 +1,110 @@
+//! The commands that look at a world: `map`, `locate` and `check`.
+
+use image::DynamicImage;
+use orogen::{Gpu, Height, Probe, Query, World};
+use std::{collections::BTreeSet, path::Path, process::Command};
+
+/// Standard output, or else the exit status and standard error.
+fn run(folder: &Path, line: &str) -> Result<String, (i32, String)> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_orogen"));
+    let output = command.args(line.split_whitespace()).current_dir(folder).output().unwrap();
+    match output.status.code().unwrap() {
+        0 => Ok(String::from_utf8(output.stdout).unwrap()),
+        status => Err((status, String::from_utf8(output.stderr).unwrap())),
+    }
+}
+
+fn map(flags: &str) -> (DynamicImage, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let said = run(folder.path(), &format!("map {flags} -o map.png")).unwrap();
+    (image::open(folder.path().join("map.png")).unwrap(), said)
+}
+
+#[test]
+fn each_layer_is_a_picture_of_its_own_with_a_legend_along_its_foot() {
+    let layers =
+        "relief color biome continentalness erosion peaks temperature humidity weirdness slice";
+    let mut pictures = BTreeSet::new();
+    for layer in layers.split(' ') {
+        let picture = map(&format!("--layer {layer} --at -900,-40 --size 300x200")).0.into_rgb8();
+        assert_eq!(picture.dimensions(), (300, 200));
+        let rows = |rows: std::ops::Range<usize>| {
+            picture.pixels().take(300 * rows.end).skip(300 * rows.start)
+        };
+        assert!(
+            rows(0..100).map(|pixel| pixel.0).collect::<BTreeSet<_>>().len() > 100,
+            "{layer} is plain"
+        );
+        assert!(
+            rows(198..200).all(|pixel| pixel.0.iter().all(|c| *c < 70)),
+            "{layer} has no legend"
+        );
+        assert!(
+            rows(180..198).any(|pixel| pixel.0.iter().all(|c| *c > 200)),
+            "{layer} has no lettering"
+        );
+        assert!(pictures.insert(picture.as_raw()[..300 * 300].to_vec()), "{layer} is like another");
+    }
+}
+
+#[test]
+fn a_height_map_gives_the_heights_back() {
+    let (picture, said) = map("mountains --layer height --at 100,-50 --span 64 --size 64x32");
+    let DynamicImage::ImageLuma16(picture) = picture else { panic!("it is not 16-bit grey") };
+    let numbers: Vec<f64> = said.split(' ').filter_map(|word| word.parse().ok()).collect();
+    let [0.0, low, 65535.0, high, 1.0] = numbers[..] else { panic!("{said}") };
+
+    let place = |(x, z, _)| Query::ground(f64::from(x) + 68.5, f64::from(z) - 65.5);
+    let queries: Vec<Query> = picture.enumerate_pixels().map(place).collect();
+    let gpu = Gpu::new().unwrap();
+    let mut probe = Probe::new(&gpu.device, &World::preset("mountains").unwrap()).unwrap();
+    for (Height(y), grey) in
+        probe.ask(&gpu.queue, &queries).unwrap().into_iter().zip(picture.iter())
+    {
+        let read = low + (high - low) * f64::from(*grey) / 65535.0;
+        assert!((read - y.unwrap()).abs() <= (high - low) / 65535.0, "{read} for {y:?}");
+    }
+}
+
+#[test]
+fn locate_prints_a_place_that_it_then_finds_again() {
+    let here = Path::new(".");
+    let place = run(here, "locate earth taiga --seed 3 --from -5000,200").unwrap();
+    assert_eq!(place.trim().split(',').filter(|part| part.parse::<f64>().is_ok()).count(), 3);
+    assert_eq!(run(here, &format!("locate taiga --seed 3 --from {place}")).unwrap(), place);
+}
+
+#[test]
+fn check_passes_sound_bounds_and_says_where_tight_ones_fail() {
+    let folder = tempfile::tempdir().unwrap();
+    let tight = "fn density(p: vec3f) -> f32 { return 20.0 * simplex3(p / 40.0) - p.y; }\n\
+                 fn bounds(low: vec3f, high: vec3f) -> vec2f { return vec2f(-5.0 - high.y, 5.0 - low.y); }";
+    std::fs::write(folder.path().join("tight.wgsl"), tight).unwrap();
+    let (status, said) = run(folder.path(), "check tight.wgsl").unwrap_err();
+    assert!(
+        status == 1 && said.contains("too tight") && said.contains("m apart, the density is"),
+        "{said}"
+    );
+
+    let recipe = run(folder.path(), "check earth").unwrap();
+    assert!(recipe.contains("# The bounds hold"));
+    assert_eq!(World::from_recipe(&recipe).unwrap().biomes(), World::default().biomes());
+}
+
+#[test]
+fn mistakes_are_named_and_leave_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    for (line, expected, cause) in [
+        ("map -o map.gif", 1, "must end in .png"),
+        ("map -o map.png --span -5", 1, "--span must be above 0"),
+        ("map -o map.png --size 8000x8000", 1, "past the limit"),
+        ("map -o map.png --at 2e9,0 --size 8x8", 1, "beyond the world's range"),
+        ("map -o map.png --at 1", 2, "expected X,Z or X,Y,Z"),
+        ("map hills -o map.png --layer biome", 1, "hills has no [biomes]"),
+        ("locate earth forrest", 1, "did you mean `forest`?"),
+    ] {
+        let (status, said) = run(folder.path(), line).unwrap_err();
+        assert!(status == expected && said.contains(cause), "{line}: {said}");
+    }
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
