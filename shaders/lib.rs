@@ -35,6 +35,8 @@ pub const WORLDS: &[(&str, &[File])] = &[
             "worlds/earth/fields.wgsl",
             "worlds/earth/climate.wgsl",
             "worlds/earth/gullies.wgsl",
+            "worlds/earth/landforms.wgsl",
+            "worlds/earth/waters.wgsl",
             "worlds/earth/land.wgsl",
             "worlds/earth/caves.wgsl",
             "worlds/earth/weird.wgsl",

@@ -172,3 +172,15 @@ fn the_start_is_on_dry_gentle_land_with_an_open_view() {
         assert!(ask(&world, ahead.map(Query::at)).iter().all(|s: &Sample| s.density < 0.0));
     }
 }
+
+#[test]
+fn no_slider_at_either_end_takes_the_ground_away() {
+    let world = World::preset("weird").unwrap();
+    for param in world.params() {
+        for value in [0.0, 4.0 * param.value] {
+            let samples: Vec<Sample> = ask(&world.with_number(&param.key, value).unwrap(), everywhere(300).map(ground));
+            let sound = |s: &Sample| s.height.is_some_and(|y| y.abs() < 3e4) && s.color.iter().all(|c| c.is_finite()) && s.climate.humidity.is_finite();
+            assert!(samples.iter().all(sound), "{} = {value}", param.key);
+        }
+    }
+}

@@ -1,4 +1,4 @@
-// Earth, part 5: tunnels and caverns under a crust.
+// Earth, part 7: tunnels and caverns under a crust.
 //
 // Each is about the metres of rock to its wall, plus a closure: metres by which the wall is pushed
 // in where there should be no cave. A closure depends on depth and the column alone, so it bounds well.

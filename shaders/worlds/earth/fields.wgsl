@@ -79,3 +79,9 @@ fn warped(p: Point, broad: vec2f, fine: vec2f, salt: u32) -> Point {
     }
     return at;
 }
+
+/// The higher of two heights, with the corner rounded over `radius`.
+fn soft_max(a: f32, b: f32, radius: f32) -> f32 {
+    let overlap = max(radius - abs(a - b), 0.0);
+    return max(a, b) + overlap * overlap / (4.0 * max(radius, 1e-6));
+}

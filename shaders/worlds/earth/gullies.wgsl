@@ -60,7 +60,7 @@ fn gullies(p: Point, ground: Hillside) -> Gullies {
     // Level ground has no downhill, and at a crest or a bed it flips. There the grooves give way
     // to the value that they had last, which also keeps crests sharp and beds unbroken.
     let slope = ground.field.yz;
-    var frequency = g.frequency * f32(1u << ground.first);
+    var frequency = max(g.frequency, 1e-9) * f32(1u << ground.first);
     var flow = opening(blunted(1.4 * length(slope) / ground.steepness, 0.15 + 4.0 * frequency * p.spacing));
     var value = clamp(2.0 * ground.field.x / ground.usual - 1.3, -1.0, 0.8);
     var downhill = slope * mix(1.0, 0.8 * ground.steepness / max(length(slope), 1e-9), 0.8) + vec2f(1e-9, 0.0);

@@ -1,4 +1,4 @@
-// Earth, part 7: the parts put together as a column, a density and its bounds.
+// Earth, part 9: the parts put together as a column, a density and its bounds.
 
 struct Column {
     height: f32,

@@ -1,4 +1,4 @@
-// Earth, part 8: what the ground is made of. Rock in strata, soil where it can lie, and a biome's
+// Earth, part 10: what the ground is made of. Rock in strata, soil where it can lie, and a biome's
 // cover on that.
 
 /// Three unrelated noises in about [-1, 1] for the price of one: its value and its gradient.

@@ -1,4 +1,4 @@
-// Earth, part 6: the rare places. Round each weird spot lie floating islands, within those crystal
+// Earth, part 8: the rare places. Round each weird spot lie floating islands, within those crystal
 // pillars, and at its heart void rifts.
 
 /// 0 to 1, and spread evenly over area, so that a threshold is also a share of the world.
