@@ -25,7 +25,8 @@ pub const NOISE: &[File] =
     files!["noise/lattice.wgsl", "noise/simplex.wgsl", "noise/cubic.wgsl", "noise/fractal.wgsl"];
 
 /// What a world's WGSL is written against, beside [`NOISE`].
-pub const INTERFACE: &[File] = files!["world/interface.wgsl", "world/tables.wgsl"];
+pub const INTERFACE: &[File] =
+    files!["world/interface.wgsl", "world/tables.wgsl", "world/estimate.wgsl"];
 
 /// The built-in worlds, by the name that a recipe's `shader` gives.
 pub const WORLDS: &[(&str, &[File])] = &[

@@ -124,7 +124,7 @@ fn land_height(c: Column) -> f32 {
 }
 
 fn climate(p: Point, season: f32, c: Column) -> Climate {
-    var here = MILD;
+    var here = mild(p);
     here.mean_temperature = celsius(c.temperature);
     here.temperature = here.mean_temperature;
     here.humidity = saturate(0.5 + 0.5 * c.moisture);

@@ -178,8 +178,13 @@ fn no_slider_at_either_end_takes_the_ground_away() {
     let world = World::preset("weird").unwrap();
     for param in world.params() {
         for value in [0.0, 4.0 * param.value] {
-            let samples: Vec<Sample> = ask(&world.with_number(&param.key, value).unwrap(), everywhere(300).map(ground));
-            let sound = |s: &Sample| s.height.is_some_and(|y| y.abs() < 3e4) && s.color.iter().all(|c| c.is_finite()) && s.climate.humidity.is_finite();
+            let samples: Vec<Sample> =
+                ask(&world.with_number(&param.key, value).unwrap(), everywhere(300).map(ground));
+            let sound = |s: &Sample| {
+                s.height.is_some_and(|y| y.abs() < 3e4)
+                    && s.color.iter().all(|c| c.is_finite())
+                    && s.climate.humidity.is_finite()
+            };
             assert!(samples.iter().all(sound), "{} = {value}", param.key);
         }
     }

@@ -1,6 +1,7 @@
 //! The `orogen` program: the viewer and the commands, on the engine's public API alone.
 
 mod args;
+mod bench;
 mod check;
 mod edit;
 mod export;
@@ -38,6 +39,8 @@ enum Command {
     Edit(edit::Args),
     /// Validate a world, print its recipe and test its bounds
     Check(check::Args),
+    /// Measure this adapter against the engine's budgets
+    Bench(bench::Args),
     /// List adapters, presets and limits
     Info(info::Args),
     /// Print a completion script for a shell
@@ -53,6 +56,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::New(args) => new::run(args),
         Command::Edit(args) => edit::run(args),
         Command::Check(args) => check::run(args),
+        Command::Bench(args) => bench::run(args),
         Command::Info(args) => info::run(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -23,6 +23,9 @@ pub use chunk::ChunkId;
 pub use collision::{Cast, Hit, Matter};
 pub use collision::{Collision, CollisionEvent};
 pub use contour::PassTimes;
+#[cfg(feature = "rig")]
+#[doc(hidden)]
+pub use contour::Rig;
 pub use edit::{Edit, History, Op, Plane, Shape};
 pub use error::{Error, Result};
 pub use export::{Export, Exporter, Voxels};

@@ -7,11 +7,15 @@
 mod bakes;
 mod cases;
 mod layout;
+#[cfg(feature = "rig")]
+mod rig;
 mod sculpt;
 mod tiles;
 mod timer;
 
 pub(crate) use layout::{MAX_JOBS, Outcome, source};
+#[cfg(feature = "rig")]
+pub use rig::Rig;
 pub use timer::PassTimes;
 
 use crate::{
@@ -199,7 +203,28 @@ impl Mesher {
     ) -> Result<Pending> {
         pool.bind(&mut self.resources);
         let mut report = self.sample(encoder, jobs, landing, epoch, self.options.reject)?;
-        let (shape, count) = (self.shape, jobs.len() as u32);
+        report.dispatches += self.contour(encoder, jobs.len() as u32)?;
+        report.dispatches +=
+            self.run(encoder, Stage::Materials, &[("assign_materials", Over::ChunkVertices)])?;
+
+        let mut parts =
+            vec![(&self.resources["outcomes"], 0..(jobs.len() * size_of::<Outcome>()) as u64)];
+        let stamps = self.timer.as_ref().map(|timer| timer.resolve(encoder));
+        parts.extend(stamps.map(|stamps| (stamps, 0..stamps.size())));
+        Ok(Pending {
+            readback: Readback::new(&self.device, encoder, &parts),
+            jobs: jobs.len(),
+            report,
+            nanoseconds_per_tick: self
+                .timer
+                .as_ref()
+                .map_or(0.0, |timer| timer.nanoseconds_per_tick),
+        })
+    }
+
+    /// From signs and densities to meshes, for `count` jobs. Returns the number of dispatches.
+    fn contour(&mut self, encoder: &mut wgpu::CommandEncoder, count: u32) -> Result<u32> {
+        let shape = self.shape;
         let seams = if self.options.levels { count } else { 0 };
         let grids = count + seams;
         let contour: &[(&str, Over)] = match shape.blocks {
@@ -228,23 +253,7 @@ impl Mesher {
                 ]
             }
         };
-        report.dispatches += self.run(encoder, Stage::Contour, contour)?;
-        report.dispatches +=
-            self.run(encoder, Stage::Materials, &[("assign_materials", Over::ChunkVertices)])?;
-
-        let mut parts =
-            vec![(&self.resources["outcomes"], 0..(jobs.len() * size_of::<Outcome>()) as u64)];
-        let stamps = self.timer.as_ref().map(|timer| timer.resolve(encoder));
-        parts.extend(stamps.map(|stamps| (stamps, 0..stamps.size())));
-        Ok(Pending {
-            readback: Readback::new(&self.device, encoder, &parts),
-            jobs: jobs.len(),
-            report,
-            nanoseconds_per_tick: self
-                .timer
-                .as_ref()
-                .map_or(0.0, |timer| timer.nanoseconds_per_tick),
-        })
+        self.run(encoder, Stage::Contour, contour)
     }
 
     /// Reads back a byte for each voxel of each job, as `read_blocks` lays them out.

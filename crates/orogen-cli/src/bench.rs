@@ -1,0 +1,227 @@
+//! `orogen bench`: this adapter's figures against the engine's budgets.
+
+use crate::{args::WorldArgs, output};
+use anyhow::{Context, Result};
+use glam::DVec3;
+use orogen::{
+    Edit, Export, Exporter, Gpu, Observer, Probe, Settings, Shape, Stats, Terrain, Work, World,
+    wgpu,
+};
+use serde_json::{Value, json};
+use std::{fmt::Write, time::Instant};
+
+const ROUNDS: usize = 15;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    world: WorldArgs,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// How far the full view reaches
+    #[arg(long, value_name = "METRES", default_value_t = 32_000.0)]
+    view_distance: f64,
+}
+
+fn milliseconds_since(start: Instant) -> f64 {
+    start.elapsed().as_secs_f64() * 1e3
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// The GPU's own time for `work` in milliseconds, where it has timestamps.
+fn gpu_time(work: Work) -> Option<f64> {
+    work.times.map(|times| times.total().as_secs_f64() * 1e3)
+}
+
+/// A terrain that is run frame by frame, each to its end.
+struct Run<'a> {
+    gpu: &'a Gpu,
+    terrain: Terrain,
+    observer: Observer,
+}
+
+/// What loading a view from nothing took.
+struct Load {
+    first_picture: f64,
+    full_view: f64,
+    most_in_flight: usize,
+    stats: Stats,
+}
+
+impl Run<'_> {
+    fn frame(&mut self) -> Result<()> {
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        self.terrain.update(&mut encoder, &[self.observer], f32::INFINITY)?;
+        self.gpu.queue.submit([encoder.finish()]);
+        self.gpu.device.poll(wgpu::PollType::wait_indefinitely())?;
+        Ok(())
+    }
+
+    fn load(&mut self) -> Result<Load> {
+        let start = Instant::now();
+        let (mut first_picture, mut most_in_flight) = (None, 0);
+        while !self.terrain.is_settled() {
+            self.frame()?;
+            let stats = self.terrain.stats();
+            most_in_flight = stats.building_chunks.max(most_in_flight);
+            first_picture =
+                first_picture.or((stats.triangles > 0).then(|| milliseconds_since(start)));
+        }
+        let first_picture = first_picture.context("the world has no surface in view")?;
+        Ok(Load {
+            first_picture,
+            full_view: milliseconds_since(start),
+            most_in_flight,
+            stats: self.terrain.stats(),
+        })
+    }
+
+    /// Digs and fills at `ground`. Returns the medians of a remesh, and of the wait from its end
+    /// until its collision is on the host.
+    fn edit(&mut self, ground: DVec3) -> Result<(f64, f64)> {
+        let (mut remeshes, mut readbacks) = (Vec::new(), Vec::new());
+        let ball = Shape::Sphere { radius: 3.0 * self.terrain.world().voxel() };
+        for round in 0..ROUNDS {
+            let before = gpu_time(self.terrain.stats().work);
+            self.terrain.apply(&[if round % 2 == 0 {
+                Edit::dig(ball, ground)
+            } else {
+                Edit::add(ball, ground)
+            }])?;
+            let start = Instant::now();
+            self.frame()?;
+            let (wall, meshed) = (milliseconds_since(start), Instant::now());
+            while !self.terrain.is_settled() && self.terrain.collision_events().is_empty() {
+                self.frame()?;
+            }
+            readbacks.push(milliseconds_since(meshed));
+            self.terrain.settle(&[self.observer])?;
+            remeshes.push(
+                gpu_time(self.terrain.stats().work)
+                    .zip(before)
+                    .map_or(wall, |(after, before)| after - before),
+            );
+        }
+        Ok((median(remeshes), median(readbacks)))
+    }
+}
+
+/// The median for one chunk with a surface, alone in its batch and with no columns cached.
+fn chunk_time(gpu: &Gpu, world: &World, probe: &mut Probe, ground: DVec3) -> Result<f64> {
+    let side = world.chunk_metres();
+    let along = |round: usize| ground + DVec3::X * side * round as f64;
+    let queries: Vec<_> =
+        (0..=ROUNDS).map(along).map(|at| orogen::Query::ground(at.x, at.z)).collect();
+    let mut exporter = Exporter::new(gpu, world, &[])?;
+    let mut times = Vec::new();
+    for (round, orogen::Height(height)) in probe.ask(&gpu.queue, &queries)?.into_iter().enumerate()
+    {
+        let corner = (along(round).with_y(height.unwrap_or(ground.y)) / side).floor() * side;
+        let start = Instant::now();
+        exporter.mesh(&Export::new(corner, corner + side))?;
+        times.push(gpu_time(exporter.work()).unwrap_or(milliseconds_since(start)));
+    }
+    // The first compiled the kernels.
+    Ok(median(times.split_off(1)))
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let world = args.world.load()?.world;
+    let gpu = Gpu::with_features(wgpu::Features::TIMESTAMP_QUERY)?;
+    let mut probe = Probe::new(&gpu.device, &world)?;
+    let spot = probe.start(&gpu.queue)?;
+    let observer = Observer::at(spot.eye).with_view_distance(args.view_distance);
+    eprintln!("measuring {} on {}", world.name(), gpu.adapter.get_info().name);
+
+    // Some drivers compile a kernel only when it first runs, so the cold start ends with a picture.
+    let start = Instant::now();
+    let terrain = Terrain::new(&gpu.device, &gpu.queue, &world, Settings::default())?;
+    let mut run = Run { gpu: &gpu, terrain, observer };
+    while run.terrain.stats().triangles == 0 && !run.terrain.is_settled() {
+        run.frame()?;
+    }
+    let cold_start = milliseconds_since(start);
+    run.terrain.set_world(&world)?;
+    let Load { first_picture, full_view, most_in_flight, stats } = run.load()?;
+    let (remesh, readback) = run.edit(spot.ground)?;
+    let chunk = chunk_time(&gpu, &world, &mut probe, spot.ground)?;
+
+    let work = stats.work;
+    let at_most = |value: f64, budget: f64| json!({ "value": value, "at_most": budget, "met": value <= budget });
+    let passes = work.times.iter().flat_map(orogen::PassTimes::each);
+    let passes: serde_json::Map<_, _> =
+        passes.map(|(name, time)| (name.into(), json!(time.as_secs_f64() * 1e3))).collect();
+    let report = json!({
+        "adapter": gpu.adapter.get_info().name,
+        "world": world.name(),
+        "clock": if work.times.is_some() { "GPU timestamps" } else { "wall time, as this adapter has no timestamps" },
+        "budgets": {
+            "chunk_ms": at_most(chunk, 16.0),
+            "remesh_ms": at_most(remesh, 2.0),
+            "readback_ms": at_most(readback, 50.0),
+            "chunk_vertex_mb": at_most(stats.largest_vertex_bytes as f64 / 1e6, 2.0),
+            "view_mesh_mb": at_most(stats.mesh_bytes as f64 / 1e6, 100.0),
+            "chunks_in_flight": { "value": most_in_flight, "at_least": 64, "met": most_in_flight >= 64 },
+        },
+        "loading": {
+            "cold_start_ms": cold_start,
+            "first_picture_ms": first_picture,
+            "full_view_ms": full_view,
+            "chunks_per_second": work.chunks as f64 / full_view * 1e3,
+            "triangles_per_second": work.triangles as f64 / full_view * 1e3,
+        },
+        "pass_ms": passes,
+        "counts": {
+            "chunks": work.chunks,
+            "triangles": stats.triangles,
+            "samples_per_triangle": work.samples as f64 / work.triangles as f64,
+            "share_rejected": 1.0 - work.samples as f64 / work.dense_samples as f64,
+            "dispatches": work.dispatches,
+            "bytes_per_triangle": stats.mesh_bytes as f64 / stats.triangles as f64,
+        },
+    });
+    output::print(if args.json { format!("{report:#}") } else { as_text(&report)? })
+}
+
+fn as_text(report: &Value) -> Result<String> {
+    let [world, adapter, clock] =
+        ["world", "adapter", "clock"].map(|key| report[key].as_str().unwrap_or_default());
+    let mut text = format!("{world} on {adapter}\nA chunk and a remesh are timed by {clock}.\n");
+    for (key, title) in [
+        ("budgets", "Budgets"),
+        ("loading", "Loading the view, in wall time"),
+        ("pass_ms", "Milliseconds in each pass, for the whole view"),
+        ("counts", "Counts, the same on any hardware"),
+    ] {
+        let Some(rows) = report[key].as_object().filter(|rows| !rows.is_empty()) else { continue };
+        writeln!(text, "\n{title}")?;
+        for (name, row) in rows {
+            let value = row.get("value").unwrap_or(row);
+            let digits = if value.is_f64() { 2 } else { 0 };
+            write!(
+                text,
+                "  {:<22}{:>12.digits$}",
+                name.replace('_', " "),
+                value.as_f64().unwrap_or(f64::NAN)
+            )?;
+            if let Some((bound, limit)) = ["at_most", "at_least"]
+                .iter()
+                .find_map(|bound| Some((bound, row.get(bound)?.as_f64()?)))
+            {
+                write!(
+                    text,
+                    "  {}: {} {limit}",
+                    if row["met"] == true { "met" } else { "MISSED" },
+                    bound.replace('_', " ")
+                )?;
+            }
+            text.push('\n');
+        }
+    }
+    Ok(text)
+}

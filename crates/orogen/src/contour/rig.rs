@@ -1,0 +1,124 @@
+//! The passes with nothing round them, for benchmarks against other meshers.
+
+use super::{
+    Job, MAX_JOBS, Mesher, Options,
+    layout::{GROUP, MAX_GRIDS},
+};
+use crate::{
+    ChunkId, Error, Gpu, Result, Work, World,
+    edit::EditIndex,
+    gpu::{Readback, upload},
+    pool::{Area, Pool},
+};
+use glam::{IVec3, UVec4};
+
+/// Meshes chunks of full detail into GPU memory, and waits until they are complete.
+/// It serves this project's benchmarks, and is no stable interface.
+pub struct Rig {
+    gpu: Gpu,
+    mesher: Mesher,
+    edits: EditIndex,
+    pool: Pool,
+    landing: Area,
+    /// The number of chunks whose samples are on the GPU.
+    resident: u32,
+}
+
+impl Rig {
+    /// Compiles the kernels, and sets aside 64 MiB for meshes.
+    pub fn new(gpu: &Gpu, world: &World) -> Result<Self> {
+        const UNITS: u32 = 1 << 21;
+        let options = Options { levels: false, reject: true, cache_columns: true };
+        let mesher = Mesher::new(&gpu.device, &gpu.queue, world, options, None)?;
+        let mut pool = Pool::new(&gpu.device, u64::from(UNITS) * crate::pool::UNIT_BYTES);
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        let Some(landing) = pool.allocate(&mut encoder, UNITS) else {
+            return pool.exhausted(UNITS);
+        };
+        gpu.queue.submit([encoder.finish()]);
+        Ok(Self {
+            gpu: gpu.clone(),
+            mesher,
+            edits: EditIndex::new(world, &[], None)?,
+            pool,
+            landing,
+            resident: 0,
+        })
+    }
+
+    /// Runs all the passes on `chunks`. Each batch's meshes take the place of those before.
+    pub fn build(&mut self, chunks: &[IVec3]) -> Result<Work> {
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        let mut pending = Vec::new();
+        for batch in chunks.chunks(MAX_JOBS) {
+            let jobs: Vec<Job> = batch
+                .iter()
+                .map(|&at| self.mesher.plan(ChunkId::new(at, 0), &self.edits))
+                .collect();
+            pending.push(self.mesher.record(
+                &mut encoder,
+                &self.pool,
+                &jobs,
+                self.landing.units(),
+                0,
+            )?);
+            self.resident = jobs.len() as u32;
+        }
+        self.gpu.queue.submit([encoder.finish()]);
+        let mut work = Work::default();
+        for batch in pending {
+            work.add(&batch.report(&self.gpu.device)?);
+        }
+        if work.retries > 0 {
+            Err(Error::Invalid("a batch's meshes pass 64 MiB".into()))
+        } else {
+            Ok(work)
+        }
+    }
+
+    /// The densities of the last batch: for each chunk, its samples from -2 on, y fastest, then x.
+    pub fn samples(&self) -> Result<Vec<f32>> {
+        let bytes = u64::from(self.resident * self.mesher.shape.samples()) * 4;
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        let readback = Readback::new(
+            &self.gpu.device,
+            &mut encoder,
+            &[(&self.mesher.resources["densities"], 0..bytes)],
+        );
+        self.gpu.queue.submit([encoder.finish()]);
+        readback.wait(&self.gpu.device, bytemuck::pod_collect_to_vec)
+    }
+
+    /// Meshes the last batch again from its densities alone: signs, topology, vertices and normals.
+    /// Its world must have no bounds, so that all the samples are there.
+    pub fn remesh(&mut self) -> Result<Work> {
+        let Self { gpu: Gpu { device, queue, .. }, mesher, .. } = self;
+        let mut encoder = device.create_command_encoder(&Default::default());
+        mesher.resources.reserve("edits", size_of::<crate::edit::EditRow>() as u64);
+        // With no edits to apply, sculpting only takes the signs of the densities.
+        upload(
+            device,
+            &mut encoder,
+            &mesher.resources["spans"],
+            0,
+            bytemuck::cast_slice(&[UVec4::Z; MAX_GRIDS]),
+        )?;
+        let groups = [mesher.shape.columns().div_ceil(GROUP), self.resident, 1];
+        mesher.program.run(
+            &mut encoder.begin_compute_pass(&Default::default()),
+            "sculpt",
+            &mesher.resources,
+            groups,
+        )?;
+        mesher.contour(&mut encoder, self.resident)?;
+        let bytes = u64::from(self.resident) * size_of::<super::Outcome>() as u64;
+        let readback =
+            Readback::new(device, &mut encoder, &[(&mesher.resources["outcomes"], 0..bytes)]);
+        queue.submit([encoder.finish()]);
+        let outcomes: Vec<super::Outcome> = readback.wait(device, bytemuck::pod_collect_to_vec)?;
+        Ok(Work {
+            triangles: outcomes.iter().map(|outcome| 2 * u64::from(outcome.quads)).sum(),
+            ..Work::default()
+        })
+    }
+}
