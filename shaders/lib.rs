@@ -79,6 +79,9 @@ pub const MESHING: &[File] = files![
 /// Decodes vertices in a vertex shader. It follows [`PACKING`].
 pub const DECODE: File = file!("passes/decode.wgsl");
 
+/// The viewer's picture of distances, for aiming brushes. It follows [`DECODE`].
+pub const SIGHT: File = file!("viewer/sight.wgsl");
+
 /// Moves, culls and snapshots meshes. It follows [`DECODE`].
 pub const DRAWS: File = file!("passes/draws.wgsl");
 

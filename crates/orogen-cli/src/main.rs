@@ -11,6 +11,7 @@ mod map;
 mod new;
 mod output;
 mod shot;
+mod view;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
@@ -20,11 +21,15 @@ use std::process::ExitCode;
 #[command(name = "orogen", version, args_conflicts_with_subcommands = true)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    #[command(flatten)]
+    view: view::Args,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Fly, walk and sculpt in a window (the default)
+    View(view::Args),
     /// Take one fully loaded picture, with no window
     Shot(shot::Args),
     /// Write a box of the ground as a mesh
@@ -49,6 +54,7 @@ enum Command {
 
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
+        Command::View(args) => view::run(args),
         Command::Shot(args) => shot::run(args),
         Command::Export(args) => export::run(args),
         Command::Map(args) => map::run(args),
@@ -78,7 +84,8 @@ fn silence_adapter_ordering() {
 
 fn main() -> ExitCode {
     silence_adapter_ordering();
-    match run(Cli::parse().command) {
+    let cli = Cli::parse();
+    match run(cli.command.unwrap_or(Command::View(cli.view))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error:#}");

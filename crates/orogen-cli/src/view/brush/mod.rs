@@ -1,0 +1,149 @@
+//! Brushes: what they are set to, what they point at, and their strokes.
+
+mod sight;
+mod stroke;
+#[cfg(test)]
+mod tests;
+
+pub use sight::Sight;
+pub use stroke::Sculptor;
+
+use glam::{DQuat, DVec3, EulerRot, Vec2};
+use orogen::{Edit, Op, Shape, Style, World};
+use orogen_render::Camera;
+use std::ops::RangeInclusive;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ray {
+    pub from: DVec3,
+    pub direction: DVec3,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Form {
+    Sphere,
+    Box,
+    Capsule,
+    Cylinder,
+    /// One block of a world of blocks.
+    Block,
+}
+
+#[derive(Clone, Debug)]
+pub struct Brush {
+    /// `None` while no brush is in hand.
+    pub op: Option<Op>,
+    pub form: Form,
+    /// Half its width, in metres.
+    pub radius: f64,
+    /// Its height, and a box's length, as multiples of its width.
+    pub height: f64,
+    pub length: f64,
+    /// In degrees: to the right about the upright, then tipped forwards.
+    pub turn: f64,
+    pub tilt: f64,
+    /// As a share of the radius.
+    pub blend: f64,
+    pub strength: f64,
+    /// `None` leaves the world's own.
+    pub material: Option<String>,
+    /// Of the world that it was last suited to.
+    style: Style,
+}
+
+impl Ray {
+    /// Through a place in the picture, from (0, 0) at its top left to (1, 1).
+    pub fn through(camera: &Camera, aspect: f32, place: Vec2) -> Self {
+        let across = (2.0 * place - 1.0) * Vec2::new(aspect, -1.0);
+        let ahead = (across * (camera.field_of_view / 2.0).tan()).extend(-1.0);
+        Self {
+            from: camera.position,
+            direction: (camera.rotation() * ahead).as_dvec3().normalize(),
+        }
+    }
+}
+
+impl Brush {
+    pub const PROPORTIONS: RangeInclusive<f64> = 0.1..=6.0;
+
+    pub fn new(world: &World) -> Self {
+        Self {
+            op: None,
+            form: Form::Sphere,
+            radius: 3.0 * world.voxel(),
+            height: 1.0,
+            length: 1.0,
+            turn: 0.0,
+            tilt: 0.0,
+            blend: 0.0,
+            strength: 0.5,
+            material: None,
+            style: Style::Smooth,
+        }
+    }
+
+    /// At the largest, the tallest brush with the widest blend is still an edit that is allowed.
+    pub fn radii(world: &World) -> RangeInclusive<f64> {
+        0.5 * world.voxel()..=Edit::MAX_VOXELS / 16.0 * world.voxel()
+    }
+
+    /// The forms that it can take.
+    pub fn forms(&self) -> &'static [Form] {
+        let all = &[Form::Block, Form::Sphere, Form::Box, Form::Capsule, Form::Cylinder];
+        let needs_room = matches!(self.op, Some(Op::Smooth | Op::Flatten));
+        &all[usize::from(self.style != Style::Blocks || needs_room)..]
+    }
+
+    pub fn next_form(&mut self) {
+        let mut from_this = self.forms().iter().skip_while(|&&form| form != self.form);
+        self.form = *from_this.nth(1).unwrap_or(&self.forms()[0]);
+    }
+
+    /// Drops what does not suit `world`. Paint needs some material.
+    pub fn suit(&mut self, world: &World) {
+        let is_restyled = std::mem::replace(&mut self.style, world.style()) != world.style();
+        if is_restyled || !self.forms().contains(&self.form) {
+            self.form = self.forms()[0];
+        }
+        let (least, most) = Self::radii(world).into_inner();
+        self.radius = self.radius.clamp(least, most);
+        let mut names = world.materials().iter().map(|material| &material.name);
+        self.material.take_if(|name| !names.clone().any(|known| known == name));
+        if self.op == Some(Op::Paint) && self.material.is_none() {
+            self.material = names.next().cloned();
+        }
+    }
+
+    fn shape(&self) -> Shape {
+        let (radius, width) = (self.radius, 2.0 * self.radius);
+        match self.form {
+            Form::Sphere | Form::Block => Shape::Sphere { radius },
+            Form::Box => Shape::Box { size: width * DVec3::new(1.0, self.height, self.length) },
+            // The round ends come on top, or a capsule as high as it is wide would be a sphere.
+            Form::Capsule => Shape::Capsule { radius, height: width * (1.0 + self.height) },
+            Form::Cylinder => Shape::Cylinder { radius, height: width * self.height },
+        }
+    }
+
+    /// One dab, without the target that smoothing and flattening need.
+    pub fn edit(&self, world: &World, op: Op, at: DVec3) -> Edit {
+        let [turn, tilt] = [self.turn, self.tilt].map(|degrees| -degrees.to_radians());
+        let mut edit = Edit::new(op, self.shape(), at).with_blend(self.blend * self.radius);
+        match self.form {
+            Form::Block => {
+                edit = Edit::remove_block(world, at);
+                edit.op = op;
+            }
+            Form::Sphere => {}
+            _ => edit.rotation = DQuat::from_euler(EulerRot::YXZ, turn, tilt, 0.0),
+        }
+        match op {
+            Op::Smooth => edit.strength = self.strength,
+            // Twice as strong, so that the usual setting levels in one pass.
+            Op::Flatten => edit.strength = (2.0 * self.strength).min(1.0),
+            Op::Add | Op::Paint => edit.material.clone_from(&self.material),
+            _ => {}
+        }
+        edit
+    }
+}

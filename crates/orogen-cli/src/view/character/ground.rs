@@ -1,0 +1,89 @@
+//! The engine's collision meshes as rapier's colliders.
+
+use glam::{DVec3, Vec3};
+use orogen::{ChunkId, CollisionEvent, Mesh};
+use rapier3d::{
+    parry::{partitioning::Bvh, query::DefaultQueryDispatcher},
+    prelude::*,
+};
+use std::{cell::OnceCell, collections::HashMap, sync::Arc};
+
+#[derive(Default)]
+pub struct Ground {
+    patches: HashMap<ChunkId, Patch>,
+}
+
+struct Patch {
+    mesh: Arc<Mesh>,
+    /// The corners of the box round the mesh, from its origin.
+    bounds: [Vec3; 2],
+    /// Built when the character first comes near: most chunks are never touched.
+    shape: OnceCell<Option<SharedShape>>,
+}
+
+/// The ground about one point, measured from that point. Rapier works in f32, which is only
+/// precise near its origin, so the origin goes where the character does.
+#[derive(Default)]
+pub struct Surroundings {
+    bodies: RigidBodySet,
+    colliders: ColliderSet,
+    tree: Bvh,
+}
+
+impl Ground {
+    pub fn follow(&mut self, events: &[CollisionEvent]) {
+        for event in events {
+            match event {
+                CollisionEvent::Added(chunk, mesh) | CollisionEvent::Changed(chunk, mesh) => {
+                    self.patches.insert(*chunk, Patch::new(mesh));
+                }
+                CollisionEvent::Removed(chunk) => drop(self.patches.remove(chunk)),
+                _ => {}
+            }
+        }
+    }
+
+    /// The meshes that come within `reach` of `centre` on every axis.
+    pub fn around(&self, centre: DVec3, reach: f32) -> Surroundings {
+        let mut near = Surroundings::default();
+        for patch in self.patches.values() {
+            let offset = (patch.mesh.origin - centre).as_vec3();
+            let [low, high] = patch.bounds.map(|corner| corner + offset);
+            if low.max_element() <= reach
+                && high.min_element() >= -reach
+                && let Some(shape) = patch.shape()
+            {
+                let handle = near.colliders.insert(ColliderBuilder::new(shape).translation(offset));
+                near.tree.insert(Aabb::new(low, high), handle.into_raw_parts().0);
+            }
+        }
+        near
+    }
+}
+
+impl Patch {
+    fn new(mesh: &Arc<Mesh>) -> Self {
+        let widen = |[low, high]: [Vec3; 2], point: Vec3| [low.min(point), high.max(point)];
+        let points = mesh.positions.iter().map(|&position| position.into());
+        let bounds = points.fold([Vec3::MAX, Vec3::MIN], widen);
+        Self { mesh: mesh.clone(), bounds, shape: OnceCell::new() }
+    }
+
+    fn shape(&self) -> Option<SharedShape> {
+        let points = || self.mesh.positions.iter().map(|&position| position.into()).collect();
+        let build = || SharedShape::trimesh(points(), self.mesh.triangles.clone()).ok();
+        self.shape.get_or_init(build).clone()
+    }
+}
+
+impl Surroundings {
+    pub fn queries(&self) -> QueryPipeline<'_> {
+        QueryPipeline {
+            dispatcher: &DefaultQueryDispatcher,
+            bvh: &self.tree,
+            bodies: &self.bodies,
+            colliders: &self.colliders,
+            filter: QueryFilter::new(),
+        }
+    }
+}

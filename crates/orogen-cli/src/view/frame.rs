@@ -1,0 +1,232 @@
+//! One frame, and recovery from a device that is lost in it.
+
+use super::{
+    brush::Ray,
+    character::Character,
+    input::{Controls, Pointer},
+    keeper::short_name,
+    overlay::Overlay,
+    panel::Model,
+    screenshot,
+    stage::Stage,
+    timing::Benchmark,
+    viewer::Viewer,
+};
+use anyhow::{Result, anyhow};
+use glam::Vec2;
+use orogen::{Error, Observer, wgpu};
+use orogen_render::Scene;
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
+    time::Instant,
+};
+
+/// After a stall, the player moves as if a frame had taken this many seconds.
+const LONGEST_STEP: f32 = 0.3;
+/// A driver takes a while to come back from a reset: tries, a second apart.
+const RECOVERY_TRIES: u32 = 10;
+
+impl Viewer {
+    /// An error is one that the viewer cannot go on from.
+    pub fn frame(&mut self) -> Result<()> {
+        if self.is_quitting {
+            return Ok(());
+        } else if self.screen.is_lost() {
+            return self.recover();
+        }
+        // egui panics if the device goes in the middle of its uploads.
+        let outcome = catch_unwind(AssertUnwindSafe(|| self.try_frame()));
+        self.drawn = Instant::now();
+        let is_lost =
+            |error: &anyhow::Error| matches!(error.downcast_ref(), Some(Error::DeviceLost));
+        match outcome {
+            _ if self.screen.is_lost() => self.recover(),
+            Ok(Err(error)) if is_lost(&error) => self.recover(),
+            Ok(outcome) => {
+                let refusal = self.screen.take_error().map(|error| anyhow!(Error::Gpu(error)));
+                match (refusal, &self.benchmark) {
+                    (Some(error), Some(_)) => return Err(error),
+                    (Some(error), None) => self.notices.report(&error),
+                    (None, _) => {}
+                }
+                outcome
+            }
+            Err(panic) => {
+                let _ = self.keeper.flush(&self.stage.terrain, self.player.place());
+                resume_unwind(panic)
+            }
+        }
+    }
+
+    /// Goes on with a new device. The edits are written first, in case there is none to be had.
+    fn recover(&mut self) -> Result<()> {
+        self.losses += 1;
+        if let Err(error) = self.keeper.flush(&self.stage.terrain, self.player.place()) {
+            self.notices.report(&error);
+        }
+        if self.switch.take().is_some() {
+            self.survey.set_world(self.stage.terrain.world());
+            self.source.is_outdated = self.source.world.files().next().is_some();
+        }
+        let outcome = match self.losses {
+            ..=RECOVERY_TRIES => self.reopen(),
+            _ => return Err(anyhow!(Error::DeviceLost).context("a new device did not last either")),
+        };
+        match outcome {
+            Ok(()) => self
+                .notices
+                .report(&anyhow!("the graphics device was lost, and has been restarted")),
+            Err(error) if self.losses == RECOVERY_TRIES => {
+                return Err(error.context(Error::DeviceLost));
+            }
+            Err(_) => {
+                self.screen.gpu.device.destroy();
+                std::thread::sleep(std::time::Duration::from_secs(1));
+            }
+        }
+        self.has_paused = true;
+        Ok(())
+    }
+
+    fn reopen(&mut self) -> Result<()> {
+        self.screen.reopen()?;
+        self.overlay = Overlay::new(&self.window, &self.screen);
+        self.panel.forget_textures();
+        self.overlay.splash(&self.window, &mut self.screen, "Restarting the graphics device")?;
+        Ok(self.stage.move_to(&self.screen)?)
+    }
+
+    fn try_frame(&mut self) -> Result<()> {
+        let now = Instant::now();
+        let seconds = (now - std::mem::replace(&mut self.begun, now)).as_secs_f32();
+        if !std::mem::take(&mut self.has_paused) {
+            self.times.push(seconds);
+            self.governor.observe(seconds, !self.stage.terrain.is_settled());
+            self.benchmark.iter_mut().for_each(|times| times.push(seconds, self.stage.is_loading));
+        }
+        let Some(frame) = self.screen.acquire()? else {
+            self.was_presented = false;
+            return Ok(());
+        };
+        let size = [frame.texture.width(), frame.texture.height()];
+        self.conditions.time += f64::from(seconds);
+        let step = seconds.min(LONGEST_STEP);
+        let controls = self.input.take_controls();
+        self.move_player(&controls, step);
+        self.sculpt(&controls, size, step);
+        self.run_panel();
+
+        let takes_picture = self.screenshot.is_none() && std::mem::take(&mut self.wants_screenshot);
+        let scene = Scene::new(self.player.camera, size)
+            .with_conditions(self.conditions)
+            .with_debug(self.debug)
+            .with_brush(self.sculptor.preview.clone().filter(|_| !takes_picture));
+        let target = frame.texture.create_view(&Default::default());
+        self.draw(&scene, &target, step)?;
+        self.screen.present(frame);
+        (self.was_presented, self.losses) = (true, 0);
+        self.is_quitting |= self.benchmark.as_mut().is_some_and(Benchmark::count_down);
+        if takes_picture {
+            let name = short_name(self.world());
+            let taken = screenshot::take(&self.screen, &mut self.stage.renderer, size, name);
+            self.screenshot = taken.inspect_err(|error| self.notices.report(error)).ok();
+            self.has_paused = true;
+        }
+        Ok(())
+    }
+
+    fn move_player(&mut self, controls: &Controls, seconds: f32) {
+        if std::mem::take(&mut self.stage.has_new_ground) {
+            self.player.notice_new_ground();
+        }
+        let water = self.world().sea_level().filter(|&sea| self.survey.is_at_sea(sea));
+        let before = self.player.camera.position;
+        self.player.advance(controls, &self.stage.terrain, &self.stage.ground, water, seconds);
+        self.survey.look_at(self.player.camera.position);
+        if self.player.camera.position.distance(before) > 1e-3 {
+            self.stirred = Instant::now();
+        }
+        // Ground keeps coming for as long as one travels, and that is not loading.
+        self.stage.is_loading &= controls.motion == glam::Vec3::ZERO;
+    }
+
+    fn sculpt(&mut self, controls: &Controls, size: [u32; 2], seconds: f32) {
+        let (camera, size) = (self.player.camera, glam::UVec2::from(size).as_vec2());
+        let ray = |pointer: Pointer| match pointer {
+            Pointer::Pixel(pixel) => Ray::through(&camera, size.x / size.y, (pixel + 0.5) / size),
+            Pointer::Crosshair => Ray::through(&camera, size.x / size.y, Vec2::splat(0.5)),
+        };
+        let is_free =
+            |pointer: &Pointer| !matches!(*pointer, Pointer::Pixel(at) if self.overlay.covers(at));
+        let aim = self.input.pointer().filter(is_free).map(ray);
+        controls.pressed.into_iter().for_each(|pointer| self.sculptor.press(ray(pointer)));
+        let Stage { terrain, sight, .. } = &mut self.stage;
+        self.brush.suit(terrain.world());
+        sight.receive();
+        match self.sculptor.work(&self.brush, terrain, sight, aim, controls.is_brushing, seconds) {
+            Ok(true) => self.keeper.notice_edit(),
+            Ok(false) => {}
+            Err(error) => self.notices.report(&error.into()),
+        }
+    }
+
+    fn run_panel(&mut self) {
+        let mut model = Model {
+            stage: &self.stage,
+            screen: &self.screen,
+            source: &self.source,
+            keeper: &self.keeper,
+            notices: &self.notices,
+            times: &self.times,
+            is_switching: self.switch.is_some(),
+            is_looking: self.input.is_looking(),
+            survey: &mut self.survey,
+            player: &mut self.player,
+            brush: &mut self.brush,
+            conditions: &mut self.conditions,
+            debug: &mut self.debug,
+            governor: &mut self.governor,
+            actions: &mut self.actions,
+        };
+        self.overlay
+            .run(&self.window, &self.screen, |context| self.panel.show(context, &mut model));
+    }
+
+    fn draw(&mut self, scene: &Scene, target: &wgpu::TextureView, seconds: f32) -> Result<()> {
+        let mut quality = self.governor.quality();
+        quality.view_distance =
+            quality.view_distance.min(Observer::MAX_VIEW_VOXELS * self.world().voxel());
+        if quality != self.stage.renderer.quality() {
+            self.stage.renderer.set_quality(quality)?;
+        }
+        let observer = quality
+            .observer(scene)
+            .with_collision_radius(Character::collision_radius(self.world()));
+        let caught_up = self.stage.catch_up(&self.screen, observer);
+        self.has_paused |= !matches!(caught_up, Ok(false));
+
+        let mut encoder = self.screen.gpu.device.create_command_encoder(&Default::default());
+        self.stage.terrain.set_chunks_per_frame(self.governor.chunks_per_frame());
+        match self.stage.update(&mut encoder, observer, seconds).and(caught_up) {
+            Err(error @ Error::OutOfMemory { .. }) => self.notices.report(&error.into()),
+            other => drop(other?),
+        }
+        let Stage { terrain, renderer, sight, .. } = &mut self.stage;
+        // In a stroke the old picture serves better: it has none of the stroke's own work.
+        if self.sculptor.needs_sight
+            && !(self.sculptor.is_stroking() && sight.is_from(&scene.camera))
+        {
+            sight.request(
+                &mut encoder,
+                terrain,
+                scene.camera,
+                scene.size[0] as f32 / scene.size[1] as f32,
+            )?;
+        }
+        renderer.prepare(&mut encoder, terrain, scene)?;
+        renderer.render(&mut encoder, target);
+        self.overlay.draw(&self.screen, &mut encoder, target, wgpu::LoadOp::Load);
+        self.screen.gpu.queue.submit([encoder.finish()]);
+        Ok(())
+    }
+}

@@ -1,0 +1,231 @@
+//! Keeps the edits on disk: in the open save or, in a world that is none, in a draft.
+
+use super::job::Job;
+use crate::output::{Output, extension_among};
+use anyhow::{Context, Result};
+use orogen::{Error, History, Place, Save, Terrain, World};
+use std::{
+    cmp::Reverse,
+    path::{Path, PathBuf},
+    time::{Duration, Instant},
+};
+
+/// The longest that an edit, and a change of place, wait to be written.
+const EDIT_DELAY: Duration = Duration::from_millis(500);
+const PLACE_DELAY: Duration = Duration::from_secs(5);
+
+pub struct Keeper {
+    file: Option<File>,
+    /// A draft that is being written, to take the place of `file`.
+    drafting: Option<Job<File>>,
+    /// Whether the world has been tuned since the draft was made.
+    is_draft_outdated: bool,
+    has_new_edits: bool,
+    stored_place: Option<Place>,
+    stored_at: Instant,
+    /// Why the last attempt to write failed.
+    pub failure: Option<String>,
+}
+
+struct File {
+    path: PathBuf,
+    save: Save,
+    is_draft: bool,
+}
+
+/// The drafts that there are, newest first.
+pub fn drafts() -> Vec<PathBuf> {
+    let entries = drafts_folder().and_then(|folder| folder.read_dir().ok()).into_iter().flatten();
+    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+    paths.retain(|path| extension_among(path, &["orogen"]).is_ok());
+    paths.sort_by_cached_key(|path| Reverse(path.metadata().and_then(|file| file.modified()).ok()));
+    paths
+}
+
+fn drafts_folder() -> Option<PathBuf> {
+    Some(dirs::data_local_dir()?.join("orogen").join("drafts"))
+}
+
+/// The first of `stem-1.extension`, `stem-2.extension` and so on that `folder` does not hold.
+pub fn unused_path(folder: &Path, stem: &str, extension: &str) -> PathBuf {
+    let path = |number: u64| folder.join(format!("{stem}-{number}.{extension}"));
+    (1..).map(path).find(|path| !path.exists()).expect("the numbers outlast any folder")
+}
+
+/// A world's name with no folder or extension.
+pub fn short_name(world: &World) -> String {
+    Path::new(world.name()).file_stem().unwrap_or("world".as_ref()).to_string_lossy().into()
+}
+
+impl Default for Keeper {
+    fn default() -> Self {
+        Self {
+            file: None,
+            drafting: None,
+            is_draft_outdated: false,
+            has_new_edits: false,
+            stored_place: None,
+            stored_at: Instant::now(),
+            failure: None,
+        }
+    }
+}
+
+impl Keeper {
+    pub fn of_save(path: &Path, save: Save) -> Self {
+        Self {
+            file: Some(File { path: path.to_owned(), save, is_draft: false }),
+            ..Self::default()
+        }
+    }
+
+    pub fn save_path(&self) -> Option<&Path> {
+        self.file.as_ref().filter(|file| !file.is_draft).map(|file| file.path.as_path())
+    }
+
+    pub fn draft_path(&self) -> Option<&Path> {
+        self.file.as_ref().filter(|file| file.is_draft).map(|file| file.path.as_path())
+    }
+
+    pub fn is_in(&self, path: &Path) -> bool {
+        let own = self.file.as_ref().and_then(|file| file.path.canonicalize().ok());
+        own.is_some() && own == path.canonicalize().ok()
+    }
+
+    pub fn notice_edit(&mut self) {
+        self.has_new_edits = true;
+    }
+
+    /// A file holds the world that it was made with, so the edits need a new draft.
+    pub fn notice_tuning(&mut self) {
+        (self.is_draft_outdated, self.has_new_edits) = (true, true);
+        self.stored_at = Instant::now();
+    }
+
+    /// Writes what is due, and never waits for the disk.
+    pub fn autosave(&mut self, terrain: &Terrain, place: Place) {
+        let mut outcome = Ok(());
+        if self.drafting.as_ref().is_some_and(Job::is_done) {
+            outcome = self.finish_drafting();
+        }
+        let is_hurried = self.has_new_edits && self.failure.is_none();
+        let is_due = self.stored_at.elapsed() >= if is_hurried { EDIT_DELAY } else { PLACE_DELAY };
+        let has_news = self.has_new_edits || self.stored_place != Some(place);
+        if outcome.is_ok() && self.drafting.is_none() && is_due && has_news {
+            // A store reports the failure of the one before, so one with edits gets a successor.
+            self.stored_place = Some(place).filter(|_| !self.has_new_edits);
+            outcome = self.store(terrain, place).map_err(Into::into);
+            self.failure.take_if(|_| self.drafting.is_none());
+        }
+        if let Err(error) = outcome {
+            (self.failure, self.has_new_edits) = (Some(format!("{error:#}")), true);
+        }
+    }
+
+    /// Waits until everything is on disk.
+    pub fn flush(&mut self, terrain: &Terrain, place: Place) -> Result<()> {
+        // Whatever failed to be written earlier is tried again here, and only that attempt counts.
+        let _ = self.finish_drafting();
+        if let Err(refusal @ Error::Invalid(_)) = self.store(terrain, place) {
+            return Err(refusal.into());
+        }
+        self.finish_drafting()?;
+        self.file.iter_mut().try_for_each(|file| file.save.flush())?;
+        self.failure = None;
+        Ok(())
+    }
+
+    /// Flushes, and lets go of the file. Returns its path if it is a draft with edits.
+    pub fn close(&mut self, terrain: &Terrain, place: Place) -> Result<Option<PathBuf>> {
+        if terrain.history().edits().is_empty() && self.save_path().is_none() {
+            self.discard();
+        } else {
+            self.flush(terrain, place)?;
+        }
+        Ok(std::mem::take(self).draft_path().map(Path::to_owned))
+    }
+
+    /// Lets go of the file, and deletes it if it is a draft.
+    pub fn discard(&mut self) {
+        let _ = self.finish_drafting();
+        if let Some(file) = std::mem::take(self).file {
+            file.retire();
+        }
+    }
+
+    /// Goes on in a new save at `path`, which takes the place of any file there.
+    pub fn save_as(&mut self, path: &Path, terrain: &Terrain, place: Place) -> Result<()> {
+        if self.is_in(path) {
+            self.flush(terrain, place)?;
+            self.file.iter_mut().for_each(|file| file.is_draft = false);
+            return Ok(());
+        }
+        if let Err(in_use @ Error::SaveInUse { .. }) = Save::open(path) {
+            return Err(in_use.into());
+        }
+        let (world, history) = (terrain.world(), terrain.history());
+        Output::new(path)?.write_at(|path| write(path, world, history, place).map(drop))?;
+        let save = Save::open(path)?;
+        // A draft from an earlier day has served its purpose too.
+        let was_draft = drafts().iter().any(|draft| self.is_in(draft));
+        self.file.iter_mut().for_each(|file| file.is_draft |= was_draft);
+        self.discard();
+        *self = Self::of_save(path, save);
+        Ok(())
+    }
+
+    fn store(&mut self, terrain: &Terrain, place: Place) -> orogen::Result<()> {
+        (self.has_new_edits, self.stored_at) = (false, Instant::now());
+        match &mut self.file {
+            Some(file) if !(file.is_draft && self.is_draft_outdated) => {
+                file.save.store(terrain.history(), place)?
+            }
+            None if terrain.history().edits().is_empty() => {}
+            _ => {
+                let (world, history) = (terrain.world().clone(), terrain.history().clone());
+                self.drafting = Some(Job::start(move || draft(&world, &history, place)));
+                self.is_draft_outdated = false;
+            }
+        }
+        Ok(())
+    }
+
+    fn finish_drafting(&mut self) -> Result<()> {
+        let Some(job) = self.drafting.take() else { return Ok(()) };
+        let draft = job.wait().inspect_err(|_| self.is_draft_outdated = true)?;
+        self.failure = None;
+        if let Some(old) = self.file.replace(draft) {
+            old.retire();
+        }
+        Ok(())
+    }
+}
+
+impl File {
+    /// For a file whose edits are elsewhere now, or not wanted.
+    fn retire(self) {
+        drop(self.save);
+        if self.is_draft {
+            // One that stays behind does no harm.
+            let _ = std::fs::remove_file(self.path);
+        }
+    }
+}
+
+fn write(path: &Path, world: &World, history: &History, place: Place) -> Result<Save> {
+    let mut save = Save::create(path, world)?;
+    let written = save.store(history, place).and_then(|()| save.flush());
+    if let Err(error) = written {
+        File { path: path.to_owned(), save, is_draft: true }.retire();
+        return Err(error.into());
+    }
+    Ok(save)
+}
+
+fn draft(world: &World, history: &History, place: Place) -> Result<File> {
+    let folder = drafts_folder().context("there is no home folder to keep a draft in")?;
+    std::fs::create_dir_all(&folder)
+        .with_context(|| format!("cannot make {}", folder.display()))?;
+    let path = unused_path(&folder, &short_name(world), "orogen");
+    Ok(File { save: write(&path, world, history, place)?, path, is_draft: true })
+}

@@ -1,0 +1,170 @@
+//! Going from one world to another. The old one stays on show until the new one is ready, and for
+//! good if the new one has a mistake.
+//!
+//! Edits follow a world that is tuned or reloaded. They stay behind, in their file, when it is
+//! given another seed or left for another. The world of a save cannot be tuned.
+
+use super::{
+    job::Job,
+    keeper::Keeper,
+    source::{Opened, Source},
+    stage::build_terrain,
+    survey::Goal,
+    viewer::Viewer,
+};
+use anyhow::{Result, ensure};
+use orogen::{History, Style, Terrain, World};
+
+pub struct Switch {
+    kind: Kind,
+    /// Only if there are shaders to compile.
+    terrain: Option<Job<Terrain>>,
+}
+
+enum Kind {
+    Reload(World),
+    Fresh(Box<Opened>),
+}
+
+impl Viewer {
+    /// Numbers compile nothing, so this takes effect at once.
+    pub fn tune(&mut self, numbers: &[(String, f64)]) -> Result<()> {
+        ensure!(self.keeper.save_path().is_none(), "the world of a save cannot be changed");
+        if self.switch.is_none() {
+            let set = |world: World, (key, value): &(String, f64)| world.with_number(key, *value);
+            let world = &numbers.iter().try_fold(self.world().clone(), set)?;
+            self.stage.terrain.set_world(world)?;
+            self.survey.set_world(world);
+            self.keeper.notice_tuning();
+            self.stage.expect_new_land();
+        }
+        Ok(())
+    }
+
+    pub fn reseed(&mut self, seed: String) {
+        let world = self.world().with_seed(seed.as_str());
+        let mut args = self.source.args.clone();
+        args.seed = Some(seed);
+        let (history, keeper) = (History::default(), Keeper::default());
+        self.start_afresh(Opened { args, world, history, place: None, keeper });
+    }
+
+    pub fn restyle(&mut self, style: Style) -> Result<()> {
+        self.start_reload(self.world().with_style(style)?);
+        self.source.args.style = Some(style);
+        Ok(())
+    }
+
+    fn start_reload(&mut self, world: World) {
+        let terrain = self.compile(&world, &History::default(), false);
+        self.switch = Some(Switch { kind: Kind::Reload(world), terrain });
+    }
+
+    pub fn branch(&mut self) -> Result<()> {
+        self.leave_edits()?;
+        self.stage.terrain.set_history(History::default())?;
+        self.stage.expect_new_land();
+        Ok(())
+    }
+
+    pub fn start_afresh(&mut self, opened: Opened) {
+        self.survey.set_world(&opened.world);
+        if opened.place.is_none() {
+            self.survey.find(Goal::Start);
+        }
+        let needs_own = opened.history.steps().len() > 0;
+        let terrain = self.compile(&opened.world, &opened.history, needs_own);
+        self.switch = Some(Switch { kind: Kind::Fresh(Box::new(opened)), terrain });
+    }
+
+    fn compile(&self, world: &World, history: &History, anyway: bool) -> Option<Job<Terrain>> {
+        let shaders = |world: &World| (world.wgsl().to_owned(), world.style(), world.chunk());
+        (anyway || shaders(world) != shaders(self.world())).then(|| {
+            let (gpu, world, history) = (self.screen.gpu.clone(), world.clone(), history.clone());
+            Job::start(move || Ok(build_terrain(&gpu, &world, history)?))
+        })
+    }
+
+    /// Reloads what has been saved, and goes over to a world that is ready.
+    pub fn follow_world(&mut self) -> Result<()> {
+        let is_save = self.keeper.save_path().is_some();
+        if self.source.poll() && is_save {
+            self.notices
+                .tell("The recipe has changed, but a save keeps the world it was made with");
+        }
+        if self.switch.is_none() && !is_save && std::mem::take(&mut self.source.is_outdated) {
+            match self.source.args.load() {
+                Ok(loaded) => self.start_reload(loaded.world),
+                Err(error) => self.show_mistake(&error),
+            }
+        }
+        let is_ready = |switch: &mut Switch| {
+            switch.terrain.as_ref().is_none_or(Job::is_done) && !self.survey.is_searching
+        };
+        let Some(Switch { kind, terrain }) = self.switch.take_if(is_ready) else { return Ok(()) };
+        let terrain = terrain.map(Job::wait).transpose();
+        match kind {
+            Kind::Reload(world) => {
+                if let Err(error) = terrain.and_then(|terrain| self.reload(&world, terrain)) {
+                    self.show_mistake(&error);
+                }
+            }
+            Kind::Fresh(opened) => {
+                let entered = terrain.and_then(|terrain| self.enter(*opened, terrain));
+                entered.inspect_err(|_| self.survey.set_world(self.stage.terrain.world()))?;
+            }
+        }
+        self.source.watch()
+    }
+
+    fn reload(&mut self, world: &World, terrain: Option<Terrain>) -> Result<()> {
+        ensure!(self.keeper.save_path().is_none(), "the world of a save cannot be changed");
+        let is_reseeded = world.seed() != self.world().seed();
+        if is_reseeded {
+            self.branch()?;
+        }
+        match terrain {
+            Some(mut terrain) => {
+                terrain.set_history(self.stage.terrain.history().clone())?;
+                self.stage.replace_terrain(terrain);
+            }
+            None => self.stage.terrain.set_world(world)?,
+        }
+        self.stage.expect_new_land();
+        self.survey.set_world(world);
+        self.keeper.notice_tuning();
+        self.source.renew(world);
+        self.notices.tell(format!("Reloaded {}", world.name()));
+        Ok(())
+    }
+
+    fn enter(&mut self, opened: Opened, terrain: Option<Terrain>) -> Result<()> {
+        self.leave_edits()?;
+        match terrain {
+            Some(terrain) => self.stage.replace_terrain(terrain),
+            None => {
+                self.stage.terrain.set_history(History::default())?;
+                self.stage.terrain.set_world(&opened.world)?;
+                self.stage.expect_new_land();
+            }
+        }
+        opened.place.into_iter().for_each(|place| self.player.go_to(place));
+        (self.source, self.keeper) = (Source::new(opened.args, &opened.world), opened.keeper);
+        Ok(())
+    }
+
+    fn leave_edits(&mut self) -> Result<()> {
+        self.sculptor.end_stroke();
+        let save = self.keeper.save_path().map(ToOwned::to_owned);
+        if let Some(path) = self.keeper.close(&self.stage.terrain, self.player.place())?.or(save) {
+            eprintln!("the edits are kept in {}", path.display());
+            self.notices.tell(format!("The edits are kept in {}", path.display()));
+        }
+        Ok(())
+    }
+
+    fn show_mistake(&mut self, error: &anyhow::Error) {
+        eprintln!("warning: {error:#}");
+        self.source.mistake = Some(format!("{error:#}"));
+    }
+}
