@@ -206,6 +206,23 @@ fn one_walks_swims_looks_round_and_travels_on_a_dense_screen() {
 }
 
 #[test]
+fn edits_that_cannot_be_written_are_shown_and_hold_up_quitting() {
+    let desktop = desktop_with(PLAIN);
+    fs::write(desktop.path("data"), "a file, where the drafts' folder should be").unwrap();
+    let mut window =
+        desktop.open(&mut desktop.orogen(&format!("plain.toml --at 0,22,0 --look 0,-55 {SMALL}")));
+    window.send("key h");
+    dig(&mut window, "unsaved");
+    window.await_pixels("the failure", |pixels| count(pixels, ERROR) > 400);
+    window.send("key ctrl+q key ctrl+q");
+    window.until("a refusal", |window| window.log("stderr").contains("cannot make").then_some(()));
+    window.await_pixels("the question", |pixels| count(pixels, ACCENT) > 1500);
+    window.send("key Return");
+    window.await_exit();
+    assert_eq!(Save::read(desktop.path("plain-1.orogen")).unwrap().history.edits().len(), 1);
+}
+
+#[test]
 fn frames_ends_it_and_no_display_points_to_shot() {
     let desktop = desktop_with(PLAIN);
     let run = desktop.orogen("plain.toml --frames 5 --size 400x300").output().unwrap();

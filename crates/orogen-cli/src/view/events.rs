@@ -23,8 +23,7 @@ const CHORES: Duration = Duration::from_millis(100);
 
 impl Viewer {
     pub fn on_window_event(&mut self, event: &WindowEvent) -> Result<()> {
-        let is_typing =
-            self.panel.question().is_some() || self.overlay.context().text_edit_focused();
+        let is_typing = self.panel.question().is_some() || self.overlay.wants_keys();
         let is_over_panel = match self.input.pointer() {
             Some(Pointer::Pixel(pixel)) => self.overlay.covers(pixel),
             _ => false,
@@ -146,8 +145,8 @@ impl Viewer {
         }
         let is_in_the_way = self.screen.is_software() || !self.window.has_focus();
         let rests = is_in_the_way && self.stirred.elapsed() > REST_AFTER;
-        let is_hidden = self.is_hidden && self.benchmark.is_none();
-        // A minimised window may only show itself by having no surface to draw to.
+        let is_minimised = !self.window.has_focus() && self.window.is_minimized() == Some(true);
+        let is_hidden = (self.is_hidden || is_minimised) && self.benchmark.is_none();
         let pause = match (rests, self.was_presented) {
             (true, _) => RESTING_FRAME,
             (false, false) => CHORES,

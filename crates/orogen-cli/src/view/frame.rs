@@ -99,10 +99,13 @@ impl Viewer {
     fn try_frame(&mut self) -> Result<()> {
         let now = Instant::now();
         let seconds = (now - std::mem::replace(&mut self.begun, now)).as_secs_f32();
-        if !std::mem::take(&mut self.has_paused) {
+        let has_paused = std::mem::take(&mut self.has_paused);
+        if !has_paused {
             self.times.push(seconds);
-            self.governor.observe(seconds, !self.stage.terrain.is_settled());
             self.benchmark.iter_mut().for_each(|times| times.push(seconds, self.stage.is_loading));
+        }
+        if !has_paused && !self.stage.is_loading {
+            self.governor.observe(seconds, !self.stage.terrain.is_settled());
         }
         let Some(frame) = self.screen.acquire()? else {
             self.was_presented = false;
@@ -110,7 +113,7 @@ impl Viewer {
         };
         let size = [frame.texture.width(), frame.texture.height()];
         self.conditions.time += f64::from(seconds);
-        let step = seconds.min(LONGEST_STEP);
+        let step = seconds.min(if has_paused { 1.0 / self.governor.target } else { LONGEST_STEP });
         let controls = self.input.take_controls();
         self.move_player(&controls, step);
         self.sculpt(&controls, size, step);
@@ -206,7 +209,9 @@ impl Viewer {
         self.has_paused |= !matches!(caught_up, Ok(false));
 
         let mut encoder = self.screen.gpu.device.create_command_encoder(&Default::default());
-        self.stage.terrain.set_chunks_per_frame(self.governor.chunks_per_frame());
+        self.stage
+            .terrain
+            .set_chunks_per_frame(self.governor.chunks_per_frame(self.stage.is_loading));
         match self.stage.update(&mut encoder, observer, seconds).and(caught_up) {
             Err(error @ Error::OutOfMemory { .. }) => self.notices.report(&error.into()),
             other => drop(other?),

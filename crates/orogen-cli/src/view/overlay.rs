@@ -1,6 +1,7 @@
 //! Runs egui, and draws it over the picture.
 
 use super::{panel, screen::Screen};
+use egui::{Event, Order};
 use orogen::wgpu;
 use winit::{event::WindowEvent, window::Window};
 
@@ -42,18 +43,28 @@ impl Overlay {
         let _ = self.state.on_window_event(window, event);
     }
 
+    pub fn wants_keys(&self) -> bool {
+        self.context().text_edit_focused() || egui::Popup::is_any_open(self.context())
+    }
+
     /// Whether the interface covers a pixel. egui's own answer is about where the cursor was in the
     /// last frame, which is wrong for a quick click.
     pub fn covers(&self, pixel: glam::Vec2) -> bool {
         let context = self.context();
         let point = egui::pos2(pixel.x, pixel.y) / context.pixels_per_point();
         let layer = context.layer_id_at(point);
-        layer.is_some_and(|layer| layer.order != egui::Order::Background)
+        layer.is_some_and(|layer| !matches!(layer.order, Order::Background | Order::Tooltip))
             || egui::Popup::is_any_open(context)
     }
 
     pub fn run(&mut self, window: &Window, screen: &Screen, mut show: impl FnMut(&egui::Context)) {
-        let input = self.state.take_egui_input(window);
+        let mut input = self.state.take_egui_input(window);
+        // In a slow frame, a slider would follow the mouse to where it went after letting go.
+        let is_release =
+            |event: &Event| matches!(event, Event::PointerButton { pressed: false, .. });
+        if let Some(release) = input.events.iter().position(is_release) {
+            self.state.egui_input_mut().events = input.events.split_off(release + 1);
+        }
         let mut output = self.context().run_ui(input, |ui| show(ui.ctx()));
         self.state.handle_platform_output(window, output.platform_output);
         self.shapes = self.context().tessellate(output.shapes, output.pixels_per_point);

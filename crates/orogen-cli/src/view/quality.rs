@@ -47,9 +47,9 @@ impl Governor {
     pub fn new(adapter: DeviceType, refresh: Option<f32>, fixed: Option<Quality>) -> Self {
         let best = LADDER.len() - 1;
         let (target, rung, top_rung, chunk_limits) = match adapter {
-            DeviceType::Cpu => (10.0, 1, 3, (4, 32)),
-            DeviceType::DiscreteGpu => (60.0, best, best, (8, 64)),
-            _ => (60.0, 5, best, (8, 64)),
+            DeviceType::Cpu => (10.0, 1, 3, (16, 48)),
+            DeviceType::DiscreteGpu => (60.0, best, best, (16, 64)),
+            _ => (60.0, 5, best, (16, 64)),
         };
         Self {
             fixed,
@@ -76,8 +76,9 @@ impl Governor {
         quality
     }
 
-    pub fn chunks_per_frame(&self) -> u32 {
-        self.chunks
+    /// While a world loads, having it soon matters more than the frame rate.
+    pub fn chunks_per_frame(&self, is_loading: bool) -> u32 {
+        if is_loading { self.chunk_limits.1 } else { self.chunks }
     }
 
     /// Takes note of a frame's time, and of whether ground was being built in it.
@@ -99,7 +100,7 @@ impl Governor {
                 self.step_down(load);
             }
         } else if is_streaming && self.chunks < most {
-            self.chunks = (self.chunks + fewest / 2).min(most);
+            self.chunks = (self.chunks + 4).min(most);
         } else if self.fixed.is_none() {
             self.good_seconds += span;
             self.try_step_up();
@@ -165,11 +166,11 @@ mod tests {
             governor.observe(if frame % 100 == 50 { 1.0 } else { REFRESH }, false);
         }
         for _ in 0..600 {
-            let chunks = governor.chunks_per_frame();
+            let chunks = governor.chunks_per_frame(false);
             governor.observe(if chunks > 20 { 2.0 * REFRESH } else { REFRESH }, true);
         }
         assert_eq!(governor.quality(), Quality::HIGH);
-        assert!(governor.chunks_per_frame() <= 24);
+        assert!(governor.chunks_per_frame(false) <= 24);
     }
 
     #[test]

@@ -1,16 +1,17 @@
 //! The engine's collision meshes as rapier's colliders.
 
 use glam::{DVec3, Vec3};
-use orogen::{ChunkId, CollisionEvent, Mesh};
+use orogen::{CollisionEvent, Mesh};
 use rapier3d::{
     parry::{partitioning::Bvh, query::DefaultQueryDispatcher},
     prelude::*,
 };
-use std::{cell::OnceCell, collections::HashMap, sync::Arc};
+use std::{cell::OnceCell, collections::BTreeMap, sync::Arc};
 
 #[derive(Default)]
 pub struct Ground {
-    patches: HashMap<ChunkId, Patch>,
+    /// In order, so that the same keys give the same walk.
+    patches: BTreeMap<[i32; 3], Patch>,
 }
 
 struct Patch {
@@ -35,9 +36,9 @@ impl Ground {
         for event in events {
             match event {
                 CollisionEvent::Added(chunk, mesh) | CollisionEvent::Changed(chunk, mesh) => {
-                    self.patches.insert(*chunk, Patch::new(mesh));
+                    self.patches.insert(chunk.at.into(), Patch::new(mesh));
                 }
-                CollisionEvent::Removed(chunk) => drop(self.patches.remove(chunk)),
+                CollisionEvent::Removed(chunk) => drop(self.patches.remove(&chunk.at.to_array())),
                 _ => {}
             }
         }

@@ -11,7 +11,7 @@ use glam::{DVec3, Vec3};
 use orogen::{Cast, Collision, Matter, Observer, World};
 use rapier3d::{
     control::{CharacterAutostep, CharacterLength, KinematicCharacterController},
-    prelude::{Capsule, Pose},
+    prelude::{Capsule, Pose, Ray},
 };
 
 // In metres and seconds.
@@ -103,7 +103,7 @@ impl Character {
                 return;
             }
             if !self.is_free {
-                self.climb_out(collision);
+                self.climb_out(ground, collision);
             }
             if self.is_free {
                 self.step(ground, water, intent, seconds / steps);
@@ -111,13 +111,16 @@ impl Character {
         }
     }
 
-    /// Rises to the next surface, if the feet or the middle are in the ground.
-    fn climb_out(&mut self, collision: &Collision) {
+    /// Rises to the next surface, if the feet or the middle are in the ground, and on until there
+    /// is room. The controller cannot tell which way is out of a deep overlap.
+    fn climb_out(&mut self, ground: &Ground, collision: &Collision) {
         let half = f64::from(HEIGHT) / 2.0;
         let ankles = self.middle - DVec3::Y * (half - f64::from(RADIUS) / 2.0);
         let is_solid = |point: &DVec3| collision.matter_at(*point) == Matter::Solid;
         let Some(buried) = [self.middle, ankles].into_iter().find(is_solid) else {
-            self.is_free = true;
+            let (near, core) = (ground.around(self.middle, REACH), body(RADIUS / 2.0));
+            self.is_free = near.queries().intersect_shape(Pose::IDENTITY, &core).next().is_none();
+            self.middle.y += if self.is_free { 0.0 } else { f64::from(RADIUS) };
             return;
         };
         self.velocity = Vec3::ZERO;
@@ -138,7 +141,7 @@ impl Character {
         // The mean velocity makes a jump as high at any frame rate.
         let wanted = before.midpoint(self.velocity) * seconds;
         let near = ground.around(self.middle, REACH);
-        let body = Capsule::new_y(HEIGHT / 2.0 - RADIUS, RADIUS);
+        let body = body(RADIUS);
         let stands = depth.is_none() && self.stance == Stance::Standing;
         let (mut travelled, mut normals) = (Vec3::ZERO, Vec::new());
         let mut shift = |by: Vec3| {
@@ -157,6 +160,9 @@ impl Character {
         shift(wanted.with_y(0.0));
         let fall = shift(Vec3::Y * wanted.y);
         self.middle += travelled.as_dvec3();
+        // Should the controller ever let the feet through a surface, they are fetched back.
+        let to_feet = Ray::new(Vec3::ZERO, travelled - Vec3::Y * (HEIGHT - RADIUS) / 2.0);
+        self.is_free = near.queries().cast_ray(&to_feet, 1.0, false).is_none();
 
         let is_floor = |normal: &Vec3| normal.y >= STEEPEST_DEGREES.to_radians().cos();
         // Between two steep sides, as at the bottom of a narrow pit, one stands too.
@@ -211,6 +217,10 @@ impl Intent {
 pub fn ease(from: Vec3, to: Vec3, rate: f32, seconds: f32) -> Vec3 {
     let eased = to.lerp(from, (-rate * seconds).exp());
     if eased.distance(to) < 0.01 { to } else { eased }
+}
+
+fn body(radius: f32) -> Capsule {
+    Capsule::new_y(HEIGHT / 2.0 - RADIUS, radius)
 }
 
 fn controller(stands: bool) -> KinematicCharacterController {

@@ -1,6 +1,6 @@
 use super::*;
 use glam::dvec3;
-use orogen::{Edit, Gpu, Settings, Shape, Terrain, wgpu};
+use orogen::{Edit, Gpu, Settings, Shape, Style, Terrain, wgpu};
 
 const FRAME: f32 = 1.0 / 60.0;
 /// The eyes of someone who stands on level ground.
@@ -154,10 +154,15 @@ fn a_swimmer_floats_dives_and_comes_up() {
 #[test]
 fn a_run_over_rough_ground_never_enters_it_and_a_stop_holds() {
     let rough = hills().with_number("params.frequency", 0.025).unwrap();
-    let mut scene = Scene::new(&rough, dvec3(1e9, -15.0, 1e9));
+    run_about(&rough);
+    run_about(&rough.with_style(Style::Blocks).unwrap());
+}
+
+fn run_about(world: &World) {
+    let mut scene = Scene::new(world, dvec3(1e9, -15.0, 1e9));
     scene.run(STILL, 60);
     let mut travelled = 0.0;
-    for leg in 0..40 {
+    for leg in 0..80 {
         let (sin, cos) = (leg as f32 * 0.37).powi(2).sin_cos();
         let lift = f32::from(leg % 3 == 0);
         for _ in 0..30 {
@@ -194,4 +199,22 @@ fn a_hill_is_walked_up_and_down_and_a_cliff_is_slid_off() {
         assert_eq!(scene.character.stance(), Stance::Standing);
     }
     scene.assert_stands_at(0.3);
+}
+
+#[test]
+fn a_spawn_anywhere_in_the_ground_ends_on_top_of_it() {
+    let rough = hills().with_number("params.frequency", 0.04).unwrap();
+    for world in [rough.with_style(Style::Blocks).unwrap(), rough] {
+        let mut scene = Scene::new(&world, DVec3::ZERO);
+        // Half of them are on the faces, edges and corners of blocks.
+        for spawn in 0..120 {
+            let step = if spawn % 2 == 0 { 0.5 } else { 0.37 };
+            let place =
+                dvec3((spawn * 7 % 23).into(), (spawn * 5 % 31).into(), (spawn * 3 % 19).into());
+            scene.character = Character::with_eye_at(place * step);
+            scene.run(STILL, 40);
+            let feet = scene.character.middle - 0.8 * DVec3::Y;
+            assert_eq!(scene.terrain.collision().matter_at(feet), Matter::Air, "from {place}");
+        }
+    }
 }

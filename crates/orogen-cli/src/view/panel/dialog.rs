@@ -141,7 +141,7 @@ impl Dialog {
                     for draft in self
                         .drafts
                         .iter()
-                        .filter(|path| is_opening && model.keeper.draft_path() != Some(path))
+                        .filter(|path| is_opening && path.exists() && !model.keeper.is_in(path))
                     {
                         entry(ui, format!("Draft: {}", name(draft)), draft);
                     }

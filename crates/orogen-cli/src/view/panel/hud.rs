@@ -11,8 +11,9 @@ use crate::view::{
 use egui::{Align2, Area, Button, Color32, Context, Id, Order, Rect, RichText, Stroke, Ui};
 use orogen_render::DebugView;
 
-/// Narrower than this, the toolbar leaves out undo and redo.
-const FULL_TOOLBAR: f32 = 640.0;
+/// The room that the toolbar needs, with undo and redo and without.
+const FULL_TOOLBAR: f32 = 560.0;
+pub const SHORT_TOOLBAR: f32 = 440.0;
 
 pub fn toolbar(context: &Context, model: &mut Model, free: Rect) {
     let area = Area::new(Id::unique("toolbar")).pivot(Align2::CENTER_BOTTOM).fade_in(false);

@@ -112,9 +112,12 @@ impl Panel {
         }
         let mut free = context.content_rect().shrink(GAP);
         if !self.is_hidden {
-            self.sidebar(context, model, free.height());
+            let whole = free;
             free.min.x += WIDTH + 3.0 * GAP;
-            hud::toolbar(context, model, free);
+            // In a narrow window the toolbar goes under the sidebar, and not beside it.
+            let is_narrow = free.width() < hud::SHORT_TOOLBAR;
+            hud::toolbar(context, model, if is_narrow { whole } else { free });
+            self.sidebar(context, model, whole.height() - if is_narrow { 4.5 * GAP } else { 0.0 });
             if free.width() > 2.0 * minimap::SIDE {
                 self.minimap.show(context, model);
                 free.max.x -= minimap::SIDE + 2.5 * GAP;

@@ -5,10 +5,7 @@ use super::{
     recipe::Recipe,
     style::{self, note, row, section},
 };
-use crate::view::{
-    action::{Action, Question},
-    keeper::short_name,
-};
+use crate::view::action::{Action, Question};
 use egui::{ComboBox, TextEdit, Ui};
 use orogen::{Seed, Style, World};
 use std::hash::{BuildHasher, RandomState};
@@ -79,12 +76,12 @@ impl WorldPage {
 }
 
 fn preset(ui: &mut Ui, model: &mut Model) {
-    let name = short_name(model.world());
+    let name = World::presets().find(|&preset| preset == model.world().name());
     row(ui, "Preset", |ui| {
         let menu = ComboBox::from_id_salt("preset").width(ui.available_width()).truncate();
-        menu.selected_text(style::words(&name)).show_ui(ui, |ui| {
+        menu.selected_text(style::words(name.unwrap_or("from a file"))).show_ui(ui, |ui| {
             for preset in World::presets() {
-                if ui.selectable_label(preset == name, style::words(preset)).clicked() {
+                if ui.selectable_label(Some(preset) == name, style::words(preset)).clicked() {
                     model.actions.push(Action::Open(preset.into()));
                 }
             }
