@@ -21,3 +21,12 @@ pub const PRESETS: &[(&str, &str)] = presets![
     "bands",
     "blocks"
 ];
+
+/// The recipe for a heightmap that is opened on its own.
+pub const HEIGHTMAP: &str = include_str!("heightmap.toml");
+
+/// The built-in structures: each one's name and `.vox` file.
+pub const STRUCTURES: &[(&str, &[u8])] = &[
+    ("hut", include_bytes!("structures/hut.vox")),
+    ("ruin", include_bytes!("structures/ruin.vox")),
+];

@@ -25,8 +25,16 @@ pub const NOISE: &[File] =
     files!["noise/lattice.wgsl", "noise/simplex.wgsl", "noise/cubic.wgsl", "noise/fractal.wgsl"];
 
 /// What a world's WGSL is written against, beside [`NOISE`].
-pub const INTERFACE: &[File] =
-    files!["world/interface.wgsl", "world/tables.wgsl", "world/estimate.wgsl"];
+pub const INTERFACE: &[File] = files![
+    "world/interface.wgsl",
+    "world/tables.wgsl",
+    "world/estimate.wgsl",
+    "world/heightmap.wgsl",
+    "world/structures.wgsl"
+];
+
+/// Wraps a world whose recipe places structures by rules.
+pub const SITES: File = file!("world/sites.wgsl");
 
 /// The built-in worlds, by the name that a recipe's `shader` gives.
 pub const WORLDS: &[(&str, &[File])] = &[

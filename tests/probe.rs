@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, Vec3, Vec3Swizzles, dvec3};
 use orogen::{Answer, BiomeWeights, BoundsReport, Density, Height, Probe, Query, Sample, World};
 
 fn probe(world: &World) -> Probe {
-    Probe::new(&gpu().device, world).unwrap()
+    Probe::new(&gpu().device, &gpu().queue, world).unwrap()
 }
 
 fn ask<A: Answer>(probe: &mut Probe, queries: &[Query]) -> Vec<A> {

@@ -19,6 +19,12 @@ fn corner_density(corners: Corners, corner: vec3u) -> f32 {
     return select(edge.x, edge.y, corner.y != 0u);
 }
 
+/// The corners with a structure's voxels as ordinary ground, so that they do not swamp a gradient.
+fn unstamped(corners: Corners, spacing: f32) -> Corners {
+    let ordinary = vec4f(0.5 * spacing);
+    return Corners(select(corners.low, ordinary, corners.low == vec4f(STAMPED)), select(corners.high, ordinary, corners.high == vec4f(STAMPED)));
+}
+
 /// The gradient of the trilinear blend of the corners.
 fn blended_gradient(corners: Corners, p: vec3f) -> vec3f {
     let rise = corners.high - corners.low;
@@ -49,11 +55,15 @@ fn linear_crossing(ends: vec2f) -> f32 {
     return saturate(abs(ends.x) / max(abs(ends.x) + abs(ends.y), 1e-30));
 }
 
+/// Along the edge, from its solid end.
+fn outward_along(edge: Edge) -> vec3f {
+    return vec3f(edge.step) * select(-1.0, 1.0, edge.ends.x > 0.0);
+}
+
 fn blended_crossing(corners: Corners, edge: Edge) -> Crossing {
     let along = linear_crossing(edge.ends);
     let gradient = blended_gradient(corners, vec3f(edge.start) + vec3f(edge.step) * along);
-    let outward = vec3f(edge.step) * select(-1.0, 1.0, edge.ends.x > 0.0);
-    return Crossing(along, direction_or(-gradient, outward), false);
+    return Crossing(along, direction_or(-gradient, outward_along(edge)), false);
 }
 
 /// A root between two places on an edge, closed in on by false position (the Illinois variant).
@@ -141,6 +151,7 @@ fn edited_crossing(edge: Edge, end_marks: vec2u, spacing: f32, blended: Crossing
 }
 
 fn find_crossing(grid: Grid, cell: vec3u, corners: Corners, edge: Edge) -> Crossing {
+    if max(edge.ends.x, edge.ends.y) == STAMPED { return Crossing(0.5, outward_along(edge), true); }
     let blended = blended_crossing(corners, edge);
     if grid.first_mark != UNEDITED {
         let start = grid.first_mark + sample_offset(grid, cell + edge.start);

@@ -17,6 +17,8 @@ const SHAPE_SPHERE = 0u;
 const SHAPE_BOX = 1u;
 const SHAPE_CAPSULE = 2u;
 const SHAPE_CYLINDER = 3u;
+/// Plus the index of a structure. The edit's centre is then the middle of its lowest layer.
+const SHAPE_STRUCTURE = 4u;
 
 struct Edit {
     /// The centre: a voxel, and metres from it.
@@ -79,11 +81,12 @@ fn shape_face(shape: u32, half_size: vec3f, p: vec3f) -> vec4f {
 struct Sample { density: f32, mark: u32 }
 
 /// The union with a shape. With `side` -1 it is the union of the air: a dig.
-fn united(old: Sample, face: vec4f, side: f32, blend: f32) -> Sample {
+fn united(old: Sample, face: vec4f, side: f32, blend: f32, spacing: f32) -> Sample {
     let own = old.density * side;
     let overlap = max(blend - abs(own + face.w), 0.0);
     let density = (max(own, -face.w) + overlap * overlap / max(4.0 * blend, 1e-20)) * side;
-    if density == old.density { return old; }
+    // A structure's voxel stays a cube until an edit comes within a cell of it.
+    if density == old.density || (old.density == STAMPED && density > spacing) { return old; }
     let mark = select(face_mark(face.xyz * side), 0u, overlap > 0.0);
     return Sample(density, (old.mark & MARK_MATERIAL) | MARK_MOVED | mark);
 }
@@ -100,18 +103,31 @@ fn levelled(old: Sample, edit: Edit, p: vec3f, depth: f32, spacing: f32) -> Samp
     return Sample(density, (old.mark & MARK_MATERIAL) | MARK_MOVED | mark);
 }
 
+fn built_over(old: Sample, edit: Edit, unturned: vec3f, at: Point) -> Sample {
+    let found = structure_voxel(edit.shape - SHAPE_STRUCTURE, vec3i(floor(unturned / world.voxel + 0.499)));
+    let density = stamped_density(old.density, found, at.spacing);
+    if found == STRUCTURE_CLEAR && density != old.density && metres(at).y >= world.bedrock {
+        return Sample(density, MARK_MOVED);
+    } else if found != 0u && found != STRUCTURE_CLEAR {
+        return Sample(density, MARK_MOVED | (select(found, edit.material, edit.material != 0u) << 24u));
+    }
+    return old;
+}
+
 fn edited(old: Sample, edit: Edit, at: Point) -> Sample {
     let p = vec3f(at.voxel - edit.voxel) * world.voxel + at.offset - edit.offset;
-    let local = shape_face(edit.shape, edit.half_size, rotated(edit.rotation * vec4f(-1.0, -1.0, -1.0, 1.0), p));
+    let unturned = rotated(edit.rotation * vec4f(-1.0, -1.0, -1.0, 1.0), p);
+    if edit.shape >= SHAPE_STRUCTURE { return built_over(old, edit, unturned, at); }
+    let local = shape_face(edit.shape, edit.half_size, unturned);
     let face = vec4f(rotated(edit.rotation, local.xyz), local.w);
     if edit.op == OP_KEEP {
         if face.w < -2.0 * at.spacing { return old; }
-        return united(old, -face, -1.0, 0.0);
+        return united(old, -face, -1.0, 0.0, at.spacing);
     }
 
     var sample = old;
     if edit.op <= OP_DIG {
-        sample = united(old, face, select(1.0, -1.0, edit.op == OP_DIG), edit.blend);
+        sample = united(old, face, select(1.0, -1.0, edit.op == OP_DIG), edit.blend, at.spacing);
     } else if edit.op != OP_PAINT {
         sample = levelled(old, edit, p, -face.w, at.spacing);
     }

@@ -56,6 +56,7 @@ fn place_vertices(@builtin(global_invocation_id) id: vec3u) {
     let grid = batch.grids[g];
     let cell = vec3u(orogen_cell(place) + i32(APRON));
     let corners = load_corners(grid, cell);
+    let smooth_corners = unstamped(corners, level_spacing(grid.level));
 
     var quadric: Quadric;
     var exact = false;
@@ -64,7 +65,7 @@ fn place_vertices(@builtin(global_invocation_id) id: vec3u) {
         let start = from_axis(e / 4u, vec3u(0u, e & 1u, (e >> 1u) & 1u));
         let step = unit_axis(e / 4u);
         let ends = vec2f(corner_density(corners, start), corner_density(corners, start + step));
-        let crossing = find_crossing(grid, cell, corners, Edge(start, step, ends));
+        let crossing = find_crossing(grid, cell, smooth_corners, Edge(start, step, ends));
         let p = vec3f(start) + vec3f(step) * crossing.along;
         let n = crossing.normal;
         quadric.normals_squared += mat3x3f(n * n.x, n * n.y, n * n.z);

@@ -42,6 +42,15 @@ struct Spline {
     knots: array<vec3f, MAX_KNOTS>,
 }
 
+struct Structure {
+    size: vec3u,
+    first_voxel: u32,
+    /// Its rule: a bit for each biome that it may stand in, its share of the sites, the steepest ground.
+    biomes: vec2u,
+    chance: f32,
+    slope: f32,
+}
+
 struct Tables {
     materials: array<Material, MAX_MATERIALS>,
     biome_count: u32,
@@ -50,6 +59,13 @@ struct Tables {
     /// From the top down.
     strata: array<Stratum, MAX_STRATA>,
     splines: array<Spline, MAX_SPLINES>,
+    structure_count: u32,
+    /// In voxels: the side of the squares that hold one site each, and the widest structure's reach.
+    site_square: u32,
+    site_reach: u32,
+    structures: array<Structure, MAX_STRUCTURES>,
+    /// A byte each: y fastest, then x.
+    structure_voxels: array<u32>,
 }
 
 /// A monotone cubic through a spline's points, level beyond its ends: its value and slope at `x`.

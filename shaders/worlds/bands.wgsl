@@ -7,6 +7,10 @@ fn column(p: Point) -> Column {
     return Column(params.height * (0.5 + 0.5 * noise));
 }
 
+fn land_height(c: Column) -> f32 {
+    return c.height;
+}
+
 fn density(p: Point, c: Column) -> f32 {
     return c.height - metres(p).y;
 }

@@ -17,6 +17,7 @@ struct Column {
 }
 
 fn ground_height(p: Point) -> f32 {
+    if HAS_HEIGHTMAP { return round(heightmap(p).x / world.voxel) * world.voxel; }
     let land = fbm2(p, fractal(OPEN_SIMPLEX, i32(params.continents.octaves), params.continents.frequency, 1u)).x;
     let roughness = 1.0 + smoothstep(0.05, 0.15, land) + smoothstep(0.25, 0.35, land);
     let jagged = fbm2(p, fractal(OPEN_SIMPLEX, 1, params.jaggedness.frequency, 2u)).x;

@@ -4,7 +4,13 @@ struct Column { height: f32 }
 
 fn column(p: Point) -> Column {
     let relief = Fractal(SIMPLEX, i32(params.octaves), params.frequency, params.lacunarity, params.persistence, vec4f(1.0), 0u);
-    return Column(params.base_height + params.amplitude * fbm2(p, relief).x);
+    var base = params.base_height;
+    if HAS_HEIGHTMAP { base = heightmap(p).x; }
+    return Column(base + params.amplitude * fbm2(p, relief).x);
+}
+
+fn land_height(c: Column) -> f32 {
+    return c.height;
 }
 
 fn density(p: Point, c: Column) -> f32 {

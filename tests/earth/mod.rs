@@ -23,8 +23,9 @@ fn earths(count: u64) -> impl Iterator<Item = World> {
 
 /// All these worlds differ only in numbers, so one probe serves them and compiles once.
 fn with_probe<T>(world: &World, task: impl FnOnce(&mut Probe) -> T) -> T {
-    static PROBE: LazyLock<Mutex<Probe>> =
-        LazyLock::new(|| Probe::new(&gpu().device, &World::default()).unwrap().into());
+    static PROBE: LazyLock<Mutex<Probe>> = LazyLock::new(|| {
+        Probe::new(&gpu().device, &gpu().queue, &World::default()).unwrap().into()
+    });
     let mut probe = PROBE.lock().unwrap_or_else(PoisonError::into_inner);
     probe.set_world(world).unwrap();
     task(&mut probe)

@@ -7,9 +7,9 @@ use glam::{DVec2, DVec3};
 use orogen::{History, Place, Save, Style, World};
 use std::path::{Path, PathBuf};
 
-#[derive(clap::Args, Clone)]
+#[derive(clap::Args, Clone, Default)]
 pub struct WorldArgs {
-    /// A preset's name, a recipe (.toml), a bare field (.wgsl) or a save (.orogen) [default: earth]
+    /// A preset's name, a recipe (.toml), a bare field (.wgsl), a heightmap or a save (.orogen) [default: earth]
     pub world: Option<PathBuf>,
     /// A whole number, or any text
     #[arg(long, allow_hyphen_values = true)]
@@ -23,6 +23,51 @@ pub struct WorldArgs {
     /// How the ground is meshed [default: the recipe's]
     #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["smooth", "blocks"]).map(style))]
     pub style: Option<Style>,
+    /// Set a key of the recipe, such as params.amplitude=30
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+    #[command(flatten)]
+    pub heightmap: HeightmapArgs,
+}
+
+#[derive(clap::Args, Clone, Default)]
+pub struct HeightmapArgs {
+    /// The width of a heightmap's pixel
+    #[arg(long, help_heading = "Heightmap", value_name = "METRES", allow_negative_numbers = true)]
+    metres_per_pixel: Option<f64>,
+    /// The heights of its black and its white, in metres
+    #[arg(long, help_heading = "Heightmap", value_name = "LOW,HIGH", value_parser = numbers::<2>, allow_hyphen_values = true)]
+    height_range: Option<[f64; 2]>,
+    /// What lies past its edge [default: flat]
+    #[arg(long, help_heading = "Heightmap", ignore_case = true, value_parser = ["flat", "sea", "clamp", "repeat", "mirror"])]
+    edge: Option<String>,
+    /// Roughness finer than its pixels: 0 is none, 1 looks natural [default: 0]
+    #[arg(long, help_heading = "Heightmap", value_name = "AMOUNT", allow_negative_numbers = true)]
+    roughness: Option<f64>,
+    /// The size of a file with no header
+    #[arg(long, help_heading = "Heightmap", value_name = "WxH", value_parser = |text: &str| numbers::<2>(&text.replace(['x', 'X'], ",")))]
+    raw_size: Option<[f64; 2]>,
+    /// The byte order of a file with no header
+    #[arg(long, help_heading = "Heightmap", ignore_case = true, value_parser = ["little", "big"])]
+    byte_order: Option<String>,
+}
+
+impl HeightmapArgs {
+    /// The recipe's keys that the flags stand for, with their values as TOML.
+    fn keys(&self) -> impl Iterator<Item = (&str, String)> {
+        let keys = [
+            (
+                "heightmap.metres_per_pixel",
+                self.metres_per_pixel.map(|metres| format!("{metres:?}")),
+            ),
+            ("heightmap.range", self.height_range.map(|range| format!("{range:?}"))),
+            ("heightmap.edge", self.edge.clone()),
+            ("heightmap.detail", self.roughness.map(|amount| format!("{amount:?}"))),
+            ("heightmap.size", self.raw_size.map(|size| format!("{size:?}"))),
+            ("heightmap.byte_order", self.byte_order.clone()),
+        ];
+        keys.into_iter().filter_map(|(key, value)| Some((key, value?)))
+    }
 }
 
 /// What a `WORLD` argument stands for.
@@ -40,7 +85,16 @@ impl WorldArgs {
     }
 
     pub fn load(&self) -> Result<Loaded> {
+        let flags: Vec<(&str, String)> = self.heightmap.keys().collect();
+        let keys = flags.iter().map(|(key, value)| (*key, value.as_str()));
+        let keys: Vec<(&str, &str)> = keys
+            .chain(self.set.iter().map(|(key, value)| (key.as_str(), value.as_str())))
+            .collect();
         if let Some(path) = self.save() {
+            ensure!(
+                keys.is_empty(),
+                "the recipe of a save cannot be changed; `orogen new` makes a recipe of its world"
+            );
             let saved = Save::read(path)?;
             let world = self.apply(saved.world.clone())?;
             ensure!(
@@ -50,7 +104,9 @@ impl WorldArgs {
             );
             return Ok(Loaded { world, history: saved.history, place: saved.place });
         }
-        let world = self.world.as_ref().map_or_else(|| Ok(World::default()), World::load)?;
+        let default = World::presets().next().unwrap_or_default();
+        let world = World::load_with(self.world.as_deref().unwrap_or(default.as_ref()), &keys)?;
+        world.notes().iter().for_each(|note| eprintln!("note: {note}"));
         Ok(Loaded { world: self.apply(world)?, history: History::default(), place: None })
     }
 
@@ -70,6 +126,10 @@ impl WorldArgs {
         }
         Ok(world)
     }
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(key, value)| (key.into(), value.into())).ok_or("expected KEY=VALUE")
 }
 
 fn style(name: String) -> Style {

@@ -133,7 +133,7 @@ fn chunk_time(gpu: &Gpu, world: &World, probe: &mut Probe, ground: DVec3) -> Res
 pub fn run(args: Args) -> Result<()> {
     let world = args.world.load()?.world;
     let gpu = Gpu::with_features(wgpu::Features::TIMESTAMP_QUERY)?;
-    let mut probe = Probe::new(&gpu.device, &world)?;
+    let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
     let spot = probe.start(&gpu.queue)?;
     let observer = Observer::at(spot.eye).with_view_distance(args.view_distance);
     eprintln!("measuring {} on {}", world.name(), gpu.adapter.get_info().name);

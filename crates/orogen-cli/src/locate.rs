@@ -24,7 +24,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let world = args.world.load()?.world;
     let gpu = Gpu::new()?;
-    let mut probe = Probe::new(&gpu.device, &world)?;
+    let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
     let (what, from) = (&args.what, args.from.0);
     let reach = Probe::LOCATE_VOXELS * world.voxel() / 1000.0;
     let place = match what.eq_ignore_ascii_case("start") {

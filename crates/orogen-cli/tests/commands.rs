@@ -300,6 +300,42 @@ fn edits_are_applied_undone_and_redone_in_whole_transactions() {
     folder.refuses("new hills -o a.orogen --force", 1, "open for writing");
 }
 
+#[test]
+fn a_height_map_comes_back_in_within_its_quantisation() {
+    let folder = Folder::with(&[]);
+    let frame = "--layer height --size 96x64 --span 192 --at 5000,-300";
+    let range = |said: String| -> Vec<f64> {
+        said.split(' ').filter_map(|word| word.parse().ok()).collect()
+    };
+    let first = range(folder.run(&format!("map mountains -o first.png {frame}")));
+    // Cave mouths are the one thing that a heightmap's world cuts into it.
+    let second = range(folder.run(&format!(
+        "map first.png -o second.png {frame} --set params.tunnels.entrance_above=9"
+    )));
+    let [before, after] = [("first.png", &first), ("second.png", &second)].map(|(name, range)| {
+        let image = image::load_from_memory(&folder.read(name)).unwrap().into_luma16();
+        image
+            .pixels()
+            .map(|grey| range[1] + f64::from(grey[0]) / 65535.0 * (range[3] - range[1]))
+            .collect::<Vec<f64>>()
+    });
+    // Each map is within half a step, and each search for the ground within 1/512 of a pixel.
+    let tolerance = (first[3] - first[1]) / 65535.0 + 2.0 / 512.0;
+    assert!(
+        first[3] - first[1] > 20.0
+            && before.iter().zip(after).all(|(a, b)| (a - b).abs() <= tolerance)
+    );
+
+    folder.run("new first.png -o a.orogen --edge mirror --height-range -5,80 --metres-per-pixel 3");
+    std::fs::remove_file(folder.0.path().join("first.png")).unwrap();
+    folder.run("new a.orogen -o b.toml");
+    let [saved, unpacked] = ["a.orogen", "b.toml"].map(|world| {
+        folder.run(&format!("export {world} -o a.ply --min 400,-20,0 --max 432,90,32"));
+        folder.triangles("a.ply")
+    });
+    assert!(saved.len() > 2000 && saved == unpacked);
+}
+
 const STEP: usize = 2000;
 
 fn folder_with_a_save_and_a_long_step() -> Folder {

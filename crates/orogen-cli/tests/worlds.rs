@@ -57,7 +57,8 @@ fn a_height_map_gives_the_heights_back() {
     let place = |(x, z, _)| Query::ground(f64::from(x) + 68.5, f64::from(z) - 65.5);
     let queries: Vec<Query> = picture.enumerate_pixels().map(place).collect();
     let gpu = Gpu::new().unwrap();
-    let mut probe = Probe::new(&gpu.device, &World::preset("mountains").unwrap()).unwrap();
+    let mut probe =
+        Probe::new(&gpu.device, &gpu.queue, &World::preset("mountains").unwrap()).unwrap();
     for (Height(y), grey) in
         probe.ask(&gpu.queue, &queries).unwrap().into_iter().zip(picture.iter())
     {

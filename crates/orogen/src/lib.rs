@@ -8,6 +8,7 @@ mod edit;
 mod error;
 mod export;
 mod gpu;
+mod import;
 mod mesh;
 mod pool;
 mod probe;

@@ -62,7 +62,7 @@ fn block_material(block: Block) -> u32 {
         let density = tamed(world_density(point_in(grid, index, vec3f(0.0)), column_at(grid, index.xz)));
         around = select(around, vec4f(density), vec4u(axis) == vec4u(0u, 1u, 2u, 3u));
     }
-    let rise = select(0.0, linear_crossing(around.wy), around.w > 0.0 && around.y <= 0.0);
+    let rise = select(0.0, linear_crossing(around.wy), around.w > 0.0 && around.w != STAMPED && around.y <= 0.0);
     let normal = direction_or(around.w - around.xyz, vec3f(0.0, 1.0, 0.0));
     let surface = world_surface(point_in(grid, block.index, vec3f(0.0, rise, 0.0)), normal, column_at(grid, block.index.xz));
     return min(surface.material, u32(MAX_MATERIALS) - 1u);

@@ -113,7 +113,20 @@ fn weathered(p: Point, here: Setting, river: River, fresh: Relief) -> Relief {
     return relief;
 }
 
+/// The land of a recipe's heightmap. Its envelope is the same map, blurred over some hundred metres.
+fn imported_land(p: Point) -> Land {
+    var ground = vec3f(0.0);
+    var broad = vec3f(0.0);
+    for (var i = 0u; i < 2u; i++) {
+        ground = broad;
+        broad = heightmap(Point(p.voxel, p.offset, max(p.spacing, 400.0 * f32(i))));
+    }
+    let envelope = soft_max(broad.x + 15.0, ground.x, 20.0);
+    return Land(ground.x, envelope, envelope, length(ground.yz), clamp((ground.x - broad.x) / 40.0, -1.0, 1.0));
+}
+
 fn land_at(straight: Point, plate: Plate, warmth: f32, humidity: f32) -> Land {
+    if HAS_HEIGHTMAP { return imported_land(straight); }
     let p = warped(straight, params.warp.broad, params.warp.fine, SALT_WARP);
     let here = setting_at(p, plate, warmth, humidity);
     let river = river_at(p);

@@ -9,7 +9,7 @@ use crate::{
 };
 use anyhow::{Result, bail, ensure};
 use glam::{DVec2, DVec3, UVec2, Vec3Swizzles, dvec2};
-use image::{DynamicImage, ImageBuffer, Luma, RgbImage, codecs::png::PngEncoder};
+use image::{DynamicImage, RgbImage, codecs::png::PngEncoder};
 use layers::Layer;
 use orogen::{Answer, Gpu, Height, Probe, Query, Sample};
 use std::path::PathBuf;
@@ -71,19 +71,21 @@ pub fn run(args: Args) -> Result<()> {
         bail!("{} has no [biomes] to map", world.name());
     }
     let is_vast = !world.biomes().is_empty() && args.layer != Layer::Slice;
-    let span = args.span.unwrap_or(if is_vast { 128_000.0 } else { 1000.0 * world.voxel() });
+    let own_span = world.heightmap_extent().map(|(min, max)| (max - min).max_element());
+    let span =
+        args.span.or(own_span).unwrap_or(if is_vast { 128_000.0 } else { 1000.0 * world.voxel() });
     ensure!(span > 0.0 && span.is_finite(), "--span must be above 0 metres, not {span}");
     let frame = Frame { size, pixel: span / f64::from(size.x) };
     let file = Output::new(&args.output)?;
 
     let gpu = Gpu::new()?;
-    let mut probe = Probe::new(&gpu.device, &world)?;
-    let (image, key) = match args.layer {
-        Layer::Height => args.heights(&gpu, &mut probe, &frame)?,
-        _ => (args.picture(&gpu, &mut probe, &frame)?, String::new()),
-    };
+    let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
+    if args.layer == Layer::Height {
+        return args.write_heights(&gpu, &mut probe, &frame, file);
+    }
+    let image = args.picture(&gpu, &mut probe, &frame)?;
     file.write(|file| Ok(image.write_with_encoder(PngEncoder::new(file))?))?;
-    output::print(format!("{}{key}", args.output.display()))
+    output::print(args.output.display())
 }
 
 impl Args {
@@ -93,23 +95,39 @@ impl Args {
         Ok(probe.ask(&gpu.queue, &places.map(query).collect::<Vec<_>>())?)
     }
 
-    /// The picture, and its legend and scale in words.
-    fn heights(
+    /// 16 bits of grey from the lowest ground to the highest. The file says what they stand for, so
+    /// that it comes back as a heightmap with no flag.
+    fn write_heights(
         &self,
         gpu: &Gpu,
         probe: &mut Probe,
         frame: &Frame,
-    ) -> Result<(DynamicImage, String)> {
+        file: Output,
+    ) -> Result<()> {
         let heights: Vec<Height> = self.survey(gpu, probe, frame)?;
         let [low, high] = layers::extent(heights.iter().filter_map(|height| height.0));
         let grey =
             |y: &Height| ((y.0.unwrap_or(low) - low) / (high - low) * 65535.0).round() as u16;
-        let key =
-            format!(": 0 is {low} m, 65535 is {high} m, and a pixel is {} m wide", frame.pixel);
-        let image = ImageBuffer::from_fn(frame.size.x, frame.size.y, |x, y| {
-            Luma([grey(&heights[(y * frame.size.x + x) as usize])])
-        });
-        Ok((image.into(), key))
+        let bytes: Vec<u8> = heights.iter().map(grey).flat_map(u16::to_be_bytes).collect();
+        file.write(|file| {
+            let mut encoder = png::Encoder::new(file, frame.size.x, frame.size.y);
+            encoder.set_depth(png::BitDepth::Sixteen);
+            for (key, [a, b]) in [
+                ("range", [low, high]),
+                ("metres_per_pixel", [frame.pixel; 2]),
+                ("centre", self.at.0.into()),
+            ] {
+                encoder.add_text_chunk(format!("orogen:{key}"), format!("{a},{b}"))?;
+            }
+            let mut writer = encoder.write_header()?;
+            writer.write_image_data(&bytes)?;
+            Ok(writer.finish()?)
+        })?;
+        output::print(format_args!(
+            "{}: 0 is {low} m, 65535 is {high} m, and a pixel is {} m wide",
+            self.output.display(),
+            frame.pixel
+        ))
     }
 
     /// The middle of a slice: where it is asked for, or such that the ground is in its upper part.

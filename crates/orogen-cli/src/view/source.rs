@@ -34,7 +34,7 @@ pub struct Source {
 
 /// A preset or a file, as it is.
 pub fn plain_args(path: &Path) -> WorldArgs {
-    WorldArgs { world: Some(path.to_owned()), seed: None, voxel: None, chunk: None, style: None }
+    WorldArgs { world: Some(path.to_owned()), ..WorldArgs::default() }
 }
 
 impl Opened {

@@ -220,7 +220,7 @@ impl Surveyor {
                 Some(tools) => tools,
                 None => {
                     let gpu = Gpu::new()?;
-                    let probe = Probe::new(&gpu.device, &self.world)?;
+                    let probe = Probe::new(&gpu.device, &gpu.queue, &self.world)?;
                     (gpu, probe, self.worlds)
                 }
             };

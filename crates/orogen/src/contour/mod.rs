@@ -135,7 +135,7 @@ impl Mesher {
         let tile_bytes = shape.tile() * world.column_bytes();
         let tiles = Tiles::new((COLUMN_CACHE_BYTES / tile_bytes).clamp(MAX_GRIDS as u32, 1024));
         let mut resources = Resources::new(device);
-        world.bind(&mut resources)?;
+        world.bind(queue, &mut resources)?;
         resources.fill("cases", bytemuck::cast_slice(&cases::table()))?;
         resources.reserve("columns", u64::from(tiles.count() * tile_bytes));
         resources.reserve("batch", Header::min_size().get());

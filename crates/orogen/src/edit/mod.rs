@@ -55,6 +55,8 @@ pub enum Shape {
         /// From end to end.
         height: f64,
     },
+    /// The voxels of [`Edit::structure`], standing on the edit's position.
+    Structure,
 }
 
 /// The ground that smoothing and flattening aim for: solid behind the normal.
@@ -95,6 +97,8 @@ pub struct Edit {
     pub blend: f64,
     /// The material of the ground in the shape, or that lines a dug hole. With none, the world's own.
     pub material: Option<String>,
+    /// For [`Shape::Structure`]: one of [`World::structures`](crate::World::structures).
+    pub structure: Option<String>,
     /// For smoothing and flattening: how far towards the target, 0 to 1.
     pub strength: f64,
     /// For smoothing and flattening. Flattening with none levels to the height of `at`.
@@ -115,6 +119,7 @@ impl Edit {
             rotation: DQuat::IDENTITY,
             blend: 0.0,
             material: None,
+            structure: None,
             strength,
             target: None,
         }
@@ -143,6 +148,11 @@ impl Edit {
     /// Levels the ground in a shape to the height of `at`.
     pub fn flatten(shape: Shape, at: DVec3) -> Self {
         Self::new(Op::Flatten, shape, at)
+    }
+
+    /// Builds one of the world's structures, with the middle of its lowest layer in the voxel at `at`.
+    pub fn place(structure: &str, at: DVec3) -> Self {
+        Self { structure: Some(structure.to_owned()), ..Self::add(Shape::Structure, at) }
     }
 
     /// In block style, makes the block that holds `at` solid, of `material`.
@@ -193,11 +203,12 @@ impl Edit {
 }
 
 impl Shape {
-    /// Half the extent along each axis, before any rotation.
+    /// Half the extent along each axis, before any rotation. Zero for a structure: only its world knows.
     pub fn half_size(self) -> DVec3 {
         match self {
             Self::Sphere { radius } => DVec3::splat(radius),
             Self::Box { size } => size / 2.0,
+            Self::Structure => DVec3::ZERO,
             Self::Capsule { radius, height } | Self::Cylinder { radius, height } => {
                 DVec3::new(radius, height / 2.0, radius)
             }

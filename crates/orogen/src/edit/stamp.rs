@@ -7,6 +7,8 @@ use glam::{DMat3, DVec3, I64Vec3};
 
 /// Removes what is outside the shape. The other ops have the numbers of [`Op`].
 const OP_KEEP: u32 = 5;
+/// Plus the structure's index.
+const SHAPE_STRUCTURE: u32 = 4;
 
 /// `Edit` of `passes/sculpt.wgsl`.
 #[repr(C)]
@@ -38,9 +40,39 @@ pub(crate) struct Stamp {
 impl Stamp {
     pub fn new(edit: &Edit, world: &World) -> Result<Self> {
         check(edit, world)?;
-        let material =
-            edit.material.as_deref().map(|name| material_index(name, world)).transpose()?;
-        Ok(Self::unchecked(edit, world, edit.op as u32, material.map_or(0, |index| index + 1)))
+        let materials = || world.materials().iter().map(|material| material.name.as_str());
+        let material = edit
+            .material
+            .as_deref()
+            .map(|name| index_of("material", name, materials))
+            .transpose()?;
+        let material = material.map_or(0, |index| index as u32 + 1);
+        match &edit.structure {
+            Some(name) => Ok(Self::structure(
+                edit,
+                world,
+                index_of("structure", name, || world.structures())?,
+                material,
+            )),
+            None => Ok(Self::unchecked(edit, world, edit.op as u32, material)),
+        }
+    }
+
+    /// It is moved onto the nearest sample, so that each of its voxels is one of the world's.
+    fn structure(edit: &Edit, world: &World, index: usize, material: u32) -> Self {
+        let (voxel, shift) = (world.voxel(), world.style().sample_shift());
+        let size = world.structure_size(index).as_dvec3();
+        let at = ((edit.at / voxel + 0.5 - shift).floor() + shift) * voxel;
+        let boxed = Edit {
+            shape: Shape::Box { size: (size + 1.0) * voxel },
+            at,
+            blend: 0.0,
+            ..edit.clone()
+        };
+        let mut stamp = Self::unchecked(&boxed, world, Op::Add as u32, material);
+        stamp.centre += edit.rotation.normalize() * DVec3::Y * (size.y - 1.0) / 2.0;
+        stamp.row.shape = SHAPE_STRUCTURE + index as u32;
+        stamp
     }
 
     /// Cuts away all but the box from `min` to `max`.
@@ -114,11 +146,13 @@ impl Stamp {
     }
 }
 
-fn material_index(name: &str, world: &World) -> Result<u32> {
-    let names = || world.materials().iter().map(|material| material.name.as_str());
+fn index_of<'a, Names: Iterator<Item = &'a str>>(
+    what: &str,
+    name: &str,
+    names: impl Fn() -> Names,
+) -> Result<usize> {
     let index = names().position(|known| known.eq_ignore_ascii_case(name.trim()));
-    let unknown = || Error::Invalid(format!("no material `{name}`{}", suggest(name, names())));
-    Ok(index.ok_or_else(unknown)? as u32)
+    index.ok_or_else(|| Error::Invalid(format!("no {what} `{name}`{}", suggest(name, names()))))
 }
 
 fn check(edit: &Edit, world: &World) -> Result<()> {
@@ -128,9 +162,15 @@ fn check(edit: &Edit, world: &World) -> Result<()> {
     };
     let Edit { op, shape, blend, strength, rotation, .. } = *edit;
     world.require_in_range("the edit's position", edit.at)?;
-    let half = shape.half_size();
+    let (half, is_structure) = (shape.half_size(), shape == Shape::Structure);
     require(
-        half.is_finite() && half.min_element() > 0.0,
+        is_structure == edit.structure.is_some() && (!is_structure || op == Op::Add),
+        format_args!(
+            "placing a structure takes the op `add`, the shape `structure` and a `structure` together"
+        ),
+    )?;
+    require(
+        is_structure || half.is_finite() && half.min_element() > 0.0,
         format_args!("an edit's size must be finite and above zero, not {shape:?}"),
     )?;
     require(

@@ -28,6 +28,7 @@ pub(super) struct Wire {
     rotation: Option<DQuat>,
     blend: Option<f64>,
     material: Option<String>,
+    structure: Option<String>,
     strength: Option<f64>,
     target: Option<Plane>,
 }
@@ -39,6 +40,7 @@ impl From<Edit> for Wire {
             Shape::Box { size } => ("box", None, Some(size), None),
             Shape::Capsule { radius, height } => ("capsule", Some(radius), None, Some(height)),
             Shape::Cylinder { radius, height } => ("cylinder", Some(radius), None, Some(height)),
+            Shape::Structure => ("structure", None, None, None),
         };
         Self {
             op: OPS[edit.op as usize].0.into(),
@@ -50,6 +52,7 @@ impl From<Edit> for Wire {
             rotation: Some(edit.rotation),
             blend: Some(edit.blend),
             material: edit.material,
+            structure: edit.structure,
             strength: Some(edit.strength),
             target: edit.target,
         }
@@ -69,13 +72,15 @@ impl TryFrom<Wire> for Edit {
             ("box", None, Some(size), None) => Shape::Box { size },
             ("capsule", Some(radius), None, Some(height)) => Shape::Capsule { radius, height },
             ("cylinder", Some(radius), None, Some(height)) => Shape::Cylinder { radius, height },
+            ("structure", None, None, None) => Shape::Structure,
+            ("structure", ..) => return Err("a structure has a size of its own".into()),
             ("sphere", ..) => return Err("a sphere takes a `radius` and no other size".into()),
             ("box", ..) => return Err("a box takes a `size` and no radius or height".into()),
             ("capsule" | "cylinder", ..) => {
                 return Err(format!("a {shape} takes a `radius` and a `height`, and no size"));
             }
             _ => {
-                let hint = suggest(&shape, ["sphere", "box", "capsule", "cylinder"]);
+                let hint = suggest(&shape, ["sphere", "box", "capsule", "cylinder", "structure"]);
                 return Err(format!("no shape `{shape}`{hint}"));
             }
         };
@@ -85,6 +90,7 @@ impl TryFrom<Wire> for Edit {
             blend: wire.blend.unwrap_or(plain.blend),
             strength: wire.strength.unwrap_or(plain.strength),
             material: wire.material,
+            structure: wire.structure,
             target: wire.target,
             ..plain
         })

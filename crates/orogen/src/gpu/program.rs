@@ -9,6 +9,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 pub(crate) struct Resources {
     device: wgpu::Device,
     buffers: FxHashMap<&'static str, wgpu::Buffer>,
+    textures: FxHashMap<&'static str, wgpu::TextureView>,
     groups: Mutex<FxHashMap<wgpu::ComputePipeline, wgpu::BindGroup>>,
 }
 
@@ -19,13 +20,27 @@ impl Resources {
         .union(wgpu::BufferUsages::COPY_DST);
 
     pub fn new(device: &wgpu::Device) -> Self {
-        Self { device: device.clone(), buffers: FxHashMap::default(), groups: Mutex::default() }
+        Self {
+            device: device.clone(),
+            buffers: FxHashMap::default(),
+            textures: FxHashMap::default(),
+            groups: Mutex::default(),
+        }
     }
 
     pub fn set(&mut self, name: &'static str, buffer: &wgpu::Buffer) {
         if self.buffers.insert(name, buffer.clone()).as_ref() != Some(buffer) {
             self.groups = Mutex::default();
         }
+    }
+
+    pub fn device(&self) -> &wgpu::Device {
+        &self.device
+    }
+
+    pub fn set_texture(&mut self, name: &'static str, view: wgpu::TextureView) {
+        self.textures.insert(name, view);
+        self.groups = Mutex::default();
     }
 
     /// Adds a buffer that holds `bytes`.
@@ -134,7 +149,10 @@ impl Program {
         let group = groups.entry(pipeline.clone()).or_insert_with(|| {
             let entry = |(binding, name): &(u32, String)| wgpu::BindGroupEntry {
                 binding: *binding,
-                resource: resources[name].as_entire_binding(),
+                resource: resources.textures.get(name.as_str()).map_or_else(
+                    || resources[name].as_entire_binding(),
+                    wgpu::BindingResource::TextureView,
+                ),
             };
             let entries: Vec<_> = self.kernels[name].bindings.iter().map(entry).collect();
             self.device.create_bind_group(&wgpu::BindGroupDescriptor {

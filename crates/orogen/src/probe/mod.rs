@@ -34,13 +34,14 @@ const GROUP: u32 = 64;
 /// ```
 /// use orogen::{Gpu, Probe, Query, Sample, World};
 /// let (gpu, world) = (Gpu::new()?, World::preset("hills")?);
-/// let mut probe = Probe::new(&gpu.device, &world)?;
+/// let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
 /// let samples: Vec<Sample> = probe.ask(&gpu.queue, &[Query::ground(120.0, -40.0)])?;
 /// assert!(samples[0].height.is_some_and(|height| height < 30.0));
 /// # Ok::<(), orogen::Error>(())
 /// ```
 pub struct Probe {
     device: wgpu::Device,
+    queue: wgpu::Queue,
     world: World,
     program: Program,
     resources: Resources,
@@ -48,11 +49,17 @@ pub struct Probe {
 
 impl Probe {
     /// A probe for `world`.
-    pub fn new(device: &wgpu::Device, world: &World) -> Result<Self> {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, world: &World) -> Result<Self> {
         let mut resources = Resources::new(device);
-        world.bind(&mut resources)?;
+        world.bind(queue, &mut resources)?;
         let program = Program::new(device, source(world))?;
-        Ok(Self { device: device.clone(), world: world.clone(), program, resources })
+        Ok(Self {
+            device: device.clone(),
+            queue: queue.clone(),
+            world: world.clone(),
+            program,
+            resources,
+        })
     }
 
     /// The world that it answers for.
@@ -68,7 +75,7 @@ impl Probe {
             self.resources = Resources::new(&self.device);
         }
         self.world = world.clone();
-        world.bind(&mut self.resources)
+        world.bind(&self.queue, &mut self.resources)
     }
 
     /// Compiles what answers of type `A` need, so that no frame has to wait for it.

@@ -81,14 +81,21 @@ impl Probe {
         let varied = !self.world.biomes().is_empty() || self.world.sea_level().is_some();
         let reaches = if varied { [7e4, 3e5, 2e6] } else { [300.0, 1e4, 3e5] };
         let mut wet = Vec::new();
-        for reach in reaches.map(|reach| reach * self.world.voxel()) {
+        let (centre, reaches) = match self.world.heightmap_extent() {
+            Some((min, max)) => {
+                (min.midpoint(max), [0.5, 1.0, 4.0].map(|share| share * (max - min).min_element()))
+            }
+            None => (DVec2::ZERO, reaches.map(|reach| reach * self.world.voxel())),
+        };
+        for reach in reaches {
             let spiral = (0..CANDIDATES).map(|i| {
                 let out = i as f64 / CANDIDATES as f64;
-                DVec2::from_angle(i as f64 * GOLDEN_ANGLE)
-                    * reach
-                    * out
-                    * out.sqrt().min(0.25)
-                    * 4.0
+                centre
+                    + DVec2::from_angle(i as f64 * GOLDEN_ANGLE)
+                        * reach
+                        * out
+                        * out.sqrt().min(0.25)
+                        * 4.0
             });
             let mut queries = self.on_ground(spiral);
             let mut samples: Vec<Sample> = self.ask(queue, &queries)?;

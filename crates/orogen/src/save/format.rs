@@ -15,6 +15,9 @@ const FORMAT_VERSION: i32 = 1;
 /// for the saves that name them.
 const NOISE_VERSION: u32 = 1;
 
+/// An imported file is stored in pieces of this size: SQLite takes no value past 10⁹ bytes.
+const PIECE_BYTES: usize = 64 << 20;
+
 /// How long to wait for another program's reading or writing to end.
 const PATIENCE: Duration = Duration::from_secs(10);
 
@@ -127,6 +130,15 @@ impl Database {
         self.put("noise", NOISE_VERSION.to_string().as_bytes())?;
         self.put("recipe", world.recipe().as_bytes())?;
         self.put("wgsl", world.wgsl().as_bytes())?;
+        let mut imports = Vec::new();
+        for (key, bytes) in world.imports() {
+            imports.push((key, bytes.chunks(PIECE_BYTES).len()));
+            bytes
+                .chunks(PIECE_BYTES)
+                .enumerate()
+                .try_for_each(|(index, piece)| self.put(&format!("{key} {index}"), piece))?;
+        }
+        self.put("imports", &serde_json::to_vec(&imports)?)?;
         self.put("state", &serde_json::to_vec(&State::default())?)?;
         Ok(self.connection.execute_batch("COMMIT")?)
     }
@@ -206,8 +218,17 @@ impl Database {
             self.part(name)
                 .map(|bytes| Text::new(format!("its {name}"), &String::from_utf8_lossy(&bytes)))
         };
-        let world =
-            World::from_stored(self.path.display().to_string(), text("recipe")?, text("wgsl")?);
+        let mut files = Vec::new();
+        for (key, pieces) in serde_json::from_slice::<Vec<(String, usize)>>(&self.part("imports")?)?
+        {
+            let mut bytes = Vec::new();
+            (0..pieces).try_for_each(|index| {
+                self.part(&format!("{key} {index}")).map(|piece| bytes.extend(piece))
+            })?;
+            files.push((key, bytes));
+        }
+        let recipe = Text { name: self.path.display().to_string(), ..text("recipe")? };
+        let world = World::from_stored(recipe, text("wgsl")?, files);
         let world = world.map_err(|error| Fault::Refused(error.to_string()))?;
         let state: State = serde_json::from_slice(&self.part("state")?)?;
         Ok(Saved { history: self.history(&state)?, world, place: state.place })

@@ -77,15 +77,17 @@ impl Document {
         self.layers.iter().filter_map(|layer| layer.path.as_deref())
     }
 
-    /// Sets the value at `key`, making tables on the way as needed.
-    pub fn set(&mut self, key: &[String], mut value: Value) -> Result<()> {
+    /// Sets the value at a dotted key, making tables on the way as needed.
+    pub fn set(&mut self, dotted: &str, mut value: Value) -> Result<()> {
+        let key: &[String] =
+            &dotted.split('.').map(|part| part.trim().to_ascii_lowercase()).collect::<Vec<_>>();
         let mut item = self.merged.as_item_mut();
         for part in key {
             let inner = match part.parse::<usize>() {
                 Ok(index) if !item.is_table_like() => item.get_mut(index),
                 _ => item.get_mut(part.as_str()),
             };
-            item = inner.ok_or_else(|| Error::Invalid(format!("no key `{}`", key.join("."))))?;
+            item = inner.ok_or_else(|| Error::Invalid(format!("no key `{dotted}`")))?;
         }
         if let Some(old) = item.as_value() {
             *value.decor_mut() = old.decor().clone();
@@ -130,7 +132,8 @@ impl Document {
 
     /// The file that `written`, the value at `key`, means.
     pub fn path_at(&self, key: &[String], written: &str) -> PathBuf {
-        self.place(key).map_or(written.into(), |(layer, _)| self.layers[layer].beside(written))
+        let layer = self.place(key).filter(|_| !self.overridden.iter().any(|set| set == key));
+        layer.map_or(written.into(), |(layer, _)| self.layers[layer].beside(written))
     }
 }
 

@@ -15,6 +15,16 @@ use std::fmt::Write;
 /// The column cache holds this many bytes a column at most.
 const MAX_COLUMN_BYTES: u32 = 128;
 
+/// What the generated code calls its column type, and the starts of its functions' names.
+struct Names {
+    column: &'static str,
+    hook: &'static str,
+    member_wise: &'static str,
+}
+
+const WORLD: Names = Names { column: "Column", hook: "world", member_wise: "column" };
+const BASE: Names = Names { column: "BaseColumn", hook: "base", member_wise: "base_column" };
+
 /// One function of the interface.
 struct Hook {
     name: &'static str,
@@ -109,18 +119,31 @@ impl Linked {
             None => Error::in_file(&wgsl.name, message),
         };
         refuse_own_bindings(&module).map_err(|message| mistake("", message))?;
-        let (mut glue, column_bytes) =
-            column_glue(&module).map_err(|why| mistake("Column", why))?;
+        // With structures, `world/sites.wgsl` defines the engine's functions on top of these.
+        let names = if recipe.has_sites() { BASE } else { WORLD };
+        let (mut glue, mut column_bytes) =
+            column_glue(&module, &names).map_err(|why| mistake("Column", why))?;
         let mut defined = Vec::new();
         for hook in HOOKS {
             let call = hook.call(&module).map_err(|message| mistake(hook.name, message))?;
             defined.extend(call.is_some().then_some(hook.name));
             let Hook { name, parameters, result, .. } = hook;
             let body = call.as_deref().or(hook.fallback).unwrap_or_default();
-            let _ =
-                writeln!(glue, "fn world_{name}({parameters}) -> {result} {{ return {body}; }}");
+            let function =
+                format!("fn {}_{name}({parameters}) -> {result} {{ return {body}; }}", names.hook);
+            let _ = writeln!(glue, "{}", function.replace("Column", names.column));
         }
         source.add("link", &glue);
+        if recipe.has_sites() {
+            if !defined.contains(&"land_height") {
+                return Err(mistake(
+                    "",
+                    "placing structures by a rule needs `fn land_height(Column) -> f32`".into(),
+                ));
+            }
+            source.add_files(&[orogen_shaders::SITES]);
+            column_bytes = column_bytes.next_multiple_of(16) + 16;
+        }
         Ok(Self { source, column_bytes, defined })
     }
 
@@ -199,7 +222,10 @@ fn own_column(module: &Module) -> Option<&Type> {
 }
 
 /// Declares `Column` and the member-wise functions on it, and gives its size.
-fn column_glue(module: &Module) -> Result<(String, u32), String> {
+fn column_glue(
+    module: &Module,
+    Names { column, member_wise, .. }: &Names,
+) -> Result<(String, u32), String> {
     let (mut glue, names, bytes) = match own_column(module).map(|ty| &ty.inner) {
         Some(TypeInner::Struct { members, span }) => {
             let floats = ["f32", "vec2f", "vec3f", "vec4f"];
@@ -213,10 +239,10 @@ fn column_glue(module: &Module) -> Result<(String, u32), String> {
                 ));
             }
             let names = members.iter().filter_map(|member| member.name.as_deref()).collect();
-            (format!("alias Column = {PREFIX}Column;\n"), names, *span)
+            (format!("alias {column} = {PREFIX}Column;\n"), names, *span)
         }
         Some(_) => return Err("`Column` must be a struct".into()),
-        None => ("struct Column { unused: f32 }\n".to_owned(), vec!["unused"], 4),
+        None => (format!("struct {column} {{ unused: f32 }}\n"), vec!["unused"], 4),
     };
     for (function, parameter, argument) in
         [("min", "", ""), ("max", "", ""), ("mix", ", t: f32", ", t")]
@@ -227,7 +253,7 @@ fn column_glue(module: &Module) -> Result<(String, u32), String> {
             .collect();
         let _ = writeln!(
             glue,
-            "fn column_{function}(a: Column, b: Column{parameter}) -> Column {{ return Column({members}); }}"
+            "fn {member_wise}_{function}(a: {column}, b: {column}{parameter}) -> {column} {{ return {column}({members}); }}"
         );
     }
     Ok((glue, bytes))

@@ -2,7 +2,10 @@
 
 mod biome;
 mod document;
+mod heightmap;
+mod imports;
 mod link;
+mod load;
 mod material;
 mod needs;
 mod params;
@@ -10,8 +13,10 @@ mod reader;
 mod recipe;
 mod scope;
 mod seed;
+mod shader;
 mod spline;
 mod stratum;
+mod structure;
 mod tables;
 
 pub use biome::{Biome, Tree};
@@ -25,18 +30,14 @@ pub use stratum::Stratum;
 
 use crate::{
     Error, Result,
-    error::suggest,
     gpu::{Resources, Source},
-    text::{Text, extension},
 };
-use document::{Document, MAX_TEXT_BYTES};
+use document::Document;
+use imports::Imports;
 use link::Linked;
-use reader::Entry;
 use recipe::Recipe;
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use shader::Shader;
+use std::{path::Path, sync::Arc};
 
 /// The definition of an endless terrain. It needs no GPU and is cheap to clone.
 ///
@@ -53,107 +54,15 @@ struct Parts {
     document: Document,
     recipe: Recipe,
     shader: Shader,
+    imports: Imports,
     linked: Arc<Linked>,
 }
 
-/// A world's own WGSL, and where it came from.
-#[derive(Clone)]
-struct Shader {
-    wgsl: Text,
-    path: Option<PathBuf>,
-    built_in: bool,
-}
-
 impl World {
-    /// The names of the built-in worlds.
-    pub fn presets() -> impl Iterator<Item = &'static str> {
-        orogen_assets::PRESETS.iter().map(|(name, _)| *name)
-    }
-
-    /// A built-in world.
-    pub fn preset(name: &str) -> Result<Self> {
-        let source = document::preset(name).map_err(Error::Invalid)?;
-        Self::from_document(Document::resolve(source, None)?)
-    }
-
-    /// A preset by its name, or a file: a recipe (`.toml`) or a bare field (`.wgsl`).
-    pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self> {
-        let path = name_or_path.as_ref();
-        match extension(path).as_str() {
-            "" => Self::preset(&path.to_string_lossy()),
-            "toml" => Self::from_document(Document::resolve(
-                Text::read(path, MAX_TEXT_BYTES)?,
-                Some(path),
-            )?),
-            "wgsl" => Self::from_field(Text::read(path, MAX_TEXT_BYTES)?, Some(path)),
-            other => Err(Error::in_file(
-                path.display(),
-                format!("a .{other} file is no world; give a preset's name, a .toml or a .wgsl"),
-            )),
-        }
-    }
-
-    /// A world from a recipe's text. Paths in it are relative to the current folder.
-    pub fn from_recipe(recipe: &str) -> Result<Self> {
-        Self::from_document(Document::resolve(Text::new("recipe", recipe), None)?)
-    }
-
-    /// A world from WGSL alone, such as `fn density(p: vec3f) -> f32 { return -p.y; }`.
-    pub fn from_wgsl(wgsl: &str) -> Result<Self> {
-        Self::from_field(Text::new("wgsl", wgsl), None)
-    }
-
-    /// A world from a recipe's text, with `wgsl` in place of the shader that the recipe names.
-    pub fn from_sources(recipe: &str, wgsl: &str) -> Result<Self> {
-        let document = Document::resolve(Text::new("recipe", recipe), None)?;
-        Self::assemble(document, Shader::given(Text::new("wgsl", wgsl), None), None)
-    }
-
-    /// A world from what [`World::recipe`] and [`World::wgsl`] once gave.
-    #[cfg(feature = "saves")]
-    pub(crate) fn from_stored(name: String, recipe: Text, wgsl: Text) -> Result<Self> {
-        Self::assemble(
-            Document::resolved(Text { name, ..recipe })?,
-            Shader::given(wgsl, None),
-            None,
-        )
-    }
-
-    fn from_field(wgsl: Text, path: Option<&Path>) -> Result<Self> {
-        let mut document = Document::resolve(Text::new(&wgsl.name, ""), None)?;
-        if let Some(name) = path.and_then(Path::file_name) {
-            document.set(&["shader".into()], name.to_string_lossy().as_ref().into())?;
-        }
-        Self::assemble(document, Shader::given(wgsl, path), None)
-    }
-
-    fn from_document(document: Document) -> Result<Self> {
-        // A misspelt `shader` should be reported as that, and not as missing.
-        Recipe::read(&document)?;
-        let shader = Shader::named_by(&Entry::root(&document).get("shader"))?;
-        Self::assemble(document, shader, None)
-    }
-
-    /// `earlier` is this world before a change: its WGSL is reused if only numbers differ.
-    fn assemble(document: Document, shader: Shader, earlier: Option<&Parts>) -> Result<Self> {
-        let recipe = Recipe::read(&document)?;
-        let linked = match earlier.filter(|old| old.recipe.declarations() == recipe.declarations())
-        {
-            Some(old) => old.linked.clone(),
-            None => {
-                shader.refuse_unread_params(&document, earlier.map(|old| &old.recipe))?;
-                needs::check(&Entry::root(&document), &recipe, &shader.wgsl.text, shader.built_in)?;
-                Arc::new(Linked::new(&recipe, &shader.wgsl)?)
-            }
-        };
-        Ok(Self(Arc::new(Parts { document, recipe, shader, linked })))
-    }
-
     fn with_value(&self, key: &str, value: toml_edit::Value) -> Result<Self> {
-        let key: Vec<String> = key.split('.').map(str::to_ascii_lowercase).collect();
         let mut document = self.0.document.clone();
-        document.set(&key, value)?;
-        Self::assemble(document, self.0.shader.clone(), Some(&self.0))
+        document.set(key, value)?;
+        Self::assemble(document, Some(self.0.shader.clone()), self.0.imports.clone(), Some(&self.0))
     }
 
     /// This world with another seed.
@@ -263,6 +172,27 @@ impl World {
         self.0.recipe.time
     }
 
+    /// The names of the structures that [`Edit::place`](crate::Edit::place) can put in it.
+    pub fn structures(&self) -> impl Iterator<Item = &str> {
+        self.0.recipe.structures.iter().map(|structure| structure.name.as_str())
+    }
+
+    /// The size in voxels of the structure with this index.
+    pub(crate) fn structure_size(&self, index: usize) -> glam::UVec3 {
+        self.0.recipe.structures[index].size
+    }
+
+    /// The lowest and the highest x and z of its heightmap, if it has one.
+    pub fn heightmap_extent(&self) -> Option<(glam::DVec2, glam::DVec2)> {
+        let map = self.0.recipe.heightmap.as_ref()?;
+        Some((map.centre - map.size() / 2.0, map.centre + map.size() / 2.0))
+    }
+
+    /// What was assumed or repaired in reading its files. Show these to the user.
+    pub fn notes(&self) -> &[String] {
+        self.0.recipe.heightmap.as_ref().map_or(&[], |map| &map.notes)
+    }
+
     /// The recipe's parameters, in its order.
     pub fn params(&self) -> &[Param] {
         &self.0.recipe.params.list
@@ -273,20 +203,6 @@ impl World {
         self.0.document.text()
     }
 
-    /// A recipe that stands on its own, and the name and contents of each file that must lie beside
-    /// it. The names start with `stem`.
-    pub fn unpack(&self, stem: &str) -> (String, Vec<(String, Vec<u8>)>) {
-        let mut document = self.0.document.clone();
-        let mut files = Vec::new();
-        let named = Shader::built_in(&Entry::root(&document).get("shader"));
-        if named.is_none_or(|shader| shader.wgsl.text != self.wgsl()) {
-            let name = format!("{stem}.wgsl");
-            document.set(&["shader".into()], name.as_str().into()).expect("the root is a table");
-            files.push((name, self.wgsl().into()));
-        }
-        (document.text(), files)
-    }
-
     /// The world's own WGSL.
     pub fn wgsl(&self) -> &str {
         &self.0.shader.wgsl.text
@@ -294,7 +210,11 @@ impl World {
 
     /// The files that this world was read from: watch them to reload it.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.0.document.files().chain(self.0.shader.path.as_deref())
+        self.0
+            .document
+            .files()
+            .chain(self.0.shader.path.as_deref())
+            .chain(self.0.imports.files.values().filter_map(|file| file.path.as_deref()))
     }
 
     /// Refuses a position that is not finite or lies beyond [`World::range`].
@@ -315,7 +235,13 @@ impl World {
     }
 
     /// Adds the buffers that [`World::source`] declares.
-    pub(crate) fn bind(&self, resources: &mut Resources) -> Result<()> {
+    pub(crate) fn bind(&self, queue: &wgpu::Queue, resources: &mut Resources) -> Result<()> {
+        heightmap::Heightmap::bind(
+            self.0.recipe.heightmap.as_ref(),
+            self.voxel(),
+            queue,
+            resources,
+        )?;
         self.0.recipe.bind(resources)
     }
 
@@ -344,51 +270,5 @@ impl std::fmt::Debug for World {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut world = f.debug_struct("World");
         world.field("name", &self.name()).field("seed", &self.seed()).finish_non_exhaustive()
-    }
-}
-
-impl Shader {
-    fn given(wgsl: Text, path: Option<&Path>) -> Self {
-        Self { wgsl, path: path.map(Path::to_owned), built_in: false }
-    }
-
-    fn named_by(entry: &Entry) -> Result<Self> {
-        let missing = "is missing: name a .wgsl file with it, or a preset with `extends`";
-        let name = entry.optional(Entry::text)?.ok_or_else(|| entry.error(missing))?;
-        if extension(Path::new(name)) == "wgsl" {
-            let path = entry.document.path_at(&entry.key, name);
-            let wgsl = Text::read(&path, MAX_TEXT_BYTES)
-                .map_err(|error| entry.error(format!("cannot be read: {error}")))?;
-            return Ok(Self::given(wgsl, Some(&path)));
-        }
-        Self::built_in(entry).ok_or_else(|| {
-            let hint = suggest(name, orogen_shaders::WORLDS.iter().map(|(name, _)| *name));
-            entry.error(format!("is neither a .wgsl file nor a built-in shader{hint}"))
-        })
-    }
-
-    fn built_in(entry: &Entry) -> Option<Self> {
-        let worlds = orogen_shaders::WORLDS;
-        let (name, files) = worlds[entry.choice(worlds.iter().map(|(name, _)| *name)).ok()?];
-        let text: Vec<&str> = files.iter().map(|file| file.text).collect();
-        let wgsl = Text::new(format!("built-in shader `{name}`"), &text.join("\n"));
-        Some(Self { wgsl, path: None, built_in: true })
-    }
-
-    /// The author of a shader may keep spare parameters beside it; anyone else has misspelt one.
-    fn refuse_unread_params(&self, document: &Document, earlier: Option<&Recipe>) -> Result<()> {
-        let author = document.place(&["shader".into()]).map(|(layer, _)| layer);
-        let excused = |entry: &Entry| match earlier {
-            Some(recipe) => {
-                let key = entry.key.join(".") + ".";
-                recipe.params.list.iter().any(|param| format!("{}.", param.key).starts_with(&key))
-            }
-            None => {
-                !self.built_in && author.is_none_or(|layer| document.given_by(layer, &entry.key))
-            }
-        };
-        let read = scope::params_read(&self.wgsl.text);
-        let read: Vec<&[&str]> = read.iter().map(Vec::as_slice).collect();
-        params::refuse_unread(&Entry::root(document).get("params"), &read, &excused)
     }
 }

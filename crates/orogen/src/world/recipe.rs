@@ -4,11 +4,14 @@ use super::{
     Biome, Material, Seed, Stratum,
     biome::read_biomes,
     document::Document,
+    heightmap::Heightmap,
+    imports::Imports,
     material::read_materials,
     params::Params,
     reader::{ANY, Entry},
     spline::{Spline, read_splines},
     stratum::read_strata,
+    structure::{Structure, read_structures},
 };
 use crate::Result;
 
@@ -30,6 +33,8 @@ const KEYS: &[&str] = &[
     "splines",
     "strata",
     "biomes",
+    "heightmap",
+    "structures",
 ];
 
 /// How a world is meshed.
@@ -52,7 +57,7 @@ impl Style {
         [("smooth", Self::Smooth), ("blocks", Self::Blocks)];
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Recipe {
     pub description: String,
     pub seed: Seed,
@@ -69,14 +74,39 @@ pub(crate) struct Recipe {
     pub splines: Vec<Spline>,
     pub strata: Vec<Stratum>,
     pub biomes: Vec<Biome>,
+    pub heightmap: Option<Heightmap>,
+    pub structures: Vec<Structure>,
 }
 
 impl Recipe {
-    pub fn read(document: &Document) -> Result<Self> {
+    /// `earlier` lends what it has decoded of the files that have not changed.
+    pub fn read(
+        document: &Document,
+        imports: &mut Imports,
+        earlier: Option<&Self>,
+    ) -> Result<Self> {
         let root = Entry::root(document);
         root.only(KEYS)?;
         let height = |key: &str| root.get(key).optional(read_height).map(Option::flatten);
-        let materials = read_materials(&root.get("materials"))?;
+        let mut materials = read_materials(&root.get("materials"))?;
+        let strata = read_strata(&root.get("strata"), &materials)?;
+        let biomes = read_biomes(&root.get("biomes"), &materials)?;
+        let known = earlier.map_or(&[][..], |old| &old.structures);
+        let structures =
+            read_structures(&root.get("structures"), imports, &biomes, &mut materials, known)?;
+        let mut landmarks = root.get("landmarks").optional(read_names)?.unwrap_or_default();
+        if structures.iter().any(Structure::has_rule) {
+            if let Some(twice) =
+                structures.iter().find(|structure| landmarks.contains(&structure.name))
+            {
+                return Err(root
+                    .get("structures")
+                    .get(&twice.name)
+                    .error("has the name of a landmark"));
+            }
+            landmarks.extend(structures.iter().map(|structure| structure.name.clone()));
+        }
+        let known = earlier.and_then(|old| old.heightmap.as_ref());
         Ok(Self {
             description: root.get("description").optional(Entry::text)?.unwrap_or_default().into(),
             seed: read_seed(&root.get("seed"))?,
@@ -88,10 +118,14 @@ impl Recipe {
             bedrock: height("bedrock")?,
             params: Params::read(&root.get("params"))?,
             time: root.get("time").number_or(0.0, -1e7..=1e7)?,
-            landmarks: root.get("landmarks").optional(read_names)?.unwrap_or_default(),
+            landmarks,
             splines: read_splines(&root.get("splines"))?,
-            strata: read_strata(&root.get("strata"), &materials)?,
-            biomes: read_biomes(&root.get("biomes"), &materials)?,
+            strata,
+            biomes,
+            heightmap: root
+                .get("heightmap")
+                .optional(|table| Heightmap::read(table, imports, known))?,
+            structures,
             materials,
         })
     }

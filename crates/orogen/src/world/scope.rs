@@ -95,6 +95,11 @@ pub(super) fn names_after(text: &str, prefix: &str) -> BTreeSet<String> {
     names.map(str::to_ascii_lowercase).collect()
 }
 
+/// Whether `text` has `name` anywhere but in comments.
+pub(super) fn mentions(text: &str, name: &str) -> bool {
+    tokens(text).iter().any(|token| token.1 == name)
+}
+
 /// The byte at which `text` declares the global `name`.
 pub(super) fn declaration(text: &str, name: &str) -> Option<usize> {
     let tokens = tokens(text);

@@ -7,6 +7,7 @@ use super::{
     recipe::Recipe,
     spline::{MAX_KNOTS, MAX_SPLINES, Spline},
     stratum::MAX_STRATA,
+    structure::{self, MAX_STRUCTURES, Structure, StructureRow},
 };
 use crate::gpu::{Resources, encode};
 use encase::ShaderType;
@@ -76,6 +77,12 @@ struct Tables {
     biomes: [BiomeRow; MAX_BIOMES],
     strata: [StratumRow; MAX_STRATA],
     splines: [SplineRow; MAX_SPLINES],
+    structure_count: u32,
+    site_square: u32,
+    site_reach: u32,
+    structures: [StructureRow; MAX_STRUCTURES],
+    #[shader(size(runtime))]
+    structure_voxels: Vec<u32>,
 }
 
 fn rows<T, Row: Default, const N: usize>(items: &[T], row: impl Fn(&T) -> Row) -> [Row; N] {
@@ -124,6 +131,11 @@ fn spline_row(spline: &Spline) -> SplineRow {
 }
 
 impl Recipe {
+    /// Whether any structure is placed by a rule.
+    pub(super) fn has_sites(&self) -> bool {
+        self.structures.iter().any(Structure::has_rule)
+    }
+
     /// The declarations that depend on the recipe's names. Its numbers all go in buffers.
     pub(super) fn declarations(&self) -> String {
         let mut wgsl =
@@ -134,8 +146,17 @@ impl Recipe {
             ("STRATA", MAX_STRATA),
             ("SPLINES", MAX_SPLINES),
             ("KNOTS", MAX_KNOTS),
+            ("STRUCTURES", MAX_STRUCTURES),
         ] {
             let _ = writeln!(wgsl, "const MAX_{name} = {limit};");
+        }
+        let _ = writeln!(wgsl, "const HAS_HEIGHTMAP = {};", self.heightmap.is_some());
+        if self.has_sites() {
+            let _ = writeln!(
+                wgsl,
+                "const FIRST_STRUCTURE_LANDMARK = {}u;",
+                self.landmarks.len() - self.structures.len()
+            );
         }
         let mut number = |kind: &str, names: &mut dyn Iterator<Item = &String>| {
             for (index, name) in names.enumerate() {
@@ -158,6 +179,7 @@ impl Recipe {
             bedrock: self.bedrock.map_or(NOWHERE, |height| height as f32),
             time: self.time as f32,
         };
+        let structures = structure::pack(&self.structures, self.voxel);
         let tables = Tables {
             materials: rows(&self.materials, material_row),
             biome_count: self.biomes.len() as u32,
@@ -165,6 +187,11 @@ impl Recipe {
             biomes: rows(&self.biomes, biome_row),
             strata: rows(&self.strata, stratum_row),
             splines: rows(&self.splines, spline_row),
+            structure_count: structures.rows.len() as u32,
+            site_square: structures.square,
+            site_reach: structures.reach,
+            structures: rows(&structures.rows, |row| *row),
+            structure_voxels: structures.voxels,
         };
         resources.fill("world", &encode(&world))?;
         resources.fill("params", bytemuck::cast_slice(&self.params.words))?;
@@ -214,7 +241,24 @@ mod tests {
         assert_layout!(
             source,
             "Tables",
-            Tables { materials, biome_count, stratum_count, biomes, strata, splines }
+            Tables {
+                materials,
+                biome_count,
+                stratum_count,
+                biomes,
+                strata,
+                splines,
+                structure_count,
+                site_square,
+                site_reach,
+                structures,
+                structure_voxels
+            }
+        );
+        assert_layout!(
+            source,
+            "Structure",
+            StructureRow { size, first_voxel, biomes, chance, slope }
         );
     }
 }

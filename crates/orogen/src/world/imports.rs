@@ -1,0 +1,71 @@
+//! The files that a recipe names, kept whole so that a save can hold them.
+
+use super::reader::Entry;
+use crate::{Result, error::suggest, text::read_bytes};
+use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
+
+pub(crate) struct Import {
+    /// As the recipe writes it.
+    pub name: String,
+    /// `None` for a built-in file, or one out of a save.
+    pub path: Option<PathBuf>,
+    pub bytes: Vec<u8>,
+}
+
+/// Each file under the dotted key that names it.
+#[derive(Clone, Default)]
+pub(crate) struct Imports {
+    pub files: BTreeMap<String, Arc<Import>>,
+    /// A save's world must never look outside the save.
+    pub sealed: bool,
+}
+
+impl Imports {
+    /// The file that `entry` names: one of `built_in` if it has no extension.
+    pub fn file(
+        &mut self,
+        entry: &Entry,
+        built_in: &[(&str, &[u8])],
+        max_bytes: u64,
+    ) -> Result<Arc<Import>> {
+        let (key, name) = (entry.key.join("."), entry.text()?);
+        if let Some(file) = self.files.get(&key) {
+            return Ok(file.clone());
+        } else if self.sealed {
+            return Err(entry.error("names a file that the save does not hold"));
+        }
+        let (path, bytes) = if name.contains('.') || built_in.is_empty() {
+            let path = entry.document.path_at(&entry.key, name);
+            let bytes = read_bytes(&path, max_bytes)
+                .map_err(|error| entry.error(format!("cannot be read: {error}")))?;
+            (Some(path), bytes)
+        } else {
+            let hint = || suggest(name, built_in.iter().map(|(known, _)| *known));
+            let found = built_in.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+            (
+                None,
+                found
+                    .ok_or_else(|| {
+                        entry.error(format!("is neither a file nor built in{}", hint()))
+                    })?
+                    .1
+                    .to_vec(),
+            )
+        };
+        Ok(self
+            .files
+            .entry(key)
+            .or_insert(Arc::new(Import { name: name.into(), path, bytes }))
+            .clone())
+    }
+}
+
+impl Import {
+    /// A fault in this file's contents. `entry` is the key that names it.
+    pub fn error(&self, entry: &Entry, reason: String) -> crate::Error {
+        match &self.path {
+            Some(path) => crate::Error::in_file(path.display(), reason),
+            None => entry.error(format!("cannot be used: {reason}")),
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! The ways to come by a world, and to write one out again.
+
+use super::{
+    Parts, World,
+    document::{self, Document, MAX_TEXT_BYTES},
+    imports::Imports,
+    link::Linked,
+    needs,
+    reader::Entry,
+    recipe::Recipe,
+    shader::Shader,
+};
+use crate::{
+    Error, Result,
+    import::HEIGHTMAPS,
+    text::{Text, extension},
+};
+use std::{path::Path, sync::Arc};
+
+impl World {
+    /// The names of the built-in worlds.
+    pub fn presets() -> impl Iterator<Item = &'static str> {
+        orogen_assets::PRESETS.iter().map(|(name, _)| *name)
+    }
+
+    /// A built-in world.
+    pub fn preset(name: &str) -> Result<Self> {
+        Self::assemble(preset(name)?, None, Imports::default(), None)
+    }
+
+    /// A preset by its name, or a file: a recipe (`.toml`), a bare field (`.wgsl`) or a heightmap
+    /// (`.png`, `.tif`, `.tiff`, `.exr`, `.r16`, `.raw`, `.hgt`).
+    pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self> {
+        Self::load_with(name_or_path, &[])
+    }
+
+    /// As [`World::load`], with some of the recipe's dotted keys set first. Each value is TOML, or
+    /// else taken as text: `("heightmap.size", "[1024, 512]")`, `("heightmap.edge", "mirror")`.
+    pub fn load_with(name_or_path: impl AsRef<Path>, keys: &[(&str, &str)]) -> Result<Self> {
+        let path = name_or_path.as_ref();
+        let name = path.display().to_string();
+        let (mut document, shader) = match extension(path).as_str() {
+            "" => (preset(&name)?, None),
+            "toml" => (Document::resolve(Text::read(path, MAX_TEXT_BYTES)?, Some(path))?, None),
+            "wgsl" => (Document::resolve(Text::new(name, ""), None)?, Some(Shader::read(path)?)),
+            kind if HEIGHTMAPS.contains(&kind) => {
+                let mut document =
+                    Document::resolve(Text::new(&name, orogen_assets::HEIGHTMAP), None)?;
+                document.set("heightmap.file", name.into())?;
+                (document, None)
+            }
+            other => {
+                let message = format!(
+                    "a .{other} file is no world; give a preset's name, a .toml, a .wgsl or a heightmap (.{})",
+                    HEIGHTMAPS.join(", .")
+                );
+                return Err(Error::in_file(name, message));
+            }
+        };
+        if let Some(file) = shader.as_ref().and(path.file_name()) {
+            document.set("shader", file.to_string_lossy().as_ref().into())?;
+        }
+        for (key, value) in keys {
+            document.set(key, value.trim().parse().unwrap_or_else(|_| (*value).into()))?;
+        }
+        Self::assemble(document, shader, Imports::default(), None)
+    }
+
+    /// A world from a recipe's text. Paths in it are relative to the current folder.
+    pub fn from_recipe(recipe: &str) -> Result<Self> {
+        Self::assemble(
+            Document::resolve(Text::new("recipe", recipe), None)?,
+            None,
+            Imports::default(),
+            None,
+        )
+    }
+
+    /// A world from WGSL alone, such as `fn density(p: vec3f) -> f32 { return -p.y; }`.
+    pub fn from_wgsl(wgsl: &str) -> Result<Self> {
+        Self::from_sources("", wgsl)
+    }
+
+    /// A world from a recipe's text, with `wgsl` in place of the shader that the recipe names.
+    pub fn from_sources(recipe: &str, wgsl: &str) -> Result<Self> {
+        let document = Document::resolve(Text::new("recipe", recipe), None)?;
+        Self::assemble(
+            document,
+            Some(Shader::given(Text::new("wgsl", wgsl))),
+            Imports::default(),
+            None,
+        )
+    }
+
+    /// A world from what [`World::recipe`], [`World::wgsl`] and [`World::imports`] once gave.
+    #[cfg(feature = "saves")]
+    pub(crate) fn from_stored(
+        recipe: Text,
+        wgsl: Text,
+        files: Vec<(String, Vec<u8>)>,
+    ) -> Result<Self> {
+        let document = Document::resolved(recipe)?;
+        let mut imports = Imports { sealed: true, ..Imports::default() };
+        for (key, bytes) in files {
+            let entry = key.split('.').fold(Entry::root(&document), |entry, part| entry.get(part));
+            let file = super::imports::Import { name: entry.text()?.into(), path: None, bytes };
+            imports.files.insert(key, Arc::new(file));
+        }
+        Self::assemble(document, Some(Shader::given(wgsl)), imports, None)
+    }
+
+    /// The contents of each file that the recipe names, under the dotted key that names it.
+    #[cfg(feature = "saves")]
+    pub(crate) fn imports(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        self.0.imports.files.iter().map(|(key, file)| (key.as_str(), file.bytes.as_slice()))
+    }
+
+    /// With no `shader`, the recipe names it. `earlier` is this world before a change, whose
+    /// decoded files are used again, and its WGSL too if only numbers differ.
+    pub(super) fn assemble(
+        document: Document,
+        shader: Option<Shader>,
+        mut imports: Imports,
+        earlier: Option<&Parts>,
+    ) -> Result<Self> {
+        let root = Entry::root(&document);
+        let recipe = Recipe::read(&document, &mut imports, earlier.map(|old| &old.recipe))?;
+        let shader = shader.map_or_else(|| Shader::named_by(&root.get("shader")), Ok)?;
+        let linked = match earlier.filter(|old| old.recipe.declarations() == recipe.declarations())
+        {
+            Some(old) => old.linked.clone(),
+            None => {
+                shader.refuse_unread_params(&document, earlier.map(|old| &old.recipe))?;
+                if recipe.heightmap.is_some()
+                    && !super::scope::mentions(&shader.wgsl.text, "heightmap")
+                {
+                    return Err(root
+                        .get("heightmap")
+                        .error("would have no effect: this world's WGSL never calls `heightmap`"));
+                }
+                needs::check(&root, &recipe, &shader.wgsl.text, shader.built_in)?;
+                Arc::new(Linked::new(&recipe, &shader.wgsl)?)
+            }
+        };
+        Ok(Self(Arc::new(Parts { document, recipe, shader, imports, linked })))
+    }
+
+    /// A recipe that stands on its own, and the name and contents of each file that must lie beside
+    /// it. The names start with `stem`.
+    pub fn unpack(&self, stem: &str) -> (String, Vec<(String, Vec<u8>)>) {
+        let mut document = self.0.document.clone();
+        let mut files = Vec::new();
+        let mut add = |key: &str, name: String, bytes: &[u8]| {
+            document
+                .set(key, name.as_str().into())
+                .expect("the key is in the recipe or at its root");
+            files.push((name, bytes.to_vec()));
+        };
+        let named = Shader::built_in(&Entry::root(&self.0.document).get("shader"));
+        if named.is_none_or(|shader| shader.wgsl.text != self.wgsl()) {
+            add("shader", format!("{stem}.wgsl"), self.wgsl().as_bytes());
+        }
+        for (key, file) in &self.0.imports.files {
+            if !orogen_assets::STRUCTURES.contains(&(&file.name, &file.bytes)) {
+                // An SRTM tile's name holds its latitude, so the old name stays at the end.
+                let old = file.name.rsplit(['/', '\\']).next().unwrap_or_default();
+                let name = match key.strip_prefix("structures.") {
+                    Some(rest) => format!("{stem}-{}.vox", rest.trim_end_matches(".file")),
+                    None if old.starts_with(&format!("{stem}-")) => old.to_owned(),
+                    None => format!("{stem}-{old}"),
+                };
+                add(key, name, &file.bytes);
+            }
+        }
+        (document.text(), files)
+    }
+}
+
+fn preset(name: &str) -> Result<Document> {
+    Document::resolve(document::preset(name).map_err(Error::Invalid)?, None)
+}
