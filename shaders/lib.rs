@@ -93,5 +93,28 @@ pub const SIGHT: File = file!("viewer/sight.wgsl");
 /// Moves, culls and snapshots meshes. It follows [`DECODE`].
 pub const DRAWS: File = file!("passes/draws.wgsl");
 
-/// The renderer's ground.
-pub const GROUND: File = file!("render/ground.wgsl");
+/// A plant in the instance buffer.
+pub const PLANT: File = file!("passes/plant.wgsl");
+
+/// Places plants on the meshes that are shown. It follows [`DECODE`] and [`PLANT`].
+pub const SOW: File = file!("passes/sow.wgsl");
+
+/// All of the renderer. It follows [`DECODE`] and [`PLANT`].
+pub const RENDER: &[File] = files![
+    "render/frame.wgsl",
+    "render/film.wgsl",
+    "render/patterns.wgsl",
+    "render/foliage.wgsl",
+    "render/atmosphere.wgsl",
+    "render/clouds.wgsl",
+    "render/surroundings.wgsl",
+    "render/lighting.wgsl",
+    "render/occlusion.wgsl",
+    "render/weather.wgsl",
+    "render/sea.wgsl",
+    "render/sky.wgsl",
+    "render/detail.wgsl",
+    "render/ground.wgsl",
+    "render/plants.wgsl",
+    "render/debug.wgsl",
+];

@@ -1,14 +1,243 @@
-// The ground in its vertex colours, under a fixed sun.
+// The ground: finely, with detail and light for each pixel, or coarsely, with light for each vertex.
 
-struct GroundVertex { @builtin(position) clip: vec4f, @location(0) color: vec3f }
+/// Ground that is dark, as a share of the sky's light, when seen from the open: a pit is not a cave.
+const PIT_LIGHT = 0.22;
+
+fn sky_share(sky: f32) -> f32 {
+    return mix(mix(PIT_LIGHT, 0.004, light.underground), 1.0, sky * sky);
+}
+
+/// Where no shadow map knows better, the sun does not shine underground.
+fn sun_share(position: vec3f, normal: vec3f, sky: f32) -> f32 {
+    return cloud_shade(position) * select(ease(0.1, 0.7, sky), shadow_at(position, normal), SHADOWS);
+}
+
+/// The crowns of a biome's trees, as the colour times the share of the ground that they hide, and
+/// that share. It stands in for the trees where they are too far away to draw.
+fn canopy_over(v: TerrainVertex, fertile: f32) -> vec4f {
+    let woods = palette.biomes[min(v.biome, 63u)];
+    let above_sea = ease(0.5, 2.0, v.position.y - frame.sea);
+    let cover = woods.cover * fertile * ease(0.66, 0.8, v.normal.y) * ease(0.0, 3.0, v.temperature) * ease(0.9, 1.0, v.sky) * above_sea;
+    // From the side, crowns hide more than they do from above.
+    let hidden = 1.0 - exp(-cover / (0.35 + 0.65 * abs(dot(v.normal, normalize(v.position)))));
+    return vec4f(0.62 * leaf_color(woods.species, vec4f(0.5), v.temperature), 1.0) * hidden * f32(frame.plant_distance > 0.0);
+}
+
+/// 0 where every tree is drawn, to 1 where most are left out.
+fn canopy_share(position: vec3f) -> f32 {
+    return ease(0.6, 1.9, length(position) / max(frame.plant_distance, 1.0));
+}
+
+/// Marks the ground within the brush, and its edge most.
+fn brushed(color: vec3f, position: vec3f) -> vec3f {
+    if frame.brush_shape == 0u { return color; }
+    let p = abs((frame.brush_from_eye * vec4f(position, 1.0)).xyz);
+    let size = frame.brush_size;
+    var outside = length(vec3f(p.x, max(p.y - size.y + size.x, 0.0), p.z)) - size.x;
+    if frame.brush_shape == 2u { outside = max(max(p.x - size.x, p.y - size.y), p.z - size.z); }
+    if frame.brush_shape == 3u { outside = max(length(p.xz) - size.x, p.y - size.y); }
+    let line = max(1.5 * length(position) * frame.pixel_angle, 0.015 * size.x);
+    return mix(color, frame.brush_color, max(0.16 * f32(outside < 0.0), 0.9 * ease(1.5 * line, 0.5 * line, abs(outside))));
+}
+
+struct FineGround {
+    @builtin(position) pixel: vec4f,
+    @location(0) position: vec3f,
+    /// w is the width of a voxel at this level of detail.
+    @location(1) normal: vec4f,
+    /// Stone and what covers it, apart: the root of each colour times its share, and that share.
+    @location(2) stone: vec4f,
+    @location(3) cover: vec4f,
+    /// Roughness, metallic, emission, crease.
+    @location(4) finish: vec4f,
+    /// Sky, wetness, temperature, floodable.
+    @location(5) climate: vec4f,
+    @location(6) canopy: vec4f,
+    /// The share of each texture.
+    @location(7) textures0: vec4f,
+    @location(8) textures1: vec4f,
+    @location(9) textures2: vec4f,
+}
+
+fn texture_shares(textures: vec2u, blend: f32, first: u32) -> vec4f {
+    let these = first + vec4u(0u, 1u, 2u, 3u);
+    return vec4f(these == vec4u(textures.x)) * (1.0 - blend) + vec4f(these == vec4u(textures.y)) * blend;
+}
 
 @vertex
-fn ground_vertex(packed: PackedVertex) -> GroundVertex {
+fn fine_ground_vertex(packed: PackedVertex) -> FineGround {
     let v = terrain_vertex(packed);
-    return GroundVertex(v.clip, v.color * (0.3 + 1.3 * saturate(dot(v.normal, vec3f(-0.6, 0.7, 0.4)))));
+    let main = palette.materials[v.material];
+    let other = palette.materials[v.second];
+    let textures = vec2u(main.texture, other.texture);
+    var out: FineGround;
+    out.pixel = v.clip;
+    out.position = v.position;
+    out.normal = vec4f(v.normal, orogen_view.voxel * f32(1u << v.level));
+
+    // A vertex has one blended colour. Taking the lesser material out of it gives back the greater,
+    // so that the border between stone and cover can be drawn sharper than the mesh is.
+    let is_stone = textures <= vec2u(LAYERS);
+    let lesser = select(0.0, v.blend, is_stone.x != is_stone.y);
+    let minor = vec4f(sqrt(other.color), 1.0) * lesser;
+    let major = max(vec4f(sqrt(v.color), 1.0) - minor, vec4f(0.0));
+    out.stone = select(minor, major, is_stone.x);
+    out.cover = select(major, minor, is_stone.x);
+
+    out.finish = vec4f(mix(vec3f(main.roughness, main.metallic, main.emission), vec3f(other.roughness, other.metallic, other.emission), v.blend), v.crease);
+    out.climate = vec4f(v.sky, v.wetness, v.temperature, is_floodable(v));
+    out.textures0 = texture_shares(textures, v.blend, 0u);
+    out.textures1 = texture_shares(textures, v.blend, 4u);
+    out.textures2 = texture_shares(textures, v.blend, 8u);
+    out.canopy = canopy_over(v, out.textures0.w + out.textures1.x);
+    return out;
+}
+
+/// The mesh's normal, or the triangle's own beside a sharp edge.
+fn creased(normal: vec3f, crease: f32, across: vec3f, down: vec3f) -> vec3f {
+    let facet = normalize(cross(normalize(down), normalize(across)) + 1e-6 * normal);
+    return normalize(mix(normalize(normal), facet, ease(0.02, 0.25, crease)));
+}
+
+/// Far woods, as crowns painted on the ground. Near ones leave it dark with litter.
+fn wooded(surface: Surface, at: Footprint, canopy: vec4f, ragged: f32, snow: f32) -> Surface {
+    var s = surface;
+    let far = canopy_share(at.position);
+    s.albedo *= mix(vec3f(1.0), vec3f(0.85, 0.7, 0.6), canopy.a * (1.0 - snow));
+    if far * canopy.a < 0.01 { return s; }
+    var crowns = vec4f(0.0);
+    for (var size = 3; size < 5; size++) {
+        let scale = frame.tiles[size].w;
+        crowns += 0.7 * sample_pattern(CANOPY, in_tiles(at.position, size).xz, at.across.xz * scale, at.down.xz * scale);
+    }
+    let hidden = far * ease(0.05, 0.75, canopy.a * (1.0 + 0.8 * crowns.z + 0.35 * ragged));
+    let color = mix(canopy.rgb / canopy.a * tint(crowns.z, crowns.w + 0.5 * ragged), SNOW_COLOR, 0.16 * snow);
+    s.albedo = mix(s.albedo, color, hidden);
+    s.normal = normalize(mix(s.normal, bumped(at.normal, vec3f(crowns.x, 0.0, crowns.y)), hidden));
+    s.roughness = mix(s.roughness, 1.0, hidden);
+    return s;
+}
+
+/// Puddles and ripples in rain, and cracks in drought, on level ground close by.
+fn marked_by_weather(surface: Surface, at: Footprint, exposure: Exposure, earthen: f32, ragged: f32) -> Surface {
+    var s = surface;
+    let level = ease(0.9, 0.98, at.normal.y) * (1.0 - exposure.snow);
+    if exposure.rain * level > 0.0 {
+        let puddle = exposure.rain * ease(0.985, 0.998, at.normal.y) * ease(-0.3, -0.5, ragged) * ease(60.0, 20.0, length(at.position));
+        let ripples = rain_ripples(at.position) * exposure.rain * level;
+        s.normal = bumped(normalize(mix(s.normal, UP, puddle)), 0.3 * vec3f(ripples.x, 0.0, ripples.y));
+        s.roughness = mix(s.roughness, 0.1, puddle);
+        s.albedo *= 1.0 - 0.4 * puddle;
+    }
+    if exposure.dust * level * earthen > 0.0 {
+        let scale = frame.tiles[1].w * 2.0;
+        let net = sample_pattern(WAVES, 2.0 * in_tiles(at.position, 1).xz, at.across.xz * scale, at.down.xz * scale).z;
+        s.albedo *= 1.0 - 0.6 * ease(0.45, 0.75, net) * exposure.dust * level * earthen * ease(0.4, -0.2, ragged);
+    }
+    return s;
 }
 
 @fragment
-fn ground_fragment(v: GroundVertex) -> @location(0) vec4f {
-    return vec4f(v.color, 1.0);
+fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
+    var at = Footprint(v.position, dpdx(v.position), dpdy(v.position), vec3f(0.0));
+    at.normal = creased(v.normal.xyz, v.finish.w, at.across, at.down);
+    let lengths = vec2f(length(at.across), length(at.down));
+    let sharper = sharpening(max(lengths.x, lengths.y) / min(lengths.x, lengths.y));
+    at.across *= sharper;
+    at.down *= sharper;
+    let scales = scales_at(at);
+
+    // Multisampling can ask for a point just outside the triangle, so shares are clamped.
+    let blended = clamp(v.stone.a, 1e-3, 1.0 - 1e-3);
+    let stone = ease(0.36, 0.64, blended + 2.2 * scales.ragged * blended * (1.0 - blended));
+    let root = mix(saturate(v.cover.rgb / (1.0 - blended)), saturate(v.stone.rgb / blended), stone);
+    let gains = vec2f(stone / blended, (1.0 - stone) / (1.0 - blended));
+    let shares = array(v.textures0 * gains.xxyy, v.textures1 * gains.y, v.textures2 * gains.y);
+    let detail = detail_at(at, scales, shares);
+
+    let climate = vec3f(saturate(v.climate.xy), v.climate.z);
+    let over_sea = v.position.y - frame.sea;
+    let ashore = max(ease(0.0, 0.3, over_sea), f32(v.climate.w < 0.5));
+    var s = Surface(root * root * tint(detail.shade, detail.hue), bumped(at.normal, detail.slope), v.finish.x, saturate(v.finish.y), 0.0, 0.0);
+    let glow = s.albedo * max(v.finish.z, 0.0);
+    s.albedo = in_season(s.albedo, climate.z, saturate(shares[1].x));
+    // The wash leaves a dark, shining band.
+    let soaked = f32(v.climate.w > 0.5) * ease(0.45, 0.15, over_sea + 0.12 * scales.ragged);
+    s.albedo *= 1.0 - 0.35 * soaked * ease(-1.5, 0.0, over_sea);
+    s.roughness -= 0.4 * soaked * ease(-0.1, 0.0, over_sea) + 0.12 * ease(0.7, 1.0, climate.y) * ashore;
+
+    // The snow's edge shifts through the year.
+    let drift = scales.ragged + detail.hue * cos(TAU * frame.season) + 0.5 * detail.shade;
+    let exposure = exposure_of(climate * vec3f(ashore, 1.0, 1.0), mix(at.normal.y, s.normal.y, 0.45), drift);
+    s = marked_by_weather(weathered(s, exposure, at.normal), at, exposure, saturate(shares[0].w + 0.6 * shares[1].x + 0.5 * shares[1].y), scales.ragged);
+    s = wooded(s, at, max(v.canopy, vec4f(0.0)) * (1.0 - stone), scales.ragged, exposure.snow);
+
+    // A smooth normal on a coarse mesh needs its shadow looked up clear of the facets.
+    let clearance = 0.12 * v.normal.w * (1.0 - saturate(v.finish.w)) * ease(0.5, 0.1, dot(at.normal, frame.key));
+    let open = occlusion_at(v.pixel.xy, v.position);
+    s.sun = sun_share(v.position + at.normal * clearance, at.normal, climate.x) * ease(-0.08, 0.1, dot(at.normal, frame.key)) * mix(0.7, 1.0, open);
+    s.sky = sky_share(climate.x) * open;
+    s.albedo *= mix(1.0, open, 0.6 * light.underground);
+
+    let veil = veil_to(end_of_air(v.position, v.climate.w), climate.x);
+    let seen = through_sea(shine(s, v.position) + glow, v.position, v.climate.w, veil, v.pixel.xy);
+    return develop(brushed(seen, v.position), v.pixel.xy);
+}
+
+struct CoarseGround {
+    @builtin(position) pixel: vec4f,
+    /// w is 1 where it is floodable.
+    @location(0) position: vec4f,
+    /// Light that does not depend on the normal (rgb), and how strong the texture is.
+    @location(1) radiance: vec4f,
+    /// The key light as if faced (rgb), and the crease.
+    @location(2) sunlit: vec4f,
+    @location(3) normal: vec3f,
+    @location(4) through: vec3f,
+    @location(5) glow: vec3f,
+}
+
+@vertex
+fn coarse_ground_vertex(packed: PackedVertex) -> CoarseGround {
+    let v = terrain_vertex(packed);
+    let finish = palette.materials[v.material];
+    let floodable = is_floodable(v);
+    let ashore = max(f32(v.position.y > frame.sea), 1.0 - floodable);
+    let exposure = exposure_of(vec3f(v.sky * ashore, v.wetness, v.temperature), v.normal.y, 0.0);
+    var albedo = weathered_color(in_season(v.color, v.temperature, f32(finish.texture == GRASS)), exposure, v.normal.y);
+    let canopy = canopy_over(v, f32(finish.texture == GRASS || finish.texture == SOIL)) * mix(0.3, 1.0, canopy_share(v.position));
+    albedo = albedo * (1.0 - canopy.a) + canopy.rgb + 0.1 * exposure.snow * canopy.a;
+
+    let lamp = lamp_light(v.position) * saturate(0.2 - 0.8 * dot(v.normal, normalize(v.position)));
+    let around = albedo * (ambient_light(v.normal) * sky_share(v.sky) + lamp + finish.emission);
+    let sunlit = albedo * light.key * sun_share(v.position, v.normal, v.sky);
+    let is_smooth = finish.texture == SAND || finish.texture == SNOW || finish.texture == PLAIN;
+    let veil = veil_to(end_of_air(v.position, floodable), v.sky);
+    let texture = select(1.0 - 0.8 * exposure.snow, 0.3, is_smooth);
+    return CoarseGround(v.clip, vec4f(v.position, floodable), vec4f(around, texture), vec4f(sunlit, v.crease), v.normal, veil.through, veil.glow);
+}
+
+fn coarse_radiance(v: CoarseGround, normal: vec3f) -> vec3f {
+    return max(v.radiance.rgb + v.sunlit.rgb * saturate(dot(normal, frame.key)), vec3f(0.0));
+}
+
+@fragment
+fn coarse_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
+    let position = v.position.xyz;
+    let normal = creased(v.normal, v.sunlit.w, dpdx(position), dpdy(position));
+    let grain = textureSample(details, repeating, slanted(in_tiles(position, 1)), LAND).z - 0.5;
+    let radiance = coarse_radiance(v, normal) * (1.0 + 3.0 * grain * v.radiance.w);
+    let seen = through_sea(radiance, position, v.position.w, Veil(v.through, v.glow), v.pixel.xy);
+    return develop(brushed(seen, position), v.pixel.xy);
+}
+
+@fragment
+fn mirrored_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
+    if v.position.y < frame.sea { discard; }
+    return vec4f(veiled(coarse_radiance(v, v.normal), Veil(v.through, v.glow)), 1.0);
+}
+
+@vertex
+fn ground_depth(packed: PackedVertex) -> @builtin(position) vec4f {
+    return terrain_vertex(packed).clip;
 }

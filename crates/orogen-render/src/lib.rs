@@ -22,21 +22,36 @@
 //! ```
 #![deny(missing_docs)]
 
+mod bake;
 mod camera;
+mod canvases;
 mod capture;
 mod conditions;
+mod flora;
+mod frame;
+mod gpu;
+mod lens;
+mod models;
+mod palette;
 mod pass;
+mod pipelines;
+mod program;
 mod quality;
 mod renderer;
 mod scene;
+mod shadows;
+mod target;
 
 pub use camera::Camera;
 pub use capture::capture;
 pub use conditions::{Conditions, Weather};
-pub use pass::{PassRenderer, Target};
+pub use pass::PassRenderer;
+#[doc(hidden)]
+pub use program::wgsl;
 pub use quality::Quality;
 pub use renderer::Renderer;
 pub use scene::{DebugView, Scene};
+pub use target::Target;
 
 /// Refuses a number that is outside `range`, or not a number.
 fn require(what: &str, value: f64, range: std::ops::RangeInclusive<f64>) -> orogen::Result<()> {

@@ -1,7 +1,7 @@
 //! What a picture may cost.
 
 use crate::{Scene, require};
-use orogen::{Observer, Result};
+use orogen::{Observer, Plants, Result};
 
 /// What a picture may cost. Start from a preset, and change what you like.
 ///
@@ -102,13 +102,26 @@ impl Quality {
             .with_view_distance(self.view_distance)
     }
 
+    /// Whether the two need the same shaders and textures.
+    pub(crate) fn is_built_like(&self, other: &Self) -> bool {
+        let build = |q: &Self| {
+            let switches = [q.fine_shading, q.ambient_occlusion, q.reflections, q.cloud_steps > 0];
+            (switches, q.shadow_cascades, q.shadow_size)
+        };
+        build(self) == build(other)
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         require("the render scale", self.render_scale.into(), 0.1..=2.0)?;
         require("the view distance in metres", self.view_distance, 1.0..=1e10)?;
         require("the number of shadow cascades", self.shadow_cascades.into(), 0.0..=4.0)?;
         require("the size of a shadow map", self.shadow_size.into(), 256.0..=4096.0)?;
         require("the number of cloud steps", self.cloud_steps.into(), 0.0..=128.0)?;
-        require("the plant distance in metres", self.plant_distance.into(), 0.0..=2000.0)
+        require(
+            "the plant distance in metres",
+            self.plant_distance.into(),
+            0.0..=Plants::MAX_DISTANCE.into(),
+        )
     }
 }
 

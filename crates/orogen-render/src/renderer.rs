@@ -1,93 +1,136 @@
 //! Whole frames, drawn into a texture.
 
-use crate::{PassRenderer, Quality, Scene, Target};
+use crate::{
+    PassRenderer, Quality, Scene, Target,
+    gpu::{DEPTH, begin, canvas, catch, cleared, texture},
+    program::{Draw, Resources},
+};
 use orogen::{Result, Terrain};
+use wgpu::TextureView;
 
-const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
-
-/// Draws whole frames into a texture. It belongs to one device, and works with any terrain on it.
-#[derive(Debug)]
+/// Draws whole frames into a texture, with anti-aliasing and a render scale.
+///
+/// It belongs to one device and works with any terrain on it. Keep one for each camera: what it
+/// prepares must be submitted before it prepares again.
 pub struct Renderer {
     device: wgpu::Device,
-    quality: Quality,
     inner: PassRenderer,
-    depth: Option<wgpu::TextureView>,
+    stretch: Draw,
+    shrink: Draw,
+    attachments: Option<Attachments>,
+}
+
+struct Attachments {
+    /// The target's size, and the size that is drawn.
+    sizes: [[u32; 2]; 2],
+    depth: TextureView,
+    multisampled: Option<TextureView>,
+    /// The picture before it is scaled, if it is.
+    unscaled: Option<TextureView>,
+}
+
+fn target(format: wgpu::TextureFormat, quality: Quality) -> Target {
+    Target::new(format, DEPTH).with_samples(if quality.antialias { 4 } else { 1 })
+}
+
+impl Attachments {
+    fn new(device: &wgpu::Device, target: Target, sizes: [[u32; 2]; 2]) -> Self {
+        let attachment = |label: &str, format| {
+            let usage = wgpu::TextureUsages::RENDER_ATTACHMENT;
+            texture(
+                device,
+                &wgpu::TextureDescriptor {
+                    sample_count: target.samples,
+                    usage,
+                    ..canvas(label, format, sizes[1])
+                },
+            )
+        };
+        Self {
+            sizes,
+            depth: attachment("depth", target.depth),
+            multisampled: (target.samples > 1).then(|| attachment("multisampled", target.color)),
+            unscaled: (sizes[0] != sizes[1])
+                .then(|| texture(device, &canvas("unscaled", target.color, sizes[1]))),
+        }
+    }
 }
 
 impl Renderer {
     /// A renderer for targets of `format`, sRGB or not. It compiles shaders, which blocks.
+    ///
+    /// # Errors
+    /// As [`PassRenderer::new`].
     pub fn new(
         device: &wgpu::Device,
         queue: &wgpu::Queue,
         format: wgpu::TextureFormat,
         quality: Quality,
     ) -> Result<Self> {
-        let inner = PassRenderer::new(device, queue, Target::new(format, DEPTH), quality)?;
-        Ok(Self { device: device.clone(), quality, inner, depth: None })
+        let inner = PassRenderer::new(device, queue, target(format, quality), quality)?;
+        let [stretch, shrink] =
+            catch(device, || ["stretch", "shrink"].map(|name| inner.program.filler(name, format)))?;
+        Ok(Self { device: device.clone(), inner, stretch, shrink, attachments: None })
     }
 
     /// The quality.
     pub fn quality(&self) -> Quality {
-        self.quality
+        self.inner.quality()
     }
 
-    /// Changes the quality. On an error, all stays as it was.
+    /// Changes the quality, which may block as [`Renderer::new`] does. On an error, all stays as
+    /// it was.
     pub fn set_quality(&mut self, quality: Quality) -> Result<()> {
-        quality.check()?;
-        self.quality = quality;
+        if self.inner.configure(target(self.inner.target.color, quality), quality)? {
+            self.attachments = None;
+        }
         Ok(())
     }
 
     /// Records all that comes before the picture, after this frame's [`Terrain::update`].
+    ///
+    /// # Errors
+    /// As [`PassRenderer::prepare`].
     pub fn prepare(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         terrain: &Terrain,
         scene: &Scene,
     ) -> Result<()> {
-        self.inner.prepare(encoder, terrain, scene)?;
-        let size = wgpu::Extent3d {
-            width: scene.size[0],
-            height: scene.size[1],
-            depth_or_array_layers: 1,
-        };
-        if self.depth.as_ref().is_none_or(|depth| depth.texture().size() != size) {
-            let texture = self.device.create_texture(&wgpu::TextureDescriptor {
-                label: Some("depth"),
-                size,
-                mip_level_count: 1,
-                sample_count: 1,
-                dimension: wgpu::TextureDimension::D2,
-                format: DEPTH,
-                usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
-                view_formats: &[],
-            });
-            self.depth = Some(texture.create_view(&Default::default()));
-        }
+        let largest = self.device.limits().max_texture_dimension_2d;
+        let scale = self.quality().render_scale;
+        let sizes = [
+            scene.size,
+            scene.size.map(|side| ((side as f32 * scale).round() as u32).clamp(1, largest)),
+        ];
+        let fitting = self.attachments.take().filter(|attachments| attachments.sizes == sizes);
+        self.inner.prepare_at(encoder, terrain, scene, sizes[1])?;
+        let create =
+            || catch(&self.device, || Attachments::new(&self.device, self.inner.target, sizes));
+        self.attachments = Some(fitting.map_or_else(create, Ok)?);
         Ok(())
     }
 
     /// Draws what was last prepared over all of `target`, which has the scene's size.
-    pub fn render(&self, encoder: &mut wgpu::CommandEncoder, target: &wgpu::TextureView) {
-        let Some(depth) = &self.depth else { return };
-        let sky = wgpu::Color { r: 0.35, g: 0.55, b: 0.85, a: 1.0 };
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: target,
-                depth_slice: None,
-                resolve_target: None,
-                ops: wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(sky),
-                    store: wgpu::StoreOp::Store,
-                },
-            })],
-            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: depth,
-                depth_ops: Some(Default::default()),
-                stencil_ops: None,
-            }),
-            ..Default::default()
-        });
-        self.inner.render(&mut pass);
+    pub fn render(&self, encoder: &mut wgpu::CommandEncoder, target: &TextureView) {
+        let Some(Attachments { sizes, depth, multisampled, unscaled }) = &self.attachments else {
+            return;
+        };
+        let resolved = unscaled.as_ref().unwrap_or(target);
+        let mut color = cleared(multisampled.as_ref().unwrap_or(resolved));
+        if multisampled.is_some() {
+            (color.resolve_target, color.ops.store) = (Some(resolved), wgpu::StoreOp::Discard);
+        }
+        self.inner.render_colors(&mut begin(encoder, "picture", Some(color), Some(depth)));
+        if let Some(picture) = unscaled {
+            let scaler = if sizes[1] > sizes[0] { &self.shrink } else { &self.stretch };
+            scaler.fill(encoder, target, 0, &[&Resources::picture(picture), &self.inner.resources]);
+        }
+    }
+}
+
+impl std::fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Renderer").field("quality", &self.quality()).finish_non_exhaustive()
     }
 }

@@ -10,6 +10,7 @@ mod export;
 mod gpu;
 mod import;
 mod mesh;
+mod plants;
 mod pool;
 mod probe;
 #[cfg(feature = "saves")]
@@ -32,6 +33,7 @@ pub use error::{Error, Result};
 pub use export::{Export, Exporter, Voxels};
 pub use gpu::Gpu;
 pub use mesh::Mesh;
+pub use plants::{Plant, PlantKind, Plants};
 pub use probe::{
     Answer, BiomeWeights, BoundsReport, Breach, Climate, Density, Height, Pending, Probe, Query,
     Sample, Viewpoint,

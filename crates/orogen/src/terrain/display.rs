@@ -49,6 +49,8 @@ pub(super) struct Display {
     pub table: wgpu::Buffer,
     pub list: wgpu::Buffer,
     pub listed: u32,
+    /// Counts the changes to the table and the list.
+    pub revision: u64,
     cells: u32,
     instant: bool,
     rows: Vec<ChunkRow>,
@@ -72,6 +74,7 @@ impl Display {
             table: for_each_slot("chunk table", size_of::<ChunkRow>()),
             list: for_each_slot("listed slots", 4),
             listed: 0,
+            revision: 0,
             cells,
             instant: false,
             rows: Vec::new(),
@@ -159,6 +162,7 @@ impl Display {
             self.listed = slots.len() as u32;
             upload(device, encoder, &self.list, 0, bytemuck::cast_slice(&slots))?;
         }
+        self.revision += u64::from(first < end || !self.changed.is_empty());
         self.changed.clear();
         self.morphed.clear();
         Ok(())
@@ -224,7 +228,7 @@ impl Display {
 }
 
 impl Leaf {
-    fn slots(&self) -> impl Iterator<Item = &Slot> {
+    pub fn slots(&self) -> impl Iterator<Item = &Slot> {
         self.slot.iter().chain(self.upcoming.iter().filter_map(|(_, slot)| slot.as_ref()))
     }
 }

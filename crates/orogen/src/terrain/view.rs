@@ -2,7 +2,7 @@
 
 use super::Terrain;
 use crate::{
-    Error, Result,
+    ChunkId, Error, Result,
     gpu::{Resources, Source, buffer, encode, upload},
     pool::{MAX_SLOTS, UNIT_BYTES},
 };
@@ -79,7 +79,6 @@ impl View {
             ],
         });
         let mut resources = Resources::new(device);
-        resources.reserve("orogen_view", ViewRow::min_size().get());
         let usage = wgpu::BufferUsages::STORAGE
             | wgpu::BufferUsages::INDIRECT
             | wgpu::BufferUsages::COPY_SRC;
@@ -101,28 +100,9 @@ impl View {
         eye: DVec3,
         clip_from_eye: Mat4,
     ) -> Result<()> {
-        let Terrain { world, workshop, display, .. } = terrain;
+        let Terrain { workshop, display, .. } = terrain;
         self.draws = 0;
-        world.require_in_range("the eye", eye)?;
-        if !clip_from_eye.is_finite() {
-            return Err(Error::Invalid("the camera's matrix is not finite".into()));
-        } else if terrain.lost {
-            return Err(Error::DeviceLost);
-        } else if self.device != workshop.device {
-            return Err(Error::Invalid("the view and the terrain are on different devices".into()));
-        }
-        let eye_voxel = (eye / world.voxel()).round();
-        let row = ViewRow {
-            clip_from_eye,
-            eye_voxel: eye_voxel.as_ivec3(),
-            voxel: world.voxel() as f32,
-            eye_offset: (eye - eye_voxel * world.voxel()).as_vec3(),
-            cells: world.chunk(),
-            draws: display.listed,
-        };
-        upload(&self.device, encoder, &self.resources["orogen_view"], 0, &encode(&row))?;
-        workshop.pool.bind(&mut self.resources);
-        self.resources.set("orogen_chunks", &display.table);
+        terrain.bind_shown(&self.device, encoder, &mut self.resources, eye, clip_from_eye)?;
         self.resources.set("listed", &display.list);
         if self.bound.as_ref().is_none_or(|(table, _)| *table != display.table) {
             self.bound = Some((display.table.clone(), self.bind_group()));
@@ -160,6 +140,61 @@ impl View {
             pass.set_index_buffer(pool.slice(..), wgpu::IndexFormat::Uint32);
             pass.multi_draw_indexed_indirect(&self.resources["draws"], 0, self.draws);
         }
+    }
+}
+
+impl Terrain {
+    /// Gives `resources` what it takes to decode the meshes that are shown, as seen from `eye`.
+    pub(crate) fn bind_shown(
+        &self,
+        device: &wgpu::Device,
+        encoder: &mut wgpu::CommandEncoder,
+        resources: &mut Resources,
+        eye: DVec3,
+        clip_from_eye: Mat4,
+    ) -> Result<()> {
+        let Terrain { world, workshop, display, .. } = self;
+        world.require_in_range("the eye", eye)?;
+        if !clip_from_eye.is_finite() {
+            return Err(Error::Invalid("the camera's matrix is not finite".into()));
+        } else if self.lost {
+            return Err(Error::DeviceLost);
+        } else if *device != workshop.device {
+            return Err(Error::Invalid("the view and the terrain are on different devices".into()));
+        }
+        let eye_voxel = (eye / world.voxel()).round();
+        let row = ViewRow {
+            clip_from_eye,
+            eye_voxel: eye_voxel.as_ivec3(),
+            voxel: world.voxel() as f32,
+            eye_offset: (eye - eye_voxel * world.voxel()).as_vec3(),
+            cells: world.chunk(),
+            draws: display.listed,
+        };
+        resources.reserve("orogen_view", ViewRow::min_size().get());
+        upload(device, encoder, &resources["orogen_view"], 0, &encode(&row))?;
+        workshop.pool.bind(resources);
+        resources.set("orogen_chunks", &display.table);
+        Ok(())
+    }
+
+    /// The slots of the meshes that are shown and may come within `metres` of `eye`, finest first.
+    pub(crate) fn shown_within(&self, eye: DVec3, metres: f64) -> Vec<u32> {
+        let side = self.world.chunk_metres();
+        // Vertices lie up to four cells outside their chunk.
+        let is_near =
+            |chunk: &ChunkId| (chunk.distance(eye / side) - chunk.size() / 2.0) * side <= metres;
+        let near = self.display.leaves.iter().filter(|(chunk, _)| is_near(chunk));
+        let mut slots: Vec<_> = near
+            .flat_map(|(chunk, leaf)| leaf.slots().map(|slot| (chunk.level, slot.index())))
+            .collect();
+        slots.sort_unstable();
+        slots.into_iter().map(|(_, slot)| slot).collect()
+    }
+
+    /// Two of these are equal only if the same ground was shown at both times.
+    pub(crate) fn shown_revision(&self) -> (wgpu::Buffer, u64) {
+        (self.display.table.clone(), self.display.revision)
     }
 }
 

@@ -1,0 +1,42 @@
+//! The render pass that the picture is drawn in.
+
+/// The attachments of the render pass that a [`PassRenderer`](crate::PassRenderer) draws in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Target {
+    /// The one colour attachment.
+    pub color: wgpu::TextureFormat,
+    /// The depth attachment.
+    pub depth: wgpu::TextureFormat,
+    /// Whether near is 1 and far is 0, which a long view needs to be precise. Default: true.
+    pub reversed_depth: bool,
+    /// Samples a pixel. Default: 1.
+    pub samples: u32,
+    /// Whether to tone-map. Turn it off to get linear light in a float target. Default: true.
+    pub tone_map: bool,
+}
+
+impl Target {
+    /// A pass with one sample a pixel and reversed depth.
+    pub fn new(color: wgpu::TextureFormat, depth: wgpu::TextureFormat) -> Self {
+        Self { color, depth, reversed_depth: true, samples: 1, tone_map: true }
+    }
+
+    /// Sets [`Target::reversed_depth`].
+    #[must_use]
+    pub fn with_reversed_depth(self, reversed_depth: bool) -> Self {
+        Self { reversed_depth, ..self }
+    }
+
+    /// Sets [`Target::samples`].
+    #[must_use]
+    pub fn with_samples(self, samples: u32) -> Self {
+        Self { samples, ..self }
+    }
+
+    /// Sets [`Target::tone_map`].
+    #[must_use]
+    pub fn with_tone_map(self, tone_map: bool) -> Self {
+        Self { tone_map, ..self }
+    }
+}

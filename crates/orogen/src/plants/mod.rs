@@ -1,0 +1,231 @@
+//! Trees, shrubs, rocks and grass, placed by a compute pass on the ground that is shown.
+
+mod sowing;
+
+use crate::{
+    Error, Result, Terrain, Tree,
+    gpu::{Program, Readback, Resources, Source, encode, upload},
+    pool::MAX_SLOTS,
+};
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec3, Mat4, Vec3};
+use sowing::Sowing;
+
+/// The bytes of `PlantList` before its first plant.
+const HEADER_BYTES: u64 = 16;
+const PLANT_BYTES: u64 = size_of::<PlantRow>() as u64;
+/// `SOW_THREADS` of `passes/sow.wgsl`, in workgroups.
+const GROUPS_A_MESH: u32 = 8;
+
+/// `Plant` of `passes/plant.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct PlantRow {
+    position: Vec3,
+    size: f32,
+    reach: f32,
+    seed: u32,
+    traits: u32,
+    ground: u32,
+}
+
+/// What a [`Plant`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum PlantKind {
+    /// A tree.
+    Tree(Tree),
+    /// A bush.
+    Shrub,
+    /// A boulder.
+    Rock,
+    /// A tuft of grass.
+    Grass,
+}
+
+impl PlantKind {
+    /// Every kind, in the order of the numbers that WGSL's `plant_kind` gives.
+    pub const ALL: &[Self] = &[
+        Self::Tree(Tree::Broadleaf),
+        Self::Tree(Tree::Conifer),
+        Self::Tree(Tree::Palm),
+        Self::Tree(Tree::Acacia),
+        Self::Tree(Tree::Jungle),
+        Self::Tree(Tree::Cactus),
+        Self::Shrub,
+        Self::Rock,
+        Self::Grass,
+    ];
+
+    /// Its place in [`PlantKind::ALL`].
+    pub fn index(self) -> usize {
+        Self::ALL.iter().take_while(|kind| **kind != self).count()
+    }
+}
+
+/// A plant that has been read back.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Plant {
+    /// Its foot, in metres.
+    pub position: DVec3,
+    /// What it is.
+    pub kind: PlantKind,
+    /// As a multiple of what is usual for its kind.
+    pub size: f32,
+    /// Random bits that belong to its place in the world.
+    pub seed: u32,
+}
+
+/// The plants about one eye, in an instance buffer on the GPU.
+///
+/// A plant's x and z depend on the seed and its place alone. Its height is that of the mesh as it
+/// is drawn, so none floats at any level of detail, and none is left where the ground was dug.
+///
+/// | | Where | At most |
+/// |---|---|---|
+/// | Trees | A biome's `cover` and `patches`, but not sand or snow; a yearly mean above 0 °C | 1 in 16 m² |
+/// | Shrubs | The same, at any temperature | 1 in 16 m² |
+/// | Rocks | A biome's `cover` and `patches`, but not snow | 1 in 64 m² |
+/// | Grass | Materials with the texture `grass` | 6 a m² |
+///
+/// None is under the sea or within 0.5 m of its level, underground, or on a slope over 45°.
+pub struct Plants {
+    device: wgpu::Device,
+    program: Program,
+    resources: Resources,
+    origin: DVec3,
+    /// The ground and the distance that they were last placed for.
+    placed: Option<((wgpu::Buffer, u64), f32)>,
+}
+
+fn source() -> Source {
+    use orogen_shaders::{DECODE, PACKING, PLANT, SOW};
+    let mut source = Source::default();
+    source.add_files(&[PACKING, DECODE, PLANT, SOW]);
+    source
+}
+
+impl Plants {
+    /// The largest `distance` of [`Plants::prepare`], in metres.
+    pub const MAX_DISTANCE: f32 = 2000.0;
+
+    /// WGSL that declares `Plant`, `PlantList` and the functions that read them. It has no bindings.
+    pub fn wgsl() -> &'static str {
+        orogen_shaders::PLANT.text
+    }
+
+    /// Compiles the pass, which blocks. There are no plants until they are prepared.
+    pub fn new(device: &wgpu::Device) -> Result<Self> {
+        let program = Program::new(device, source())?;
+        program.compile_all()?;
+        let mut resources = Resources::new(device);
+        resources.reserve("plants", HEADER_BYTES + PLANT_BYTES);
+        resources.reserve("slots", u64::from(MAX_SLOTS) * 4);
+        Ok(Self { device: device.clone(), program, resources, origin: DVec3::ZERO, placed: None })
+    }
+
+    /// Places them, after this frame's [`Terrain::update`], if the ground has changed or the eye has
+    /// moved some metres.
+    ///
+    /// Every tree within `distance` metres is placed, one in four to twice as far, and one in sixteen
+    /// to four times as far. Shrubs and rocks do the same from a sixth of it, and grass from a fortieth.
+    pub fn prepare(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        terrain: &Terrain,
+        eye: DVec3,
+        distance: f32,
+    ) -> Result<()> {
+        if !(0.0..=Self::MAX_DISTANCE).contains(&distance) {
+            let most = Self::MAX_DISTANCE;
+            return Err(Error::Invalid(format!(
+                "the plant distance must be from 0 to {most} m, not {distance}"
+            )));
+        }
+        let placed = Some((terrain.shown_revision(), distance));
+        if placed == self.placed && eye.distance(self.origin) < sowing::slack(distance).into() {
+            return Ok(());
+        }
+        terrain.bind_shown(&self.device, encoder, &mut self.resources, eye, Mat4::IDENTITY)?;
+        let sowing = Sowing::new(terrain.world(), eye, distance);
+        let bytes = encode(&sowing);
+        self.resources.reserve("sowing", bytes.len() as u64);
+        upload(&self.device, encoder, &self.resources["sowing"], 0, &bytes)?;
+        let slots = terrain.shown_within(eye, sowing.farthest().into());
+        upload(&self.device, encoder, &self.resources["slots"], 0, bytemuck::cast_slice(&slots))?;
+
+        let limits = self.device.limits();
+        let most = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) & !15;
+        self.resources.reserve("plants", (HEADER_BYTES + sowing.room() * PLANT_BYTES).min(most));
+        encoder.clear_buffer(self.buffer(), 0, Some(HEADER_BYTES));
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        self.program.run(
+            &mut pass,
+            "sow",
+            &self.resources,
+            [GROUPS_A_MESH, slots.len() as u32, 1],
+        )?;
+        (self.origin, self.placed) = (eye, placed);
+        Ok(())
+    }
+
+    /// A storage buffer that holds a `PlantList`, in no order. Preparing may replace it by a larger one.
+    pub fn buffer(&self) -> &wgpu::Buffer {
+        &self.resources["plants"]
+    }
+
+    /// The most plants that the buffer holds: the densest biome's, with half as many to spare.
+    pub fn capacity(&self) -> u32 {
+        ((self.buffer().size() - HEADER_BYTES) / PLANT_BYTES) as u32
+    }
+
+    /// The point that the positions in the buffer are measured from.
+    pub fn origin(&self) -> DVec3 {
+        self.origin
+    }
+
+    /// The plants as last prepared and submitted, ordered by seed. It blocks.
+    pub fn read(&self, queue: &wgpu::Queue) -> Result<Vec<Plant>> {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let readback =
+            Readback::new(&self.device, &mut encoder, &[(self.buffer(), 0..self.buffer().size())]);
+        queue.submit([encoder.finish()]);
+        let mut plants: Vec<Plant> = readback.wait(&self.device, |bytes| {
+            let count: u32 = bytemuck::pod_read_unaligned(&bytes[..4]);
+            let rows = bytes[HEADER_BYTES as usize..].chunks_exact(PLANT_BYTES as usize);
+            let plant = |row: PlantRow| Plant {
+                position: self.origin + row.position.as_dvec3(),
+                kind: PlantKind::ALL[row.traits as usize & 255],
+                size: row.size,
+                seed: row.seed,
+            };
+            rows.take(count as usize).map(bytemuck::pod_read_unaligned).map(plant).collect()
+        })?;
+        plants.sort_by(|a, b| a.seed.cmp(&b.seed).then(a.position.y.total_cmp(&b.position.y)));
+        Ok(plants)
+    }
+}
+
+impl std::fmt::Debug for Plants {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Plants").field("origin", &self.origin).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::{assert_layout, wgsl_layout};
+
+    #[test]
+    fn a_plant_matches_its_wgsl_twin() {
+        assert_layout!(source(), "Plant", pod PlantRow { position, size, reach, seed, traits, ground });
+        for list in ["PlantList", "NewPlants"] {
+            assert_eq!(
+                wgsl_layout(&source(), list).0,
+                [("count".into(), 0), ("each".into(), HEADER_BYTES)]
+            );
+        }
+    }
+}

@@ -1,0 +1,163 @@
+// The sea has no mesh. Whatever is seen through it shades the water that its ray has crossed, so
+// the depth is known exactly, the shore is a clean line, and a dry cave has no plane across it.
+
+/// What a metre of water takes from light, and what deep water gives back.
+const WATER_DIMMING = vec3f(0.36, 0.075, 0.055);
+const WATER_COLOR = vec3f(0.003, 0.026, 0.052);
+const WATER_INDEX = 1.33;
+
+/// The land in the sea's mirror. Alpha is 0 where the sky shows.
+@group(0) @binding(21) var mirror: texture_2d<f32>;
+
+/// Slope, net and noise of one train of waves at a point of the surface.
+fn wave_train(train: i32, point: vec3f) -> vec4f {
+    let scale = frame.waves[train].w;
+    let across = length(point) * frame.pixel_angle * scale;
+    // Every other train is mirrored, so that the crests cross.
+    let flip = vec2f(1.0, select(1.0, -1.0, (train & 1) == 1));
+    let uv = (frame.waves[train].xz + point.xz * scale) * flip;
+    let bearing = normalize(point.xz + 1e-6) * flip;
+    let stretch = length(point) / (abs(point.y) + 1e-3);
+    var texel: vec4f;
+    if FINE {
+        texel = textureSampleGrad(details, grazing, uv, WAVES, vec2f(-bearing.y, bearing.x) * across, bearing * across * min(stretch, 24.0) * sharpening(stretch));
+    } else {
+        texel = textureSampleLevel(details, repeating, uv, WAVES, log2(across * sqrt(stretch) * f32(textureDimensions(details).x)));
+    }
+    return unpack_pattern(texel) * vec4f(flip, 1.0, 1.0);
+}
+
+struct Waves { normal: vec3f, net: f32, ragged: f32 }
+
+/// `swell` is 0 at the shore to 1 in deep water.
+fn waves_at(point: vec3f, swell: f32) -> Waves {
+    let middle = wave_train(1, point);
+    let large = wave_train(2, point);
+    var slope = 0.55 * middle.xy + 0.5 * swell * large.xy;
+    var net = middle.z;
+    if FINE {
+        let small = wave_train(0, point);
+        let largest = wave_train(3, point);
+        // Gusts roughen the water in patches.
+        slope = (slope + 0.5 * small.xy) * (0.85 + 0.7 * largest.w) + 0.22 * swell * largest.xy;
+        net = 0.5 * (net + small.z) + 0.4 * small.w;
+        if frame.rain > 0.0 { slope += 0.5 * rain_ripples(point); }
+    }
+    slope *= 1.0 + 0.6 * frame.rain - 0.5 * frame.fog;
+    return Waves(normalize(vec3f(-slope.x, 1.0, -slope.y)), net, middle.w + large.w);
+}
+
+/// What falls on level water.
+fn light_on_water(sun: f32) -> vec3f {
+    return light.key * (sun * saturate(frame.key.y)) + ambient_light(UP);
+}
+
+/// The light that reaches the bed, as a share of that at the surface.
+fn light_on_bed(position: vec3f) -> vec3f {
+    let depth = max(frame.sea - position.y, 0.0);
+    var focus = 0.0;
+    if FINE && depth < 25.0 {
+        let caustics = wave_train(0, position).z + 0.6 * wave_train(1, position).z;
+        focus = caustics * ease(0.0, 0.8, depth) * ease(25.0, 3.0, depth) * (1.0 - frame.overcast) * saturate(3.0 * frame.sun.y);
+    }
+    return exp(-WATER_DIMMING * depth) * (1.0 + 0.55 * focus);
+}
+
+/// How far the wash has lifted the water's edge, in metres.
+fn wash_at(position: vec3f) -> f32 {
+    let place = in_tiles(position, 3).xz;
+    return 0.07 * sin(TAU * (frame.beat * 80.0 + 0.3 * sin(TAU * 3.0 * place.x) + 0.3 * sin(TAU * 2.0 * (place.y + place.x))));
+}
+
+fn reflection(ray: vec3f, normal: vec3f, pixel: vec2f) -> vec3f {
+    var back = reflect(ray, normal);
+    // At a grazing angle, the faces of waves that lean away are hidden.
+    back = normalize(vec3f(back.x, abs(back.y) + 0.05, back.z));
+    var color = sky_light(back);
+    if FINE {
+        let clouds = flat_clouds(back);
+        color = mix(color, color * clouds.a + clouds.rgb, 0.7);
+    }
+    color = mix(color, light.murk_color, saturate(light.murk * 600.0));
+    if REFLECTIONS {
+        let lean = vec2f(dot(normal.xz, normalize(frame.right).xz), dot(normal.xz, ray.xz));
+        let land = textureSampleLevel(mirror, clamped, pixel / frame.size + lean * vec2f(0.05, 0.16) * (0.25 - ray.y), 0.0);
+        color = mix(color, color * (1.0 - land.a) + land.rgb, 0.9);
+    }
+    return color;
+}
+
+/// The light that leaves the surface on the ray to `bed`, which sends `radiance` and is `depth` down.
+fn sea_from_above(radiance: vec3f, bed: vec3f, depth: f32, pixel: vec2f) -> vec3f {
+    let point = bed * (frame.sea / bed.y);
+    let away = length(point);
+    let ray = point / away;
+    let waves = waves_at(point, ease(0.0, 4.0, depth));
+    var sun = 1.0;
+    if FINE { sun = shadow_at(point, UP) * cloud_shade(point); }
+
+    let descent = sqrt(1.0 - (1.0 - ray.y * ray.y) / (WATER_INDEX * WATER_INDEX));
+    let through = exp(-WATER_DIMMING * depth / descent);
+    let body = WATER_COLOR * (light_on_water(0.4 + 0.6 * sun) + lamp_light(point));
+    var color = mix(body, radiance, through);
+
+    // Waves too small to see still scatter the sun's image, and still show their near sides.
+    let unseen = ease(1.0, 3.6, log2(1.0 + away * frame.pixel_angle / (0.02 - 0.2 * ray.y)) * 0.5 + 1.0);
+    let mirrored = fresnel(vec3f(0.02), max(dot(waves.normal, -ray), 0.0) + 0.04 + 0.1 * unseen) * ease(0.0, 0.08, depth);
+    color = mix(color, reflection(ray, waves.normal, pixel), mirrored);
+    color += min(light.key * sun * highlight(waves.normal, -ray, frame.key, mix(0.16, 0.36, unseen), vec3f(0.02)), vec3f(12.0)) * (1.0 - frame.overcast);
+
+    // Lines of foam run up the shallows and gather at the edge.
+    let breaker = fract(depth * 1.1 + frame.beat * 80.0 + 0.5 * waves.ragged);
+    let surf = ease(0.22, 0.0, depth) + 0.62 * ease(1.6, 0.2, depth) * ease(0.0, 0.08, breaker) * ease(0.6, 0.08, breaker);
+    let foam = ease(0.4, 1.1, surf * (0.85 + 0.8 * waves.net + 0.5 * waves.ragged)) * ease(0.0, 0.02, depth) * (1.0 - 0.65 * unseen);
+    return mix(color, 0.75 * light_on_water(sun), 0.85 * foam);
+}
+
+/// What an eye under water sees on the ray to `position`, which sends `radiance`.
+fn sea_from_below(radiance: vec3f, position: vec3f) -> vec3f {
+    var away = length(position);
+    let ray = position / away;
+    let daylight = light_on_water(1.0) * exp(-WATER_DIMMING * frame.sea * 0.6);
+    let body = WATER_COLOR * vec3f(3.0, 3.6, 2.6) * daylight;
+    var color = radiance;
+    if position.y > frame.sea {
+        away = frame.sea / ray.y;
+        let normal = -waves_at(ray * away, 1.0).normal;
+        // The sky fits in a window overhead. Outside it, the surface mirrors the deep.
+        let out = refract(ray, normal, WATER_INDEX);
+        let escaping = select(0.0, 1.0 - fresnel(vec3f(0.02), dot(out, -normal)).x, any(out != vec3f(0.0)));
+        let sky = 1.5 * sky_light(out + 1e-4) + 0.5 * ambient_light(UP) + light.key * 6.0 * pow(saturate(dot(out, frame.key)), 60.0);
+        color = mix(body * (0.9 + 3.0 * dot(normal.xz, ray.xz)), sky, escaping);
+    }
+    return mix(body * exp(1.1 * ray.y), color, exp(-(0.5 * WATER_DIMMING + 0.012) * away));
+}
+
+/// Where the air ends on the ray to a point: there, or at the sea's surface.
+fn end_of_air(position: vec3f, floodable: f32) -> vec3f {
+    let is_bed = floodable > 0.5 && frame.sea < 0.0 && position.y < frame.sea;
+    return position * select(1.0, frame.sea / position.y, is_bed);
+}
+
+/// What the eye sees of ground that sends `radiance`, through the sea and through `veil`.
+fn through_sea(radiance: vec3f, position: vec3f, floodable: f32, veil: Veil, pixel: vec2f) -> vec3f {
+    if light.underwater > 0.0 { return sea_from_below(radiance * light_on_bed(position), position); }
+    var color = radiance;
+    if floodable > 0.5 && frame.sea < 0.0 && position.y < min(frame.sea + 0.07, 0.5 * frame.sea) {
+        let depth = frame.sea + wash_at(position) - position.y;
+        if depth > 0.0 { color = sea_from_above(radiance * light_on_bed(position), position, depth, pixel); }
+    }
+    return veiled(color, veil);
+}
+
+struct Waterline { @builtin(frag_depth) depth: f32 }
+
+/// The depth of the surface, so that it hides the sunken parts of what the host draws afterwards.
+@fragment
+fn waterline(at: Screen) -> Waterline {
+    let ray = ray_through(at.uv);
+    if ray.y * frame.sea <= 0.0 || light.underground > 0.5 || (frame.sea > 0.0 && light.underwater == 0.0) { discard; }
+    let clip = lens.clip_from_eye * vec4f(ray * (frame.sea / ray.y), 1.0);
+    if clip.z < 0.0 || clip.z > clip.w { discard; }
+    return Waterline(clip.z / clip.w);
+}

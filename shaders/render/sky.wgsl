@@ -1,0 +1,36 @@
+// What shows where there is no ground: the sky, and the open sea.
+
+fn stars(ray: vec3f) -> f32 {
+    let place = ray * 130.0;
+    let luck = random(vec3i(floor(place)));
+    let apart = length(cross(ray, floor(place) + 0.25 + 0.5 * luck.xyz)) / 130.0;
+    let brightness = ease(0.9, 1.0, luck.w);
+    return brightness * brightness * brightness * ease(max(frame.pixel_angle, 8e-4), 0.0, apart);
+}
+
+/// The sun, the moon and the stars.
+fn heavens(ray: vec3f) -> vec3f {
+    let apart = distance(ray, frame.key);
+    let disc = ease(0.011 + frame.pixel_angle, 0.009, apart);
+    var sum = light.key * (40.0 * disc + 1.2 * exp(-apart * 45.0));
+    if frame.sun.y < -0.05 { sum += 1.2 * stars(ray) * ease(-0.05, -0.2, frame.sun.y) * ease(0.0, 0.25, ray.y); }
+    return sum * ease(-0.004, 0.01, ray.y) * (1.0 - frame.overcast);
+}
+
+@fragment
+fn sky_fragment(at: Screen) -> @location(0) vec4f {
+    if frame.debug == DEBUG_NORMALS { return vec4f(0.0, 0.0, 0.0, 1.0); }
+    let ray = normalize(ray_through(at.uv));
+    var color: vec3f;
+    if light.underwater > 0.0 {
+        color = sea_from_below(vec3f(0.0), ray * 1e5);
+    } else if frame.sea < 0.0 && frame.sea > ray.y * frame.view_distance {
+        let point = ray * (frame.sea / ray.y);
+        color = veiled(sea_from_above(vec3f(0.0), point, 1e3, at.pixel.xy), veil_to(point, 1.0));
+    } else {
+        let clouds = clouds_seen(at.uv, ray);
+        color = (sky_light(ray) + heavens(ray) * clouds.a) * clouds.a + clouds.rgb;
+        color = veiled(color, murky(Veil(vec3f(1.0), vec3f(0.0)), ray * frame.view_distance, 1.0));
+    }
+    return develop(color, at.pixel.xy);
+}
