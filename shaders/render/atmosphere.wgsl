@@ -123,7 +123,7 @@ fn haze_to(position: vec3f) -> Veil {
 fn veil_to(position: vec3f, sky: f32) -> Veil {
     let away = length(position);
     var veil = haze_to(position);
-    let gone = ease(0.7, 1.0, away / frame.view_distance);
+    let gone = ease(0.75, 1.0, away / frame.view_distance);
     if gone > 0.0 { veil = layered(veil, sky_light(position / away), 1.0 - gone); }
     return murky(veil, position, sky);
 }

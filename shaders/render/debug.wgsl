@@ -31,7 +31,7 @@ fn label_color(number: u32) -> vec3f {
 }
 
 @vertex
-fn debug_vertex(packed: PackedVertex) -> DebugGround {
+fn debug_vertex(packed: PackedVertex, @builtin(vertex_index) index: u32) -> DebugGround {
     let v = terrain_vertex(packed);
     var color = v.color;
     switch frame.debug {
@@ -44,7 +44,9 @@ fn debug_vertex(packed: PackedVertex) -> DebugGround {
         }
         default: {}
     }
-    let parity = orogen_cell(packed.shape.x) & vec3i(1);
+    // A block's quad has four vertices of its own, one after the other.
+    let is_block = (packed.shape.x & OROGEN_BLOCK) != 0u;
+    let parity = select(orogen_cell(packed.shape.x), vec3i(vec3u(index, 0u, index >> 1u)), is_block) & vec3i(1);
     let channel = vec4f(vec4i(parity.x + 2 * parity.z) == vec4i(0, 1, 2, 3));
     return DebugGround(v.clip, v.position, vec4f(v.normal, v.crease), color, v.in_chunk, channel * f32(1 - parity.y), channel * f32(parity.y));
 }

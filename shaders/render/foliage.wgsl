@@ -97,6 +97,7 @@ struct Sitting {
     @location(1) normal: vec4f,
     @location(2) @interpolate(flat) part: u32,
     @location(3) @interpolate(flat) layer: u32,
+    @location(4) height: f32,
 }
 
 /// The instance is the layer of `likenesses` to draw.
@@ -106,14 +107,14 @@ fn sitting_vertex(v: ModelVertex, @builtin(instance_index) layer: u32) -> Sittin
     let angle = circle(0.25 * f32(layer / 2u % ELEVATIONS) / f32(ELEVATIONS));
     let axes = likeness_axes(vec3f(0.0, angle.y, angle.x));
     let place = (v.position - species.centre * UP) * axes / species.radius;
-    return Sitting(vec4f(place.xy, 0.5 + 0.49 * place.z, 1.0), v.uv, vec4f(v.normal * axes, v.openness), v.part, layer);
+    return Sitting(vec4f(place.xy, 0.5 + 0.49 * place.z, 1.0), v.uv, vec4f(v.normal * axes, v.openness), v.part, layer, v.position.y);
 }
 
 @fragment
 fn sitting_fragment(v: Sitting) -> @location(0) vec4f {
     let card = textureSample(leaves, clamped, v.uv, min(v.part, FROND));
     let cover = leaf_cover(card.a, v.uv, textureDimensions(leaves).x);
-    if v.part <= FROND && cover < 0.5 { discard; }
+    if (v.part <= FROND && cover < 0.5) || v.height < -0.1 { discard; }
     if v.layer % 2u == 1u { return vec4f(0.5 + 0.5 * normalize(v.normal.xyz), 1.0); }
     let shade = v.normal.w * select(0.75, card.r / max(card.a, 1e-3), v.part <= FROND);
     return select(vec4f(shade, 0.0, 0.0, 1.0), vec4f(0.0, shade, 1.0, 1.0), v.part == BARK || v.part == BOULDER);

@@ -190,7 +190,7 @@ fn draw_noises(at: Screen) -> @location(0) vec4f {
         fractal(at.uv, vec2f(5.0), 6, 0.72, 60),
         gradient_noise(at.uv, vec2f(3.0), 61),
         gradient_noise(at.uv + 0.17, vec2f(3.0), 62),
-        heaps + 0.5 * fractal(at.uv, vec2f(5.0), 5, 0.55, 65),
+        0.8 * heaps + 0.42 * fractal(at.uv, vec2f(5.0), 6, 0.68, 65),
     );
 }
 

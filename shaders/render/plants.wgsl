@@ -95,7 +95,7 @@ fn dressed(shape: DrawnPlant, plant: Plant) -> DrawnPlant {
     let ground = orogen_linear(plant_ground_color(plant));
     var leaf = leaf_color(species, luck, temperature);
     var bark = palette.species[species].bark * (0.75 + 0.5 * luck.y);
-    if species == PLANT_GRASS { leaf = in_season(ground * tint(0.15 + 0.4 * (luck.x - 0.5), 1.6 * luck.w * luck.w - 0.3), temperature, 1.0); }
+    if species == PLANT_GRASS { leaf = in_season(ground * tint(0.4 * (luck.x - 0.5) - 0.05, 1.3 * luck.w * luck.w - 0.6), temperature, 1.0); }
     if species == PLANT_SHRUB { leaf = mix(leaf, 0.55 * ground, 0.4); }
     if species == PLANT_ROCK { bark = mix(bark, 0.7 * ground, 0.35); }
     var exposure = exposure_of(vec3f(1.0, plant_wetness(plant), temperature), 1.0, 0.0);
@@ -192,6 +192,8 @@ struct Foliage {
     normal: vec3f,
     /// 1 for a leaf, which light goes round and through.
     thin: f32,
+    /// 1 where no shadow map has its own leaves.
+    unmapped: f32,
 }
 
 fn mesh_foliage(v: DrawnPlant) -> Foliage {
@@ -200,15 +202,15 @@ fn mesh_foliage(v: DrawnPlant) -> Foliage {
     let kept = max(card.a * f32(card.b >= 0.85 * v.leaf.w * card.a), card.g);
     let cover = select(1.0, leaf_cover(kept, v.uv, textureDimensions(leaves).x), v.part <= FROND);
     let normal = normalize(v.normal.xyz);
-    if v.part <= FROND { return Foliage(cover, vec2f(v.normal.w * card.r / max(card.a, 1e-3), 0.0), normal, 1.0); }
-    return Foliage(cover, 0.75 * v.normal.w * select(vec2f(0.0, 1.0), vec2f(1.0, 0.0), v.part == FLESH), normal, 0.4 * f32(v.part == FLESH));
+    if v.part <= FROND { return Foliage(cover, vec2f(v.normal.w * card.r / max(card.a, 1e-3), 0.0), normal, 1.0, f32(!SHADOWS)); }
+    return Foliage(cover, 0.75 * v.normal.w * select(vec2f(0.0, 1.0), vec2f(1.0, 0.0), v.part == FLESH), normal, 0.15 * f32(v.part == FLESH), 0.0);
 }
 
 fn likeness_foliage(v: DrawnPlant) -> Foliage {
     let texel = textureSample(likenesses, clamped, v.uv, v.part);
     let whole = max(texel.a, 1e-3);
     let leafy = (texel.a - texel.b) * (1.0 - 0.75 * v.leaf.w * ease(0.8, 0.35, texel.r / whole));
-    return Foliage(leaf_cover(leafy + texel.b, v.uv, textureDimensions(likenesses).x), texel.rg / whole, UP, 1.0 - texel.b / whole);
+    return Foliage(leaf_cover(leafy + texel.b, v.uv, textureDimensions(likenesses).x), texel.rg / whole, UP, 1.0 - texel.b / whole, 1.0);
 }
 
 fn likeness_normal(v: DrawnPlant) -> vec3f {
@@ -226,7 +228,9 @@ fn plant_radiance(v: DrawnPlant, foliage: Foliage, open: f32) -> vec3f {
     let shade = 1.45 * foliage.shades;
     let albedo = mix(v.leaf.rgb * shade.x + v.bark.rgb * shade.y, SNOW_COLOR * min(0.3 + shade.x + shade.y, 1.0), 0.75 * snow);
     let facing = dot(foliage.normal, frame.key);
-    let sun = v.through.w * shadow_at(v.position, 0.5 * foliage.normal + frame.key);
+    let own_shade = mix(1.0, ease(-0.55, 0.75, facing + 1.2 * (foliage.shades.x + foliage.shades.y - 0.6)), foliage.unmapped);
+    // Light bounces from leaf to leaf into the shade.
+    let sun = v.through.w * mix(0.13 * foliage.thin, 1.0, own_shade * shadow_at(v.position + 0.3 * foliage.thin * frame.key, 0.5 * foliage.normal + frame.key));
     let ray = normalize(v.position);
     let against = saturate(dot(ray, frame.key));
     let shining_through = foliage.thin * (0.1 + 0.7 * against * against * against) * vec3f(1.1, 1.1, 0.45) * (1.0 - snow);

@@ -46,7 +46,7 @@ impl Quality {
         render_scale: 0.5,
         antialias: false,
         voxel_pixels: 64.0,
-        view_distance: 8000.0,
+        view_distance: 20_000.0,
         fine_shading: false,
         shadow_cascades: 0,
         shadow_size: 1024,

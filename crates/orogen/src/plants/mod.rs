@@ -87,7 +87,7 @@ pub struct Plant {
 /// | Trees | A biome's `cover` and `patches`, but not sand or snow; a yearly mean above 0 °C | 1 in 16 m² |
 /// | Shrubs | The same, at any temperature | 1 in 16 m² |
 /// | Rocks | A biome's `cover` and `patches`, but not snow | 1 in 64 m² |
-/// | Grass | Materials with the texture `grass` | 6 a m² |
+/// | Grass | Materials with the texture `grass`, in the smooth style | 6 a m² |
 ///
 /// None is under the sea or within 0.5 m of its level, underground, or on a slope over 45°.
 pub struct Plants {

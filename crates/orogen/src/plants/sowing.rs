@@ -1,7 +1,7 @@
 //! What the placement pass is told: its grids about the eye, and the world's rules.
 
 use super::PlantKind;
-use crate::{Biome, Material, Texture, World};
+use crate::{Biome, Material, Style, Texture, World};
 use encase::ShaderType;
 use glam::{DVec3, IVec2, Vec2, Vec3, Vec3Swizzles};
 
@@ -92,6 +92,10 @@ impl Sowing {
             sea: world.sea_level().map_or(-1e30, |level| (level - eye.y) as f32),
             slack: slack(distance),
         };
+        if world.style() == Style::Blocks {
+            // Turf and a tree's leaves are both blocks of the same texture.
+            sowing.grids[3].reach = 0.0;
+        }
         for (index, fullest) in sowing.fullest().into_iter().enumerate() {
             sowing.grids[index].reach *= f32::from(fullest > 0.0);
         }
