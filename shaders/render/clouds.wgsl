@@ -11,8 +11,8 @@ const CLOUD_PER_METRE = 0.012;
 /// Positive under a cloud, and about 1 under the tallest. `blur` is a mip level.
 fn cloud_cover(place: vec2f, blur: f32) -> f32 {
     let uv = (place + frame.in_clouds) / CLOUD_PERIOD;
-    var heaps = textureSampleLevel(noises, repeating, uv * 6.0, blur).a;
-    if FINE { heaps += 0.25 * textureSampleLevel(noises, repeating, uv.yx, 0.0).a; }
+    var heaps = textureSampleLevel(noises, repeating, uv * 5.0, blur).a;
+    if FINE { heaps += 0.45 * textureSampleLevel(noises, repeating, uv.yx, 0.0).a; }
     return 1.5 * (heaps + 1.7 * frame.cloudiness - 0.85);
 }
 
@@ -31,7 +31,7 @@ fn cloud_ceiling() -> f32 {
 fn cloud_light(depth: f32, height: f32, cosine: f32) -> vec3f {
     let direct = exp(-depth) * (0.55 + 0.3 * forward_lobe(cosine, 0.6)) + 0.55 * exp(-0.2 * depth);
     let around = light.ambient + light.ambient_slope[1] * (0.3 + 0.7 * height);
-    return light.key * direct + around * mix(vec3f(0.85, 0.95, 1.1) * (0.95 + 0.8 * height), vec3f(0.5 + 0.9 * exp(-0.12 * depth)), frame.overcast);
+    return light.key * direct + around * mix(vec3f(0.85, 0.95, 1.1) * (0.8 + 0.7 * height), vec3f(0.5 + 0.9 * exp(-0.12 * depth)), frame.overcast);
 }
 
 /// Clouds of this light and opacity, with the air before them. Alpha is what they let through.
@@ -52,10 +52,10 @@ fn flat_clouds(ray: vec3f) -> vec4f {
 /// 0 to about 1. `rough` adds the smallest billows.
 fn cloud_density(position: vec3f, rough: bool) -> f32 {
     let height = (position.y - cloud_ceiling()) / CLOUD_DEPTH;
-    var body = min(cloud_cover(position.xz, 0.0), 1.3) - 0.95 * height * height - 0.2 * height - 0.6 * ease(0.13, 0.0, height) + 0.36;
+    var body = min(cloud_cover(position.xz, 0.0), 1.3) - 0.95 * height * height - 0.2 * height - 0.6 * ease(0.13, 0.0, height) + 0.31;
     if body <= 0.0 || height > 1.0 { return 0.0; }
     let place = (position + vec3f(frame.in_clouds.x, -cloud_ceiling(), frame.in_clouds.y)) / CLOUD_PERIOD;
-    body -= 0.75 * textureSampleLevel(billows, repeating, place * 60.0, 0.0).r;
+    body -= 0.66 * textureSampleLevel(billows, repeating, place * 60.0, 0.0).r;
     if rough { body -= 0.3 * (textureSampleLevel(billows, repeating, place * 230.0, 0.0).r - 0.5); }
     return (0.55 * saturate(7.0 * body) + 0.6 * saturate(1.3 * body)) * ease(1.0, 0.85, height);
 }

@@ -176,7 +176,9 @@ fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
     let clearance = 0.12 * v.normal.w * (1.0 - saturate(v.finish.w)) * ease(0.5, 0.1, dot(at.normal, frame.key));
     let open = occlusion_at(v.pixel.xy, v.position);
     s.sun = sun_share(v.position + at.normal * clearance, at.normal, climate.x) * ease(-0.08, 0.1, dot(at.normal, frame.key)) * mix(0.7, 1.0, open);
+    // Under trees, light also comes green through the leaves.
     s.sky = sky_share(climate.x) * open;
+    s.sun = max(s.sun, 0.09 * saturate(v.canopy.a));
     s.albedo *= mix(1.0, open, 0.6 * light.underground);
 
     let veil = veil_to(end_of_air(v.position, v.climate.w), climate.x);

@@ -71,7 +71,7 @@ fn leaf_color(species: u32, luck: vec4f, temperature: f32) -> vec3f {
 }
 
 struct DrawnPlant {
-    @builtin(position) pixel: vec4f,
+    @builtin(position) @invariant pixel: vec4f,
     @location(0) uv: vec2f,
     @location(1) position: vec3f,
     /// For a likeness, the direction to the viewer. w is the openness, or ±1 for a likeness's flip.
@@ -230,7 +230,7 @@ fn plant_radiance(v: DrawnPlant, foliage: Foliage, open: f32) -> vec3f {
     let facing = dot(foliage.normal, frame.key);
     let own_shade = mix(1.0, ease(-0.55, 0.75, facing + 1.2 * (foliage.shades.x + foliage.shades.y - 0.6)), foliage.unmapped);
     // Light bounces from leaf to leaf into the shade.
-    let sun = v.through.w * mix(0.13 * foliage.thin, 1.0, own_shade * shadow_at(v.position + 0.3 * foliage.thin * frame.key, 0.5 * foliage.normal + frame.key));
+    let sun = v.through.w * mix(0.07 + 0.08 * foliage.thin, 1.0, own_shade * shadow_at(v.position + 0.3 * foliage.thin * frame.key, 0.5 * foliage.normal + frame.key));
     let ray = normalize(v.position);
     let against = saturate(dot(ray, frame.key));
     let shining_through = foliage.thin * (0.1 + 0.7 * against * against * against) * vec3f(1.1, 1.1, 0.45) * (1.0 - snow);
@@ -240,41 +240,50 @@ fn plant_radiance(v: DrawnPlant, foliage: Foliage, open: f32) -> vec3f {
     return veiled(albedo * sum, Veil(v.through.rgb, v.glow));
 }
 
+/// Leaves lie many deep, so plants are drawn twice: cut out into the depth buffer, and then shaded
+/// where that kept them.
 struct Cutout { @location(0) color: vec4f, @builtin(sample_mask) samples: u32 }
 
-/// How many of a pixel's samples a cover takes. Its edge is made about a pixel wide.
-fn samples_covered(cover: f32) -> u32 {
-    return u32(saturate((cover - 0.5) / clamp(fwidth(cover), 1e-3, 0.6) + 0.5) * f32(SAMPLES) + 0.5);
-}
-
-fn cut_out(v: DrawnPlant, foliage: Foliage, samples: u32) -> Cutout {
-    let radiance = plant_radiance(v, foliage, mix(0.35, 1.0, occlusion_at(v.pixel.xy, v.position)));
-    return Cutout(develop(radiance, v.pixel.xy), (1u << samples) - 1u);
+/// The samples of a pixel that a cover takes. Its edge is made about a pixel wide.
+fn cut_out(cover: f32) -> Cutout {
+    let samples = u32(saturate((cover - 0.5) / clamp(fwidth(cover), 1e-3, 0.6) + 0.5) * f32(SAMPLES) + 0.5);
+    if samples == 0u { discard; }
+    return Cutout(vec4f(0.0), (1u << samples) - 1u);
 }
 
 @fragment
-fn mesh_fragment(v: DrawnPlant) -> Cutout {
+fn mesh_cutout(v: DrawnPlant) -> Cutout {
+    return cut_out(mesh_foliage(v).cover);
+}
+
+@fragment
+fn likeness_cutout(v: DrawnPlant) -> Cutout {
+    return cut_out(likeness_foliage(v).cover);
+}
+
+fn plant_color(v: DrawnPlant, foliage: Foliage) -> vec4f {
+    return develop(plant_radiance(v, foliage, mix(0.5, 1.0, occlusion_at(v.pixel.xy, v.position))), v.pixel.xy);
+}
+
+@fragment
+fn mesh_fragment(v: DrawnPlant) -> @location(0) vec4f {
     var foliage = mesh_foliage(v);
-    let samples = samples_covered(foliage.cover);
     let across = dpdx(v.uv);
     let down = dpdy(v.uv);
-    if samples == 0u { discard; }
     if v.part > FROND {
         let texel = sample_pattern(select(WOOD, ROCK, v.part == BOULDER), v.uv, across, down);
         foliage.shades *= exp2(1.6 * texel.z);
         let axes = likeness_axes(foliage.normal);
         foliage.normal = bumped(foliage.normal, 0.7 * (axes[0] * texel.x + axes[1] * texel.y));
     }
-    return cut_out(v, foliage, samples);
+    return plant_color(v, foliage);
 }
 
 @fragment
-fn likeness_fragment(v: DrawnPlant) -> Cutout {
+fn likeness_fragment(v: DrawnPlant) -> @location(0) vec4f {
     var foliage = likeness_foliage(v);
     foliage.normal = likeness_normal(v);
-    let samples = samples_covered(foliage.cover);
-    if samples == 0u { discard; }
-    return cut_out(v, foliage, samples);
+    return plant_color(v, foliage);
 }
 
 @fragment

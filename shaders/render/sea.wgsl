@@ -2,7 +2,7 @@
 // the depth is known exactly, the shore is a clean line, and a dry cave has no plane across it.
 
 /// What a metre of water takes from light, and what deep water gives back.
-const WATER_DIMMING = vec3f(0.36, 0.075, 0.055);
+const WATER_DIMMING = vec3f(0.4, 0.085, 0.052);
 const WATER_COLOR = vec3f(0.003, 0.026, 0.052);
 const WATER_INDEX = 1.33;
 
@@ -33,13 +33,13 @@ struct Waves { normal: vec3f, net: f32, ragged: f32 }
 fn waves_at(point: vec3f, swell: f32) -> Waves {
     let middle = wave_train(1, point);
     let large = wave_train(2, point);
-    var slope = 0.55 * middle.xy + 0.5 * swell * large.xy;
+    var slope = 0.42 * middle.xy + 0.3 * swell * large.xy;
     var net = middle.z;
     if FINE {
         let small = wave_train(0, point);
         let largest = wave_train(3, point);
         // Gusts roughen the water in patches.
-        slope = (slope + 0.5 * small.xy) * (0.85 + 0.7 * largest.w) + 0.22 * swell * largest.xy;
+        slope = (slope + 0.5 * small.xy) * (0.85 + 0.7 * largest.w) + 0.1 * swell * largest.xy;
         net = 0.5 * (net + small.z) + 0.4 * small.w;
         if frame.rain > 0.0 { slope += 0.5 * rain_ripples(point); }
     }

@@ -59,12 +59,12 @@ fn light_frame() {
         let bearing = circle(0.618034 * f32(i)) * sqrt(1.0 - rise * rise);
         let sky = raw_sky(vec3f(bearing.x, rise, bearing.y));
         // Clouds whiten the light of the sky.
-        let share = (mix(sky, vec3f(luminance(sky)), 0.2) + 0.08 * frame.cloudiness * key) / f32(RAYS);
+        let share = (mix(sky, vec3f(luminance(sky)), 0.2) * mix(1.25, 1.0, frame.overcast) + 0.12 * frame.cloudiness * key) / f32(RAYS);
         mean += 0.5 * share;
         slope += mat3x3f(share * bearing.x, share * rise, share * bearing.y);
     }
     let level = key * max(frame.key.y, 0.0) + mean + slope[1];
-    let bounce = level * vec3f(0.15, 0.14, 0.09);
+    let bounce = level * vec3f(0.18, 0.17, 0.11);
     slope[1] -= 0.5 * bounce;
 
     now.exposure = 1.8 * pow(luminance(level + 0.25 * key) + 0.012, -0.52);
@@ -76,7 +76,7 @@ fn light_frame() {
     let dust = frame.dry * mix(1.6e-4, 0.5e-4, damp);
     let mist = frame.fog * mix(0.0015, 0.006, damp) + (3e-4 * frame.rain + 6e-4 * frame.snow) * (0.3 + 0.7 * damp) + 1.2e-5 * ease(0.7, 1.0, now.wetness);
     now.murk = dust + mist;
-    let glow = mix(0.3 * now.key * saturate(frame.key.y + 0.3), vec3f(0.0), frame.overcast) + mix(2.0, 1.8, frame.overcast) * mean * now.exposure;
+    let glow = mix(0.3 * now.key * saturate(frame.key.y + 0.3), vec3f(0.0), frame.overcast) + mix(1.6, 1.8, frame.overcast) * mean * now.exposure;
     now.murk_color = mix(glow, luminance(glow) * vec3f(1.25, 0.98, 0.66), dust / (now.murk + 1e-9));
     new_light = now;
 }

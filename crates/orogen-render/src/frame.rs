@@ -103,7 +103,7 @@ impl Frame {
         let sun = sun(conditions);
         let is = |weather: Weather| f32::from(conditions.weather == weather);
         let (cloudiness, overcast) = match conditions.weather {
-            Weather::Clear => (0.36, 0.0),
+            Weather::Clear => (0.3, 0.0),
             Weather::Rain => (0.85, 1.0),
             Weather::Snow => (0.8, 0.92),
             Weather::Dry => (0.0, 0.0),

@@ -3,7 +3,7 @@
 use crate::{
     flora::{Flora, MESH_ROOM},
     gpu::{buffer, encode},
-    pipelines::Solids,
+    pipelines::{PlantDraws, Solids},
     program::{Draw, Kernel, Resources, VIEW_GROUP},
 };
 use encase::ShaderType;
@@ -108,6 +108,16 @@ impl Lens {
         resources: &Resources,
     ) {
         self.draw_ground(pass, &solids.ground, resources);
+        self.draw_plants(pass, &solids.plants, flora, resources);
+    }
+
+    pub fn draw_plants(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        plants: &PlantDraws,
+        flora: &Flora,
+        resources: &Resources,
+    ) {
         let Some(chosen) = &self.chosen else { return };
         pass.set_index_buffer(flora.indices.slice(..), wgpu::IndexFormat::Uint16);
         pass.set_vertex_buffer(1, flora.vertices.slice(..));
@@ -119,10 +129,10 @@ impl Lens {
                 pass.draw_indexed_indirect(&self.draws, list * DRAW_BYTES);
             }
         };
-        if let Some(meshes) = &solids.meshes {
+        if let Some(meshes) = &plants.meshes {
             draw_lists(meshes, 0..SPECIES);
         }
-        draw_lists(&solids.likenesses, SPECIES..SPECIES + 1);
+        draw_lists(&plants.likenesses, SPECIES..SPECIES + 1);
     }
 }
 

@@ -337,6 +337,7 @@ impl PassRenderer {
     pub(crate) fn render_colors(&self, pass: &mut wgpu::RenderPass<'_>) {
         let Some((conditions, debug)) = self.shown else { return };
         let Self { pipelines, resources, lenses: Lenses { camera, .. }, .. } = self;
+        camera.draw_plants(pass, &pipelines.cutouts, &self.flora, resources);
         match debug {
             DebugView::Off => camera.draw(pass, &pipelines.picture, &self.flora, resources),
             _ => camera.draw_ground(pass, &pipelines.debug, resources),

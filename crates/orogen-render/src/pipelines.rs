@@ -7,7 +7,7 @@ use crate::{
     program::{Draw, Geometry, Kernel, Output, Program},
 };
 use orogen::View;
-use wgpu::{Face, FrontFace, PrimitiveState, PrimitiveTopology};
+use wgpu::{CompareFunction, Face, FrontFace, PrimitiveState, PrimitiveTopology};
 
 /// Ambient occlusion, and the depth that it belongs to.
 pub(crate) const OCCLUSION: wgpu::TextureFormat = wgpu::TextureFormat::Rg16Float;
@@ -19,12 +19,16 @@ const CHOSEN: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
     attributes: &wgpu::vertex_attr_array![5 => Uint32],
 };
 
-/// What draws the solid things of a scene in one kind of pass.
-pub(crate) struct Solids {
-    pub ground: Draw,
+pub(crate) struct PlantDraws {
     /// With none, every plant is drawn as its likeness.
     pub meshes: Option<Draw>,
     pub likenesses: Draw,
+}
+
+/// What draws the solid things of a scene in one kind of pass.
+pub(crate) struct Solids {
+    pub ground: Draw,
+    pub plants: PlantDraws,
 }
 
 pub(crate) struct Occlusion {
@@ -42,6 +46,7 @@ pub(crate) struct Pipelines {
     pub occlusion: Option<Occlusion>,
     pub mirror: Option<Solids>,
     pub clouds: Option<Draw>,
+    pub cutouts: PlantDraws,
     pub picture: Solids,
     pub debug: Draw,
     pub sky: Draw,
@@ -71,12 +76,18 @@ fn depth_solids(program: &Program, cull_mode: Option<Face>, slope_scale: f32) ->
     biased.depth.iter_mut().for_each(|depth| depth.bias.slope_scale = slope_scale);
     Solids {
         ground: program.draw(&["ground_depth"], ground(cull_mode, FrontFace::Ccw), &biased),
-        meshes: Some(program.draw(&["mesh_depth_vertex", "mesh_depth_fragment"], meshes(), &plain)),
-        likenesses: program.draw(
-            &["likeness_depth_vertex", "likeness_depth_fragment"],
-            likenesses(),
-            &plain,
-        ),
+        plants: PlantDraws {
+            meshes: Some(program.draw(
+                &["mesh_depth_vertex", "mesh_depth_fragment"],
+                meshes(),
+                &plain,
+            )),
+            likenesses: program.draw(
+                &["likeness_depth_vertex", "likeness_depth_fragment"],
+                likenesses(),
+                &plain,
+            ),
+        },
     }
 }
 
@@ -86,6 +97,8 @@ impl Pipelines {
         solid.multisample.count = target.samples;
         let mut behind = solid.clone();
         behind.depth.iter_mut().for_each(|depth| depth.depth_write_enabled = Some(false));
+        let mut kept = behind.clone();
+        kept.depth.iter_mut().for_each(|depth| depth.depth_compare = Some(CompareFunction::Equal));
         let mut blended = behind.clone();
         blended
             .color
@@ -123,22 +136,38 @@ impl Pipelines {
                     ground(Some(Face::Back), FrontFace::Cw),
                     &offscreen,
                 ),
-                meshes: None,
-                likenesses: program.draw(
-                    &["likeness_vertex", "mirrored_likeness_fragment"],
-                    likenesses(),
-                    &offscreen,
-                ),
+                plants: PlantDraws {
+                    meshes: None,
+                    likenesses: program.draw(
+                        &["likeness_vertex", "mirrored_likeness_fragment"],
+                        likenesses(),
+                        &offscreen,
+                    ),
+                },
             }),
             clouds: (quality.cloud_steps > 0).then(|| program.filler("march_clouds", HALF)),
+            cutouts: PlantDraws {
+                meshes: Some(program.draw(
+                    &["mesh_depth_vertex", "mesh_cutout"],
+                    meshes(),
+                    &unseen,
+                )),
+                likenesses: program.draw(
+                    &["likeness_depth_vertex", "likeness_cutout"],
+                    likenesses(),
+                    &unseen,
+                ),
+            },
             picture: Solids {
                 ground: program.draw(&ground_entries, outsides, &solid),
-                meshes: Some(program.draw(&["mesh_vertex", "mesh_fragment"], meshes(), &solid)),
-                likenesses: program.draw(
-                    &["likeness_vertex", "likeness_fragment"],
-                    likenesses(),
-                    &solid,
-                ),
+                plants: PlantDraws {
+                    meshes: Some(program.draw(&["mesh_vertex", "mesh_fragment"], meshes(), &kept)),
+                    likenesses: program.draw(
+                        &["likeness_vertex", "likeness_fragment"],
+                        likenesses(),
+                        &kept,
+                    ),
+                },
             },
             debug: program.draw(&["debug_vertex", "debug_fragment"], outsides, &solid),
             sky: program.draw(&["screen", "sky_fragment"], Geometry::none(), &behind),
