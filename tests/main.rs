@@ -9,6 +9,8 @@ mod edits;
 mod heightmaps;
 mod levels;
 mod noise;
+mod picture;
+mod plants;
 mod probe;
 mod recipes;
 mod saves;

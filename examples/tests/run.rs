@@ -24,6 +24,23 @@ fn own_renderer_draws_green_ground_under_its_sky() {
 }
 
 #[test]
+fn the_hosts_tower_stands_in_the_ground_and_before_the_sky() {
+    let folder = tempfile::tempdir().unwrap();
+    run(env!("CARGO_BIN_EXE_host_pass"), folder.path());
+    let picture = image::open(folder.path().join("tower.png")).unwrap().into_rgb8();
+    let is_red = |pixel: &image::Rgb<u8>| pixel[0] / 4 > pixel[1];
+    let is_blue = |pixel: &image::Rgb<u8>| pixel[2] > pixel[1];
+    let (middle, left) = (picture.width() / 2, 20);
+    assert!(is_red(&picture[(middle, 80)]) && is_blue(&picture[(left, 80)]));
+    assert!(is_red(&picture[(middle, 150)]) && !is_blue(&picture[(left, 150)]));
+    // Without the ground's depth, the tower would reach the bottom of the picture.
+    assert!(!picture.rows().skip(210).flatten().any(is_red));
+    let is_mixed =
+        |pixel: &&image::Rgb<u8>| pixel[0] > pixel[2] + 30 && pixel[2] > 50 && pixel[1] < 110;
+    assert!(picture.rows().take(100).flatten().filter(is_mixed).count() > 10, "multisampled edges");
+}
+
+#[test]
 fn the_balls_cross_three_chunks_and_end_on_the_floor_of_the_hole() {
     let places = numbers(env!("CARGO_BIN_EXE_physics"));
     assert_eq!(places.len(), 9);

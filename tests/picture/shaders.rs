@@ -1,0 +1,50 @@
+//! The renderer's shaders, for the platforms that no test here runs on.
+
+use naga::{
+    back::{hlsl, msl, spv},
+    valid::{Capabilities, ValidationFlags, Validator},
+};
+use orogen::wgpu::TextureFormat::{Bgra8Unorm, Depth24Plus, Depth32Float, Rgba16Float};
+use orogen_render::{Quality, Target};
+use std::{io::ErrorKind, process::Command};
+
+/// Between them, every switch is both on and off.
+fn variants() -> [String; 2] {
+    let plain = Target::new(Bgra8Unorm, Depth24Plus).with_reversed_depth(false);
+    let rich = Target::new(Rgba16Float, Depth32Float).with_samples(4).with_tone_map(false);
+    [orogen_render::wgsl(plain, Quality::LOW), orogen_render::wgsl(rich, Quality::HIGH)]
+}
+
+#[test]
+fn they_translate_to_msl_hlsl_and_spirv() {
+    for text in variants() {
+        let module = naga::front::wgsl::parse_str(&text).unwrap();
+        let info = Validator::new(ValidationFlags::all(), Capabilities::default())
+            .validate(&module)
+            .unwrap();
+        let options = msl::Options { lang_version: (2, 1), ..Default::default() };
+        let (_, metal) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+        assert!(metal.entry_point_names.iter().all(Result::is_ok));
+        let direct3d =
+            hlsl::Writer::new(&mut String::new(), &Default::default(), &Default::default())
+                .write(&module, &info, None)
+                .unwrap();
+        assert!(direct3d.entry_point_names.iter().all(Result::is_ok));
+        assert!(!spv::write_vec(&module, &info, &Default::default(), None).unwrap().is_empty());
+    }
+}
+
+#[test]
+fn they_pass_tint_where_it_is_installed() {
+    let folder = tempfile::tempdir().unwrap();
+    for text in variants() {
+        let path = folder.path().join("render.wgsl");
+        std::fs::write(&path, text).unwrap();
+        match Command::new("tint").args(["--format", "wgsl"]).arg(&path).output() {
+            Ok(output) => {
+                assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr))
+            }
+            Err(error) => assert_eq!(error.kind(), ErrorKind::NotFound),
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Takes small pictures, and measures them.
+
+use crate::support::{gpu, terrain};
+use glam::Vec3;
+use image::{RgbImage, RgbaImage, buffer::ConvertBuffer};
+use orogen::{Settings, Terrain, World, wgpu};
+use orogen_render::{Camera, Quality, Renderer, Scene, capture};
+use std::path::Path;
+
+const SIZE: [u32; 2] = [256, 144];
+/// References are compared in blocks of this many pixels a side, as adapters differ in single ones.
+const BLOCK: u32 = 8;
+/// The most by which the blocks may differ on average, and any one of them, from 0 to 1.
+const MEAN_TOLERANCE: f32 = 0.012;
+const BLOCK_TOLERANCE: f32 = 0.1;
+
+pub fn cove() -> World {
+    World::from_sources(include_str!("cove.toml"), include_str!("cove.wgsl"))
+        .unwrap()
+        .with_chunk(16)
+        .unwrap()
+}
+
+/// Every effect, over little ground.
+pub fn fine() -> Quality {
+    let mut quality = Quality::HIGH;
+    (quality.voxel_pixels, quality.view_distance) = (60.0, 800.0);
+    (quality.shadow_size, quality.cloud_steps, quality.plant_distance) = (512, 24, 250.0);
+    quality
+}
+
+pub fn rough() -> Quality {
+    let mut quality = Quality::LOW;
+    (quality.render_scale, quality.voxel_pixels, quality.view_distance) = (1.0, 60.0, 800.0);
+    quality
+}
+
+pub fn scene(camera: Camera) -> Scene {
+    Scene::new(camera, SIZE)
+}
+
+pub struct Studio {
+    pub terrain: Terrain,
+    pub renderer: Renderer,
+    format: wgpu::TextureFormat,
+}
+
+impl Studio {
+    pub fn new(world: &World, quality: Quality) -> Self {
+        let format = wgpu::TextureFormat::Rgba8UnormSrgb;
+        let renderer = Renderer::new(&gpu().device, &gpu().queue, format, quality).unwrap();
+        Self { terrain: terrain(world, Settings::default()), renderer, format }
+    }
+
+    pub fn set_target(&mut self, format: wgpu::TextureFormat, quality: Quality) {
+        self.renderer = Renderer::new(&gpu().device, &gpu().queue, format, quality).unwrap();
+        self.format = format;
+    }
+
+    /// Loads what the scene needs, and draws it.
+    pub fn shoot(&mut self, scene: &Scene) -> Picture {
+        self.terrain
+            .settle(&[self.renderer.quality().observer(scene).with_collision_radius(0.0)])
+            .unwrap();
+        self.draw(scene)
+    }
+
+    /// Draws the terrain as it is.
+    pub fn draw(&mut self, scene: &Scene) -> Picture {
+        let (device, queue, [width, height]) = (&gpu().device, &gpu().queue, scene.size);
+        let target = device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: self.format,
+            usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
+            view_formats: &[],
+        });
+        let mut encoder = device.create_command_encoder(&Default::default());
+        self.renderer.prepare(&mut encoder, &self.terrain, scene).unwrap();
+        self.renderer.render(&mut encoder, &target.create_view(&Default::default()));
+        queue.submit([encoder.finish()]);
+        let pixels = capture(device, queue, &target).unwrap();
+        assert!(pixels.chunks(4).all(|pixel| pixel[3] == 255), "the picture is opaque");
+        Picture(RgbaImage::from_raw(width, height, pixels).unwrap().convert())
+    }
+}
+
+/// Its colours are sRGB, from 0 to 1.
+pub struct Picture(RgbImage);
+
+impl Picture {
+    fn colors(&self) -> impl ExactSizeIterator<Item = Vec3> {
+        self.0.pixels().map(|pixel| Vec3::from(pixel.0.map(f32::from)) / 255.0)
+    }
+
+    fn differences(&self, other: &Self) -> Vec<f32> {
+        self.colors().zip(other.colors()).map(|(a, b)| (a - b).abs().max_element()).collect()
+    }
+
+    pub fn mean(&self) -> Vec3 {
+        self.colors().sum::<Vec3>() / self.colors().len() as f32
+    }
+
+    /// The share of its pixels that pass.
+    pub fn share(&self, passes: impl Fn(Vec3) -> bool) -> f32 {
+        self.colors().filter(|color| passes(*color)).count() as f32 / self.colors().len() as f32
+    }
+
+    /// The mean difference between its pixels and another's.
+    pub fn difference(&self, other: &Self) -> f32 {
+        self.differences(other).iter().sum::<f32>() / self.colors().len() as f32
+    }
+
+    /// The mean difference between neighbouring pixels.
+    pub fn grain(&self) -> f32 {
+        let steps =
+            self.colors().zip(self.colors().skip(1)).map(|(a, b)| (a - b).abs().max_element());
+        steps.sum::<f32>() / self.colors().len() as f32
+    }
+
+    fn blocks(&self) -> Self {
+        Self(image::imageops::thumbnail(&self.0, self.0.width() / BLOCK, self.0.height() / BLOCK))
+    }
+
+    /// The picture is left in `target/tmp`: copy it over the reference if the change is meant.
+    #[track_caller]
+    pub fn assert_like_reference(&self, name: &str) {
+        let file = format!("{name}.png");
+        let taken = Path::new(env!("CARGO_TARGET_TMPDIR")).join(&file);
+        self.0.save(&taken).unwrap();
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("picture/references").join(file);
+        let reference = Self(image::open(&path).unwrap().into_rgb8()).blocks();
+        let mean = self.blocks().difference(&reference);
+        let worst = self.blocks().differences(&reference).into_iter().fold(0.0, f32::max);
+        assert!(
+            mean < MEAN_TOLERANCE && worst < BLOCK_TOLERANCE,
+            "{} is off by {mean}, and by {worst} in one block",
+            taken.display()
+        );
+    }
+}
