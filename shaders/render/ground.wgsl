@@ -111,7 +111,7 @@ fn wooded(surface: Surface, at: Footprint, canopy: vec4f, ragged: f32, snow: f32
         crowns += 0.7 * sample_pattern(CANOPY, in_tiles(at.position, size).xz, at.across.xz * scale, at.down.xz * scale);
     }
     let hidden = far * ease(0.05, 0.75, canopy.a * (1.0 + 0.8 * crowns.z + 0.35 * ragged));
-    let color = mix(canopy.rgb / canopy.a * tint(crowns.z, crowns.w + 0.5 * ragged), SNOW_COLOR, 0.16 * snow);
+    let color = mix(canopy.rgb / canopy.a * stand_tint(at.position) * tint(crowns.z, crowns.w + 0.5 * ragged), SNOW_COLOR, 0.16 * snow);
     s.albedo = mix(s.albedo, color, hidden);
     s.normal = normalize(mix(s.normal, bumped(at.normal, vec3f(crowns.x, 0.0, crowns.y)), hidden));
     s.roughness = mix(s.roughness, 1.0, hidden);
@@ -207,7 +207,10 @@ fn coarse_ground_vertex(packed: PackedVertex) -> CoarseGround {
     let ashore = max(f32(v.position.y > frame.sea), 1.0 - floodable);
     let exposure = exposure_of(vec3f(v.sky * ashore, v.wetness, v.temperature), v.normal.y, 0.0);
     var albedo = weathered_color(in_season(v.color, v.temperature, f32(finish.texture == GRASS)), exposure, v.normal.y);
-    let canopy = canopy_over(v, f32(finish.texture == GRASS || finish.texture == SOIL)) * mix(0.3, 1.0, canopy_share(v.position));
+    let woods = canopy_over(v, f32(finish.texture == GRASS || finish.texture == SOIL));
+    let canopy = woods * canopy_share(v.position);
+    // With no shadow maps, this is the trees' shade.
+    albedo *= 1.0 - select(0.55, 0.2, SHADOWS) * woods.a;
     albedo = albedo * (1.0 - canopy.a) + canopy.rgb + 0.1 * exposure.snow * canopy.a;
 
     let lamp = lamp_light(v.position) * saturate(0.2 - 0.8 * dot(v.normal, normalize(v.position)));

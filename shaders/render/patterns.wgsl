@@ -76,28 +76,29 @@ fn nearest(uv: vec2f, cells: vec2f, salt: i32) -> Nearest {
 
 // Each pattern gives its height in tiles, its shade and its hue.
 
-/// Blocks that each lean their own way.
+/// Chiselled faces that each lean their own way, and meet in sharp edges.
 fn facets(uv: vec2f, cells: vec2f, salt: i32) -> vec3f {
     let block = nearest(uv, cells, salt);
-    let height = (dot(block.offset, block.luck.zw - 0.5) + 0.12) * ease(0.0, 0.22, block.gap);
-    return vec3f(height / max(cells.x, cells.y), block.luck.z - 0.5, block.luck.w - 0.5);
+    let face = max(0.06 + 0.16 * block.luck.x + 0.6 * dot(block.offset, block.luck.zw - 0.5), 0.0);
+    let inside = saturate(8.0 * block.gap);
+    return vec3f(min(face, 0.45 * block.gap) / max(cells.x, cells.y), (block.luck.zw - 0.5) * inside);
 }
 
 fn rock_pattern(uv: vec2f, bent: vec2f) -> vec3f {
     let rough = fractal(uv, vec2f(6.0), 6, 0.62, 1);
-    let crack = ease(0.06, 0.0, nearest(bent, vec2f(7.0, 4.0), 2).gap) * ease(0.0, 0.6, gradient_noise(uv, vec2f(5.0), 3));
+    let crack = ease(0.04, 0.0, nearest(bent, vec2f(7.0, 4.0), 2).gap) * ease(0.2, 0.8, gradient_noise(uv, vec2f(5.0), 3));
     let blocks = facets(bent, vec2f(7.0, 4.0), 2) + facets(bent, vec2f(17.0, 11.0), 4) + 0.6 * facets(bent, vec2f(41.0, 31.0), 5);
     let stain = fractal(uv, vec2f(9.0, 3.0), 4, 0.7, 6);
-    return blocks * vec3f(0.75, 0.16, 0.2) + vec3f(0.007 * rough - 0.002 * crack, 0.14 * rough + 0.1 * stain - 0.4 * crack, 0.3 * stain);
+    return blocks * vec3f(0.9, 0.2, 0.2) + vec3f(0.006 * rough - 0.002 * crack, 0.14 * rough + 0.1 * stain - 0.4 * crack, 0.3 * stain);
 }
 
 fn layers_pattern(uv: vec2f, bent: vec2f) -> vec3f {
-    let level = vec2f(uv.x, mix(uv.y, bent.y, 0.2));
+    let level = vec2f(uv.x, mix(uv.y, bent.y, 0.4));
     let beds = fractal(level, vec2f(2.0, 13.0), 4, 0.65, 10);
     let ledges = ease(-0.2, 0.2, beds) + 0.5 * beds;
     let blocks = facets(bent, vec2f(9.0, 5.0), 11) + 0.7 * facets(level, vec2f(15.0, 29.0), 14);
     let rough = fractal(uv, vec2f(12.0), 5, 0.65, 12);
-    return blocks * vec3f(0.55, 0.12, 0.1) + vec3f(0.0035 * ledges + 0.003 * rough, 0.17 * beds + 0.1 * rough, 0.5 * gradient_noise(level, vec2f(1.0, 19.0), 13));
+    return blocks * vec3f(0.8, 0.16, 0.1) + vec3f(0.003 * ledges + 0.003 * rough, 0.17 * beds + 0.13 * rough, 0.3 * gradient_noise(level, vec2f(1.0, 19.0), 13));
 }
 
 /// Round stones in `share` of the cells.
@@ -123,9 +124,10 @@ fn pattern(layer: u32, uv: vec2f) -> vec3f {
     let grain = wrapped(floor(uv * 512.0), vec2f(512.0), 92).x - 0.5;
     let lumps = fractal(uv, vec2f(5.0), 6, 0.72, 93 + i32(layer));
     let tint = fractal(uv, vec2f(4.0), 4, 0.7, 94);
+    let jagged = uv + 0.0022 * vec2f(fractal(uv, vec2f(17.0), 3, 0.8, 95), fractal(uv, vec2f(17.0), 3, 0.8, 96));
     switch layer {
-        case ROCK: { return rock_pattern(uv, bent) + vec3f(0.0, 0.12 * grain, 0.0); }
-        case LAYERS: { return layers_pattern(uv, bent) + vec3f(0.0, 0.1 * grain, 0.0); }
+        case ROCK: { return rock_pattern(uv, jagged) + vec3f(0.0, 0.12 * grain, 0.0); }
+        case LAYERS: { return layers_pattern(uv, jagged) + vec3f(0.0, 0.1 * grain, 0.0); }
         case GRAVEL: { return max(pebbles(bent, 19.0, 0.5, 20), pebbles(bent, 47.0, 1.0, 21)) + vec3f(0.002 * lumps, 0.15 * grain, 0.2 * tint); }
         case SOIL: { return 0.6 * pebbles(bent, 37.0, 0.15, 22) + vec3f(0.005 * lumps, 0.2 * lumps + 0.25 * grain, 0.2 * tint); }
         case GRASS: {
@@ -137,7 +139,7 @@ fn pattern(layer: u32, uv: vec2f) -> vec3f {
             return vec3f(0.002 * ripple + 0.0006 * lumps, 0.03 * ripple + 0.04 * lumps + 0.16 * grain, 0.1 * tint);
         }
         case SNOW: { return vec3f(0.008 * fractal(bent, vec2f(3.0, 6.0), 5, 0.45, 26), 0.03 * grain, 0.0); }
-        case CRYSTAL: { return facets(uv, vec2f(6.0, 3.0), 27) * vec3f(0.7, 0.45, 0.5); }
+        case CRYSTAL: { return facets(uv, vec2f(6.0, 3.0), 27) * vec3f(1.2, 0.45, 0.5); }
         case WOOD: {
             let furrow = abs(fractal(mix(uv, bent, 0.4), vec2f(14.0, 2.0), 3, 0.55, 28));
             return vec3f(0.014 * furrow, 0.8 * furrow + 0.15 * lumps, 0.3 * tint);

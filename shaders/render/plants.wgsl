@@ -70,6 +70,11 @@ fn leaf_color(species: u32, luck: vec4f, temperature: f32) -> vec3f {
     return mix(color, kind.bark * 1.1, bareness(species, temperature));
 }
 
+fn stand_tint(position: vec3f) -> vec3f {
+    let noise = textureSampleLevel(noises, repeating, in_tiles(position, 4).xz, 3.0);
+    return tint(0.3 * noise.r - 0.1, 0.5 * noise.r + 0.6 * noise.g);
+}
+
 struct DrawnPlant {
     @builtin(position) @invariant pixel: vec4f,
     @location(0) uv: vec2f,
@@ -94,6 +99,8 @@ fn dressed(shape: DrawnPlant, plant: Plant) -> DrawnPlant {
     let temperature = plant_temperature(plant);
     let ground = orogen_linear(plant_ground_color(plant));
     var leaf = leaf_color(species, luck, temperature);
+    // Stands of trees differ as a whole, too.
+    leaf *= stand_tint(plant.position + frame.plant_origin);
     var bark = palette.species[species].bark * (0.75 + 0.5 * luck.y);
     if species == PLANT_GRASS { leaf = in_season(ground * tint(0.4 * (luck.x - 0.5) - 0.05, 1.3 * luck.w * luck.w - 0.6), temperature, 1.0); }
     if species == PLANT_SHRUB { leaf = mix(leaf, 0.55 * ground, 0.4); }
@@ -225,7 +232,7 @@ fn likeness_normal(v: DrawnPlant) -> vec3f {
 /// `open` is the share of the sky's light that its neighbours leave it.
 fn plant_radiance(v: DrawnPlant, foliage: Foliage, open: f32) -> vec3f {
     let snow = v.bark.w * ease(0.25, 0.75, foliage.normal.y) * (1.0 - 0.5 * v.leaf.w);
-    let shade = 1.45 * foliage.shades;
+    let shade = foliage.shades * (0.75 + 1.0 * foliage.shades);
     let albedo = mix(v.leaf.rgb * shade.x + v.bark.rgb * shade.y, SNOW_COLOR * min(0.3 + shade.x + shade.y, 1.0), 0.75 * snow);
     let facing = dot(foliage.normal, frame.key);
     let own_shade = mix(1.0, ease(-0.55, 0.75, facing + 1.2 * (foliage.shades.x + foliage.shades.y - 0.6)), foliage.unmapped);

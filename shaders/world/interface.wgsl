@@ -74,7 +74,7 @@ struct Surface {
     /// The material that `material` is blending into, and how far: 0 to 0.5.
     second: u32,
     blend: f32,
-    /// 0 arid to 1 soaked.
+    /// 0 arid to 1 soaked. Below the sea's level, ground with a `wetness` or a `sky` of 1 is flooded.
     wetness: f32,
     /// 0 deep underground to 1 under the open sky.
     sky: f32,

@@ -95,8 +95,9 @@ fn surface(p: Point, normal: vec3f, c: Column) -> Surface {
     let tilt = length(normal.xz) / max(normal.y, 0.05) * (1.0 + 0.05 * log2(max(p.spacing, 1.0)));
     let dry = aridity(c.warmth, c.humidity) * (1.0 - 0.6 * ease(700.0, 2200.0, top - datum()));
     let holds = params.cover.steepest * (1.0 - 0.5 * dry) * mix(1.0, 0.8, ease(4.0, 0.0, temperature) * ease(-5.0, -2.0, temperature)) * (1.0 + 0.2 * variety.z + 0.1 * dither.z - 0.15 * c.crest);
-    // The walls of a hole are steep too, but show the soil that lies on the ground above.
-    let gentle = ease(1.2 * holds, 0.8 * holds, mix(tilt, slope, ease(0.0, 0.6, depth)));
+    // The walls of a hole are steep too, but show the soil that lies on the ground above. On a
+    // coarse level, a cliff under a ledge would pass for such a wall.
+    let gentle = ease(1.2 * holds, 0.8 * holds, mix(tilt, slope, ease(0.0, 0.6, depth) * ease(4.0, 2.0, p.spacing)));
 
     let soil = gentle * ease(0.5, 0.2, slope);
     let buried = mix(select(c.envelope, top, on_island) - y, top - y, soil * ease(60.0, 20.0, top - y));
@@ -116,7 +117,7 @@ fn surface(p: Point, normal: vec3f, c: Column) -> Surface {
 
     ground.color = saturate(ground.color);
     ground.sky = select(ease(params.caves.crust, 1.0, depth), 0.6 + 0.4 * ease(8.0, 0.0, depth), on_island) * (1.0 - 0.7 * ease(10.0, 150.0, c.rift));
-    ground.wetness = max(habitat.y, ease(1.0, 0.0, top - datum()));
+    ground.wetness = max(min(habitat.y, 0.99), ease(1.0, 0.0, top - datum()));
     ground.temperature = temperature;
     ground.biome = biomes.first;
     return ground;
