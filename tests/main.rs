@@ -14,6 +14,7 @@ mod plants;
 mod probe;
 mod recipes;
 mod saves;
+mod shaders;
 mod streaming;
 mod structures;
 mod support;

@@ -1,6 +1,5 @@
 //! The renderer: reference pictures, and what must hold in any picture.
 
-mod shaders;
 mod studio;
 
 use crate::support::{frame, glance, gpu, terrain};
@@ -58,7 +57,7 @@ fn no_sky_shows_through_the_ground_in_any_frame_of_a_flight() {
         ("overhangs", DVec3::ZERO),
     ] {
         let world = World::preset(preset).unwrap().with_chunk(16).unwrap();
-        let mut probe = orogen::Probe::new(&gpu().device, &world).unwrap();
+        let mut probe = orogen::Probe::new(&gpu().device, &gpu().queue, &world).unwrap();
         let mut above = |at: DVec3, metres: f64| {
             let ground: Vec<orogen::Height> =
                 probe.ask(&gpu().queue, &[orogen::Query::ground(at.x, at.z)]).unwrap();

@@ -10,6 +10,7 @@ mod locate;
 mod map;
 mod new;
 mod output;
+mod shaders;
 mod shot;
 mod view;
 
@@ -46,6 +47,8 @@ enum Command {
     Check(check::Args),
     /// Measure this adapter against the engine's budgets
     Bench(bench::Args),
+    /// Write the composed WGSL modules, for shader tools
+    Shaders(shaders::Args),
     /// List adapters, presets and limits
     Info(info::Args),
     /// Print a completion script for a shell
@@ -63,6 +66,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Edit(args) => edit::run(args),
         Command::Check(args) => check::run(args),
         Command::Bench(args) => bench::run(args),
+        Command::Shaders(args) => shaders::run(args),
         Command::Info(args) => info::run(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

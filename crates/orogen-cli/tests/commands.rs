@@ -246,6 +246,28 @@ fn info_and_completions_list_what_there_is() {
 }
 
 #[test]
+fn shaders_are_written_whole() {
+    let folder = Folder::with(&[("ball.wgsl", BALL)]);
+    assert_eq!(folder.run("shaders ball.wgsl -o out").lines().count(), 5);
+    let meshing = String::from_utf8(folder.read("out/meshing.wgsl")).unwrap();
+    assert!(meshing.contains("6.3 - length(p)") && meshing.contains("fn place_vertices"));
+}
+
+#[test]
+fn bench_names_its_adapter_and_its_counts_repeat() {
+    let folder = Folder::with(&[]);
+    let line = "bench plains --chunk 16 --view-distance 40";
+    let [first, second]: [Value; 2] =
+        [(); 2].map(|()| serde_json::from_str(&folder.run(&format!("{line} --json"))).unwrap());
+    assert!(first["adapter"].is_string() && first["budgets"]["remesh_ms"]["at_most"] == 2.0);
+    assert!(
+        first["counts"] == second["counts"]
+            && first["counts"]["share_rejected"].as_f64().unwrap() > 0.5
+    );
+    assert!(folder.run(line).contains("chunks in flight"));
+}
+
+#[test]
 fn a_new_recipe_stands_on_its_own() {
     let folder = Folder::with(&[("ball.wgsl", BALL)]);
     folder.run("new ball.wgsl -o a.orogen --voxel 0.5");

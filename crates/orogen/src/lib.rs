@@ -44,6 +44,20 @@ pub use terrain::{Observer, Settings, Stats, Terrain, View, Work};
 pub use world::{Biome, Material, Param, Seed, Stratum, Style, Texture, Tree, World};
 pub use {glam, wgpu};
 
+impl World {
+    /// The name and the whole WGSL of each module that the engine runs for this world, for tools
+    /// that check or profile shaders. The modules change from release to release.
+    pub fn composed_shaders(&self) -> Vec<(&'static str, String)> {
+        let sources = [
+            ("meshing", contour::source(self)),
+            ("probe", probe::source(self)),
+            ("draws", terrain::draws_source()),
+            ("plants", plants::source()),
+        ];
+        sources.map(|(name, source)| (name, source.text().to_owned())).into()
+    }
+}
+
 /// Property tests run the same cases every time.
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {

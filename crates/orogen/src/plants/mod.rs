@@ -99,7 +99,7 @@ pub struct Plants {
     placed: Option<((wgpu::Buffer, u64), f32)>,
 }
 
-fn source() -> Source {
+pub(crate) fn source() -> Source {
     use orogen_shaders::{DECODE, PACKING, PLANT, SOW};
     let mut source = Source::default();
     source.add_files(&[PACKING, DECODE, PLANT, SOW]);

@@ -14,6 +14,7 @@ mod workshop;
 pub use settings::{Observer, Settings};
 pub use stats::{Stats, Work};
 pub use view::View;
+pub(crate) use view::source as draws_source;
 
 use crate::{
     ChunkId, Collision, CollisionEvent, Error, History, Result, World,
@@ -90,7 +91,7 @@ impl Terrain {
         let mesher = Mesher::new(device, queue, world, options, earlier.map(|old| &old.mesher))?;
         let draws = match earlier.filter(|old| old.device == *device) {
             Some(old) => old.draws.clone(),
-            None => Arc::new(Program::new(device, view::source())?),
+            None => Arc::new(Program::new(device, draws_source())?),
         };
         mesher.compile()?;
         draws.compile_all()?;

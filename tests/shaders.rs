@@ -1,18 +1,37 @@
-//! The renderer's shaders, for the platforms that no test here runs on.
+//! Every shader, for the platforms that no test here runs on.
 
 use naga::{
     back::{hlsl, msl, spv},
     valid::{Capabilities, ValidationFlags, Validator},
 };
 use orogen::wgpu::TextureFormat::{Bgra8Unorm, Depth24Plus, Depth32Float, Rgba16Float};
+use orogen::{Style, World};
 use orogen_render::{Quality, Target};
 use std::{io::ErrorKind, process::Command};
 
 /// Between them, every switch is both on and off.
-fn variants() -> [String; 2] {
+fn variants() -> Vec<String> {
+    let worlds =
+        World::presets().filter(|name| !["weird", "plains", "mountains", "dunes"].contains(name));
+    let worlds = worlds.map(|name| World::preset(name).unwrap());
+    let bare = crate::support::field(
+        "return simplex4(p.xyzx) + perlin3(p) + open_simplex3(p) + heightmap(point(p)).x;",
+    );
+    let worlds = worlds.chain([
+        bare.with_chunk(16).unwrap(),
+        bare.with_chunk(64).unwrap().with_style(Style::Blocks).unwrap(),
+    ]);
+    let mut texts: Vec<String> =
+        worlds.flat_map(|world| world.composed_shaders()).map(|(_, text)| text).collect();
     let plain = Target::new(Bgra8Unorm, Depth24Plus).with_reversed_depth(false);
     let rich = Target::new(Rgba16Float, Depth32Float).with_samples(4).with_tone_map(false);
-    [orogen_render::wgsl(plain, Quality::LOW), orogen_render::wgsl(rich, Quality::HIGH)]
+    texts.extend([
+        orogen_render::wgsl(plain, Quality::LOW),
+        orogen_render::wgsl(rich, Quality::HIGH),
+    ]);
+    texts.sort();
+    texts.dedup();
+    texts
 }
 
 #[test]
@@ -38,7 +57,7 @@ fn they_translate_to_msl_hlsl_and_spirv() {
 fn they_pass_tint_where_it_is_installed() {
     let folder = tempfile::tempdir().unwrap();
     for text in variants() {
-        let path = folder.path().join("render.wgsl");
+        let path = folder.path().join("module.wgsl");
         std::fs::write(&path, text).unwrap();
         match Command::new("tint").args(["--format", "wgsl"]).arg(&path).output() {
             Ok(output) => {
