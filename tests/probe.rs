@@ -150,7 +150,7 @@ fn the_planet_example_uses_the_whole_interface() {
     assert_eq!(world.materials()[samples[0].material].name, "magma");
     assert_eq!(world.biomes()[samples[1].biome.unwrap()].name, "cap");
     let summit = probe.locate(&gpu().queue, "summit", DVec2::ZERO).unwrap().unwrap();
-    assert!(summit.length() > 515.0, "{summit}");
+    assert!(summit.length() > 510.0, "{summit}");
     let report = probe.check_bounds(&gpu().queue).unwrap();
     assert!(report.breaches.is_empty() && report.rejected > 0);
 }

@@ -27,7 +27,7 @@ fn climate(p: Point, season: f32) -> Climate {
     let north = normalize(metres(p) + 1e-6).y;
     var here = mild(p);
     here.altitude = altitude(p);
-    here.mean_temperature = mix(params.temperatures.y, params.temperatures.x, north * north) - 0.25 * here.altitude;
+    here.mean_temperature = mix(params.temperatures.y, params.temperatures.x, north * north) - 0.4 * here.altitude;
     here.temperature = here.mean_temperature + 8.0 * north * sin(6.2832 * season);
     return here;
 }

@@ -59,14 +59,14 @@ fn rejection_spares_nine_samples_in_ten_from_valley_to_peak() {
             (0..64).map(|i| peak.xz() + dvec2(f64::from(i).cos(), f64::from(i).sin()) * 7000.0);
         let samples: Vec<Sample> = ask(&world, around.map(ground));
         let valley = samples.iter().map(|s| s.position).min_by(|a, b| a.y.total_cmp(&b.y)).unwrap();
-        assert!(peak.y - valley.y > 1500.0, "{world:?}: from {valley} to {peak}");
+        assert!(peak.y - valley.y > 2000.0, "{world:?}: from {valley} to {peak}");
 
         // Shafts from the valley's level to the peak's, along the line between them.
         let mut exporter = Exporter::new(gpu(), &world, &[]).unwrap();
         let (mut taken, mut dense) = (0, 0);
         for step in 0..=12 {
             let corner = (valley.lerp(peak, f64::from(step) / 12.0) / 32.0).floor() * 32.0;
-            let top = (corner + 32.0).with_y(peak.y.max(valley.y + 2000.0));
+            let top = (corner + 32.0).with_y(peak.y);
             exporter.mesh(&Export::new(corner.with_y(valley.y), top).with_origin(corner)).unwrap();
             taken += exporter.work().samples;
             dense += exporter.work().dense_samples;

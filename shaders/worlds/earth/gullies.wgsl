@@ -61,7 +61,9 @@ fn gullies(p: Point, ground: Hillside) -> Gullies {
     // to the value that they had last, which also keeps crests sharp and beds unbroken.
     let slope = ground.field.yz;
     var frequency = max(g.frequency, 1e-9) * f32(1u << ground.first);
-    var flow = opening(blunted(1.4 * length(slope) / ground.steepness, 0.15 + 4.0 * frequency * p.spacing));
+    var flow = 1.0;
+    // Near a summit or along a ridge, downhill swings round too fast for broad grooves to follow.
+    var incline = 1.15 * length(slope) / ground.steepness;
     var value = clamp(2.0 * ground.field.x / ground.usual - 1.3, -1.0, 0.8);
     var downhill = slope * mix(1.0, 0.8 * ground.steepness / max(length(slope), 1e-9), 0.8) + vec2f(1e-9, 0.0);
     var depth = g.strength * ground.steepness / frequency;
@@ -73,11 +75,14 @@ fn gullies(p: Point, ground: Hillside) -> Gullies {
             let across = normalize(vec2f(-downhill.y, downhill.x));
             let phase = grooves(lattice2(p, frequency / GROOVES_PER_CELL), across * GROOVES_PER_CELL, SALT_GULLIES + i);
             let flank = across * (-TAU * frequency * amplitude);
-            value = mix(value, phase.x, flow);
-            cut.field += shown * vec3f(amplitude * value, flank * (phase.y * flow));
+            let onset = smoothstep(0.0, 1.0, incline);
+            value = mix(value, phase.x, flow * onset);
+            cut.field += shown * vec3f(amplitude * value, flank * (phase.y * flow * onset));
             cut.crest += shown * value * select(0.1, 0.2, i >= 3u);
-            downhill += flank * sign(phase.y);
-            flow = (1.0 - pow(max(1.0 - flow, 1e-9), g.branching)) * opening(1.4 * blunted(abs(phase.y), 0.04 + 0.6 * TAU * frequency * p.spacing));
+            downhill += flank * (onset * clamp(5.0 * phase.y, -1.0, 1.0));
+            let off_crest = opening(1.4 * blunted(abs(phase.y), 0.04 + 0.6 * TAU * frequency * p.spacing));
+            flow = (1.0 - pow(max(1.0 - flow, 1e-9), g.branching)) * mix(1.0, off_crest, opening(2.0 * onset));
+            incline = 1.6 * incline + 0.3 * onset;
         }
         cut.envelope += amplitude * select(0.5, value * shown, i < ground.first + 2u);
         frequency *= 2.0;

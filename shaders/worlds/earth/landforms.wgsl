@@ -7,7 +7,7 @@ fn ridges(p: Point) -> vec3f {
     var scale = 1.0;
     for (var i = 0u; i < clamp(u32(params.mountains.octaves), 1u, u32(MAX_OCTAVES)); i++) {
         let frequency = params.mountains.frequency * scale;
-        let crest = level(1.0) - rounded_abs(wave(p, frequency, SALT_RIDGES + i), 0.28);
+        let crest = level(1.0) - rounded_abs(wave(p, frequency, SALT_RIDGES + i), 0.22);
         sum += mix(level(RIDGE_MEAN), times(crest, crest), resolvable(p, frequency)) / scale;
         total += 1.0 / scale;
         scale *= 2.0;

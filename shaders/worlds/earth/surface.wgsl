@@ -35,12 +35,14 @@ fn folding(p: Point) -> f32 {
     return sum * params.strata.fold * 0.5;
 }
 
-/// Bare rock, `depth` metres under the envelope. Where soil cannot lie, the first rock takes its place.
-fn rock(p: Point, depth: f32, soil: f32, dry: f32, dither: f32) -> Surface {
+fn soil_depth() -> f32 {
+    return tables.strata[min(1u, max(tables.stratum_count, 1u) - 1u)].top;
+}
+
+/// Bare rock, `depth` metres under the envelope. The first stratum is soil, which is laid apart.
+fn rock(p: Point, depth: f32, fold: f32, dry: f32) -> Surface {
     let s = params.strata;
-    let fold = folding(p) * (1.0 - 0.7 * dry);
-    let first_rock = tables.strata[min(1u, max(tables.stratum_count, 1u) - 1u)].top + s.blend;
-    var stone = strata(max(depth + fold + s.dither * dither, first_rock * (1.0 - soil)), s.blend, dry);
+    var stone = strata(max(depth + fold, soil_depth() + s.blend), s.blend, dry);
 
     // Thin beds, paler and darker, follow the folds.
     let across = metres(p).y - fold;
@@ -94,14 +96,18 @@ fn surface(p: Point, normal: vec3f, c: Column) -> Surface {
     // Coarse levels are smoother than the ground is, and would hide its cliffs under grass.
     let tilt = length(normal.xz) / max(normal.y, 0.05) * (1.0 + 0.05 * log2(max(p.spacing, 1.0)));
     let dry = aridity(c.warmth, c.humidity) * (1.0 - 0.6 * ease(700.0, 2200.0, top - datum()));
-    let holds = params.cover.steepest * (1.0 - 0.5 * dry) * mix(1.0, 0.8, ease(4.0, 0.0, temperature) * ease(-5.0, -2.0, temperature)) * (1.0 + 0.2 * variety.z + 0.1 * dither.z - 0.15 * c.crest);
+    // Turf lets go early above the trees, and snow clings.
+    let grip = (1.0 - 0.5 * dry) * (1.0 - 0.2 * ease(4.0, 0.0, habitat.x) + 0.45 * ease(-2.0, -4.5, habitat.x));
+    let holds = params.cover.steepest * grip * (1.0 + 0.2 * variety.z + 0.1 * dither.z - 0.15 * c.crest);
     // The walls of a hole are steep too, but show the soil that lies on the ground above. On a
     // coarse level, a cliff under a ledge would pass for such a wall.
     let gentle = ease(1.2 * holds, 0.8 * holds, mix(tilt, slope, ease(0.0, 0.6, depth) * ease(4.0, 2.0, p.spacing)));
 
-    let soil = gentle * ease(0.5, 0.2, slope);
-    let buried = mix(select(c.envelope, top, on_island) - y, top - y, soil * ease(60.0, 20.0, top - y));
-    var ground = rock(p, buried, soil * (1.0 - f32(on_island) * ease(3.0, 8.0, depth)), dry, dither.z);
+    let fold = folding(p) * (1.0 - 0.7 * dry);
+    var ground = rock(p, select(c.envelope, top, on_island) - y + params.strata.dither * dither.z, fold, dry);
+    // Soil lies deep on level ground only.
+    let soil = max(soil_depth() + 0.4 * fold, 0.0) * select(0.12 + 0.88 * ease(0.22, 0.03, slope), 0.2, on_island);
+    ground = covered(ground, stratum(0u, dry), gentle * ease(1.2 * soil + 0.01, 0.8 * soil, depth * (1.0 + 0.2 * dither.x)));
     ground.color *= 1.0 + 0.1 * variety.x;
     let cover_depth = tables.biomes[biomes.first].depth;
     ground = covered(ground, living(p, biomes, depth, variety, dither.z), gentle * ease(1.2 * cover_depth + 0.01, 0.8 * cover_depth, depth));

@@ -8,7 +8,7 @@ fn weirdness_at(p: Point) -> f32 {
     // Its rifts and swells would change a map of real ground.
     if HAS_HEIGHTMAP { return 0.0; }
     let frequency = max(params.weird.frequency, 1e-9);
-    let bent = warped(p, vec2f(0.3 / frequency, 0.22 * frequency), vec2f(0.012 / frequency, 5.0 * frequency), SALT_WEIRD);
+    let bent = warped(p, vec2f(0.3 / frequency, 0.22 * frequency), vec2f(0.022 / frequency, 5.0 * frequency), SALT_WEIRD);
     let start = vec2f(unit(hash2(vec2i(0), SALT_WEIRD)), unit(hash2(vec2i(1), SALT_WEIRD)));
     let radius = length(fract(lattice2(bent, frequency).frac + start) - 0.5);
     let square = radius * radius;
@@ -41,7 +41,9 @@ fn island_at(p: Point, weirdness: f32, land: Land) -> vec2f {
     let lowest = max(soft_max(land.ceiling, land.height, 30.0), datum()) + i.clearance;
     if share == 0.0 { return vec2f(lowest, -FAR); }
     let outline = waves(p, i.frequency, 0u, 4u, 0.4, SALT_WEIRD + 4u).x;
-    let inside = min(outline - 0.15 - 2.0 * (1.0 - share), 1.0);
+    // Flocks, so that the band does not read as a ring.
+    let flock = ease(-0.5, 0.2, wave(p, 0.2 * i.frequency, SALT_WEIRD + 13u).x);
+    let inside = min(outline - 1.1 + flock - 2.0 * (1.0 - share), 1.0);
     let spikes = waves(p, 7.0 * i.frequency, 0u, 3u, 0.55, SALT_WEIRD + 8u).x;
     let deck = lowest + i.thickness * (1.3 + 0.3 * wave(p, 0.35 * i.frequency, SALT_WEIRD + 12u).x);
     let top = deck + 0.1 * i.thickness * min(opening(1.5 * inside) + min(inside, 0.0), 1.0);

@@ -163,7 +163,7 @@ fn slice(world: &World, samples: &[Sample]) -> (Vec<Vec3>, Legend) {
     let color = |s: &Sample| match s.density > 0.0 {
         true => s.color.into(),
         false if s.in_sea => water,
-        false if s.land_height.is_some_and(|land| land > s.position.y + 8.0) => cave,
+        false if s.sky < 0.95 && s.land_height.is_some_and(|land| land > s.position.y) => cave,
         false => sky,
     };
     let pixels: Vec<Vec3> = samples.iter().map(color).collect();

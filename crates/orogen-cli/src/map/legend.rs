@@ -81,7 +81,7 @@ pub fn draw_heights(image: &mut RgbImage, top: f64, pixel: f64) {
         let row = ((top - mark as f64 * step) / pixel) as i32;
         let size = ivec2(canvas.galley(&text).size().x as i32 + em, em + 2);
         canvas.fill(ivec2(0, row - size.y / 2), size, |_| (Vec3::ZERO, 0.6));
-        canvas.fill(ivec2(0, row), ivec2(em / 3, 1), |_| (Vec3::ONE, 1.0));
+        canvas.fill(ivec2(size.x, row), ivec2(em, 1), |_| (Vec3::ONE, 1.0));
         canvas.write(ivec2(em / 2, row - em / 2 - 1), &text);
     }
 }

@@ -61,7 +61,9 @@ impl Probe {
             for index in 0..BEARINGS {
                 let [left, ahead, right] =
                     [BEARINGS - 1, 0, 1].map(|i| vistas[(index + i) % BEARINGS]);
-                let score = comfort * (left.score + 1.5 * ahead.score + right.score);
+                // Looking east, one has the afternoon sun behind.
+                let light = 1.0 + 0.2 * bearing(index).x;
+                let score = comfort * light * (left.score + 1.5 * ahead.score + right.score);
                 if score > best.0 {
                     let (flat, rise) =
                         (bearing(index), (0.3 * ahead.skyline - 0.06).clamp(-0.4, 0.2));
@@ -110,6 +112,7 @@ impl Probe {
             let mut ranked: Vec<_> =
                 samples.iter().map(|s| (self.comfort(s), s.position)).collect();
             ranked.retain(|(comfort, _)| *comfort > 0.0);
+            self.favour_heights(queue, &mut ranked)?;
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
             if !ranked.is_empty() {
                 // Spread over the better third, lest all stand in one meadow.
@@ -122,21 +125,34 @@ impl Probe {
         Ok(wet.first().map(|place| (1.0, place.with_y(place.y.max(sea)))).into_iter().collect())
     }
 
+    /// Scales each score by how far its place stands over the smoothed ground: views are from rises.
+    fn favour_heights(&mut self, queue: &wgpu::Queue, ranked: &mut [(f64, DVec3)]) -> Result<()> {
+        let voxel = self.world.voxel();
+        let smooth = |(_, at): &(f64, DVec3)| Query::ground(at.x, at.z).spacing(700.0 * voxel);
+        let heights: Vec<Height> =
+            self.ask(queue, &ranked.iter().map(smooth).collect::<Vec<_>>())?;
+        for ((score, place), Height(around)) in ranked.iter_mut().zip(heights) {
+            let rise = (place.y - around.unwrap_or(place.y)) / (25.0 * voxel);
+            *score *= 0.6 + 0.4 * rise.clamp(0.0, 1.0);
+        }
+        Ok(())
+    }
+
     /// 0 for a place where one cannot stand dry, up to 1.
     fn comfort(&self, sample: &Sample) -> f64 {
         let y = sample.position.y;
         let is_dry = self.world.sea_level().is_none_or(|sea| y > sea + 2.0);
         let is_on_land = sample.land_height.is_none_or(|land| (land - y).abs() < 2.0);
-        if !is_dry || !is_on_land || sample.normal.y < 0.8 {
+        if !is_dry || !is_on_land || sample.normal.y < 0.85 {
             return 0.0;
         }
         let biome = sample.biome.map(|index| &self.world.biomes()[index]);
-        let clearing = 1.0 / (1.0 + 40.0 * biome.map_or(0.0, |biome| biome.plant_density));
-        let mild = 1.0 / (1.0 + ((sample.climate.mean_temperature - 13.0) / 12.0).powi(4));
+        let clearing = 1.0 / (1.0 + 25.0 * biome.map_or(0.0, |biome| biome.plant_density));
+        let mild = 1.0 / (1.0 + ((sample.climate.mean_temperature - 10.0) / 7.5).powi(4));
         let green = 0.5 + sample.climate.humidity.min(0.45);
         let near_mountains = 1.0 / (1.0 + (sample.climate.erosion + 0.25).powi(2));
-        let near_sea = 1.0 / (1.0 + 1.5 * sample.climate.continentalness.max(0.0));
-        f64::from(clearing * mild * green * near_mountains * near_sea * sample.normal.y.powi(3))
+        let near_sea = 1.0 / (1.0 + 0.8 * sample.climate.continentalness.max(0.0));
+        f64::from(clearing * mild * green * near_mountains * near_sea)
     }
 
     /// Judges a ray of (distance, height), nearest first: far land that fills the view from the
@@ -144,18 +160,21 @@ impl Probe {
     fn vista(&self, eye: f64, ray: impl Iterator<Item = (f64, f64)>) -> Vista {
         let sea = self.world.sea_level().unwrap_or(f64::MIN);
         let mut skyline = -0.6f64;
-        let (mut land, mut water, mut towering) = (0.0, 0.0, 0.0f64);
+        let (mut land, mut water, mut below, mut towering) = (0.0, 0.0, 0.0, 0.0f64);
         for (distance, height) in ray {
             let rise = (height.max(sea) - eye) / distance;
             let seen = (rise - skyline).max(0.0);
             let far = distance / (distance + 1200.0 * self.world.voxel());
             *if height < sea { &mut water } else { &mut land } += seen * far;
+            below += (rise.min(0.0) - skyline).max(0.0) * far;
             if seen > 0.0 {
                 towering = towering.max(rise.min(0.3) * far * far);
             }
             skyline = skyline.max(rise);
         }
         let open = 1.0 / (1.0 + (skyline.max(0.0) / 0.4).powi(4));
-        Vista { score: open * (land + 2.0 * towering) * (1.0 + (30.0 * water).min(1.0)), skyline }
+        let overlook = 0.3 + (15.0 * below).min(1.0);
+        let score = open * overlook * (land + 3.0 * towering) * (1.0 + (30.0 * water).min(1.2));
+        Vista { score, skyline }
     }
 }
