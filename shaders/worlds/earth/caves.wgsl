@@ -88,8 +88,10 @@ fn least_cave(region: Region, depth: vec2f, high: Column) -> f32 {
         least = tunnel_closure(depth.x, depth.y, high.caves, high.entrance) - tunnel_radius();
     }
     if shows_caverns(region.centre.spacing) && depth.y >= 0.5 * params.caves.crust {
-        let centre = simplex3_at(lattice_stretched(region.centre, cavern_frequency()), SALT_CAVES + 4u).x;
-        let most = min(centre + SIMPLEX_SLOPE * length(region.reach * cavern_frequency()), 1.0);
+        let centre = simplex3_at(lattice_stretched(region.centre, cavern_frequency()), SALT_CAVES + 4u);
+        let reach = abs(region.reach * cavern_frequency());
+        let by_bend = dot(abs(centre.yzw), reach) + 0.5 * SIMPLEX_BEND * dot(reach, reach);
+        let most = min(centre.x + min(by_bend, SIMPLEX_SLOPE * length(reach)), 1.0);
         least = min(least, cavern_wall(most, depth.y));
     }
     return min(least, FAR);
