@@ -132,7 +132,7 @@ fn land_at(straight: Point, plate: Plate, warmth: f32, humidity: f32) -> Land {
     let river = river_at(p);
     let relief = weathered(p, here, river, relief_at(p, here, river));
     let valley = valley_floor(p, here.plinth, river.away, 1.0 - here.dry);
-    let shore = shoreline(p, valley + relief.rise, relief.slope, plate.erosion);
+    let shore = shoreline(p, valley + relief.rise, relief.slope, plate.erosion, here.ashore);
     let base = datum() + valley + shore.x;
     let tallest = 0.6 * here.range_height * plate.uplift.x + 1.3 * here.hill_height + 1.2 * params.mesas.height * here.tableland;
     return Land(base + relief.rise, base + relief.envelope + shore.z, datum() + here.plinth + tallest, shore.y, relief.crest);

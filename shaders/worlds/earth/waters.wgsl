@@ -36,14 +36,15 @@ fn valley_floor(p: Point, altitude: f32, away: f32, rain: f32) -> f32 {
 /// What waves do to ground at `altitude`: they steepen it at the waterline into a beach, and on
 /// young coasts cut a cliff. The waterline stays where it is. Gives the metres to add, the new
 /// slope, and the metres of cliff above.
-fn shoreline(p: Point, altitude: f32, slope: f32, erosion: f32) -> vec3f {
+fn shoreline(p: Point, altitude: f32, slope: f32, erosion: f32, ashore: f32) -> vec3f {
     let c = params.coast;
     let berm = c.berm * altitude / (abs(altitude) + 1.5);
     let rocky = ease(0.35, -0.35, erosion + 0.45 * wave(p, c.cliff_frequency, SALT_MESAS + 20u).x);
-    let tall = c.cliffs * rocky * ease(8.0 * c.cliffs, 0.0, altitude);
+    // Inland, the same cut would turn every pond into a pit.
+    let tall = c.cliffs * rocky * ease(0.7, 0.0, ashore) * ease(8.0 * c.cliffs, 0.0, altitude);
     // Flat ground counts as sloping a little, as the finest hills do not report their slope.
     let usual_slope = max(slope, 0.03);
-    let width = usual_slope * max(0.4 * tall, 2.0 * p.spacing) + 1e-3;
+    let width = usual_slope * max(0.55 * tall, 2.0 * p.spacing) + 1e-3;
     let face = eased(0.4, 0.4 + width, vec3f(altitude, usual_slope, 0.0));
     return vec3f(berm + tall * face.x, slope + tall * face.y, tall * (1.0 - face.x) * ease(-1.0, 0.4, altitude));
 }
