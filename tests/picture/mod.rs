@@ -42,11 +42,15 @@ fn pictures_match_their_references() {
         ("under_water", looking(dvec3(0.0, -3.0, 70.0), 0.0, 22.0), day),
         ("cave", in_the_cave(), day.with_headlamp(true)),
     ];
+    let mut faults = Vec::new();
     for (name, camera, conditions) in shots {
-        studio.shoot(&scene(camera).with_conditions(conditions)).assert_like_reference(name);
+        faults.extend(
+            studio.shoot(&scene(camera).with_conditions(conditions)).unlike_reference(name),
+        );
     }
     studio.renderer.set_quality(rough()).unwrap();
-    studio.shoot(&scene(from_the_sea())).assert_like_reference("cove_low");
+    faults.extend(studio.shoot(&scene(from_the_sea())).unlike_reference("cove_low"));
+    assert!(faults.is_empty(), "{faults:#?}");
 }
 
 #[test]

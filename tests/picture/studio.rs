@@ -125,9 +125,9 @@ impl Picture {
         Self(image::imageops::thumbnail(&self.0, self.0.width() / BLOCK, self.0.height() / BLOCK))
     }
 
-    /// The picture is left in `target/tmp`: copy it over the reference if the change is meant.
-    #[track_caller]
-    pub fn assert_like_reference(&self, name: &str) {
+    /// How it differs from its reference, if by too much. The picture is left in `target/tmp`: copy
+    /// it over the reference if the change is meant.
+    pub fn unlike_reference(&self, name: &str) -> Option<String> {
         let file = format!("{name}.png");
         let taken = Path::new(env!("CARGO_TARGET_TMPDIR")).join(&file);
         self.0.save(&taken).unwrap();
@@ -135,10 +135,7 @@ impl Picture {
         let reference = Self(image::open(&path).unwrap().into_rgb8()).blocks();
         let mean = self.blocks().difference(&reference);
         let worst = self.blocks().differences(&reference).into_iter().fold(0.0, f32::max);
-        assert!(
-            mean < MEAN_TOLERANCE && worst < BLOCK_TOLERANCE,
-            "{} is off by {mean}, and by {worst} in one block",
-            taken.display()
-        );
+        (mean > MEAN_TOLERANCE || worst > BLOCK_TOLERANCE)
+            .then(|| format!("{} is off by {mean}, and by {worst} in one block", taken.display()))
     }
 }
