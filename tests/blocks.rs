@@ -172,7 +172,9 @@ fn levels_of_blocks_close_in_every_frame_with_no_face_to_spare() {
 
 #[test]
 fn the_preset_has_its_biomes_water_caves_and_whole_trees_on_chunk_corners() {
-    let world = World::preset("blocks").unwrap().with_chunk(16).unwrap();
+    let recipe =
+        "extends = 'blocks'\nchunk = 16\nstructures = { hut.spacing = 0, ruin.spacing = 0 }";
+    let world = World::from_recipe(recipe).unwrap();
     let [wood, leaves, bedrock] = ["wood", "leaves", "bedrock"].map(|name| material(&world, name));
     let voxels = Exporter::new(gpu(), &world, &[])
         .unwrap()
@@ -186,11 +188,7 @@ fn the_preset_has_its_biomes_water_caves_and_whole_trees_on_chunk_corners() {
         *tops.entry(&world.materials()[usize::from(at(top).unwrap())].name).or_default() += 1;
         flooded += usize::from(top < 5);
         hollow += (-50..top).filter(|&y| at(y).is_none()).count();
-        assert!(
-            (top - 5..top).all(|y| at(y).is_some()) && at(-49) == bedrock,
-            "{:?}",
-            (-50..=top).map(at).collect::<Vec<_>>()
-        );
+        assert!((top - 5..top).all(|y| at(y).is_some()) && at(-49) == bedrock,);
     }
     assert!(
         ["sand", "snow", "moss", "meadow", "grass"]
