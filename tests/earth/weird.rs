@@ -12,6 +12,8 @@ fn standing(sample: &Sample) -> f64 {
 #[test]
 fn weirdness_is_a_share_of_area_and_each_form_keeps_to_its_own() {
     for world in earths(3) {
+        let unbuilt = ["structures.hut.spacing", "structures.ruin.spacing"];
+        let world = unbuilt.iter().fold(world, |world, key| world.with_number(key, 0.0).unwrap());
         let samples: Vec<Sample> = ask(&world, everywhere(60_000).map(ground));
         let forms = [("island", 0.98..0.99), ("crystal", 0.99..0.995), ("rift", 0.995..1.0)];
         for band in forms.iter().map(|form| form.1.clone()).chain([0.0..0.1, 0.2..0.5]) {

@@ -88,6 +88,12 @@ fn read_rule(entry: &Entry, biomes: &[Biome]) -> Result<Option<Rule>> {
     let spacing = entry.get("spacing").number_or(0.0, 0.0..=1e7)?;
     let slope = entry.get("slope").number_or(0.25, 0.0..=100.0)?;
     let bit = |entry: &Entry| {
+        // A recipe that removes a biome need not also mend each rule that it inherits.
+        if let Ok(false) =
+            Entry::root(entry.document).get("biomes").get(entry.text()?.trim()).flag()
+        {
+            return Ok(0);
+        }
         entry.choice(biomes.iter().map(|biome| biome.name.as_str())).map(|index| 1u64 << index)
     };
     let bits = |list: &Entry| list.list()?.iter().try_fold(0, |bits, entry| Ok(bits | bit(entry)?));
