@@ -186,6 +186,10 @@ fn one_walks_swims_looks_round_and_travels_on_a_dense_screen() {
     let there = window.await_shot("a journey", |shot| shot.at.x > 100.0 && shot.at.y == 11.7).at;
     assert!(there.xz().distance(dvec2(250.0, 0.0)) < 12.0, "{there}");
 
+    window.send("mousemove --window WINDOW 368 91 click 1");
+    window.await_pixels("the page of figures", |pixels| pixels[(340, 91)].0 == ACCENT);
+    assert_eq!(window.still_shot().at, there);
+
     window.send("key h windowsize WINDOW 400 300");
     window.await_pixels("no panel", |pixels| count(pixels, ACCENT) == 0);
     window.send("mousemove --window WINDOW 200 200 click 1");
@@ -202,7 +206,7 @@ fn one_walks_swims_looks_round_and_travels_on_a_dense_screen() {
 
     fs::write(desktop.path("plain.toml"), format!("sea_level = 12.5\n{PLAIN}")).unwrap();
     window.await_shot("floating", |shot| shot.at.y == 13.0);
-    window.quit();
+    assert_eq!(window.quit(), "");
 }
 
 #[test]

@@ -125,7 +125,14 @@ impl Viewer {
             .with_debug(self.debug)
             .with_brush(self.sculptor.preview.clone().filter(|_| !takes_picture));
         let target = frame.texture.create_view(&Default::default());
-        self.draw(&scene, &target, step)?;
+        match self.draw(&scene, &target, step) {
+            // Most likely there was no memory for the pictures that this quality needs.
+            Err(error @ Error::Gpu(_)) if self.governor.give_way() => {
+                self.notices.report(&anyhow!(error).context("lowering the quality"));
+                return Ok(());
+            }
+            drawn => drawn?,
+        }
         self.screen.present(frame);
         (self.was_presented, self.losses) = (true, 0);
         self.is_quitting |= self.benchmark.as_mut().is_some_and(Benchmark::count_down);
@@ -195,7 +202,12 @@ impl Viewer {
             .run(&self.window, &self.screen, |context| self.panel.show(context, &mut model));
     }
 
-    fn draw(&mut self, scene: &Scene, target: &wgpu::TextureView, seconds: f32) -> Result<()> {
+    fn draw(
+        &mut self,
+        scene: &Scene,
+        target: &wgpu::TextureView,
+        seconds: f32,
+    ) -> orogen::Result<()> {
         let mut quality = self.governor.quality();
         quality.view_distance =
             quality.view_distance.min(Observer::MAX_VIEW_VOXELS * self.world().voxel());
@@ -205,33 +217,46 @@ impl Viewer {
         let observer = quality
             .observer(scene)
             .with_collision_radius(Character::collision_radius(self.world()));
-        let caught_up = self.stage.catch_up(&self.screen, observer);
-        self.has_paused |= !matches!(caught_up, Ok(false));
+        // An error here comes again in the frame's own update.
+        self.has_paused |= self.stage.catch_up(&self.screen, observer).unwrap_or(true);
 
         let mut encoder = self.screen.gpu.device.create_command_encoder(&Default::default());
-        self.stage
-            .terrain
-            .set_chunks_per_frame(self.governor.chunks_per_frame(self.stage.is_loading));
-        match self.stage.update(&mut encoder, observer, seconds).and(caught_up) {
-            Err(error @ Error::OutOfMemory { .. }) => self.notices.report(&error.into()),
-            other => drop(other?),
-        }
-        let Stage { terrain, renderer, sight, .. } = &mut self.stage;
-        // In a stroke the old picture serves better: it has none of the stroke's own work.
-        if self.sculptor.needs_sight
-            && !(self.sculptor.is_stroking() && sight.is_from(&scene.camera))
-        {
-            sight.request(
-                &mut encoder,
-                terrain,
-                scene.camera,
-                scene.size[0] as f32 / scene.size[1] as f32,
-            )?;
-        }
-        renderer.prepare(&mut encoder, terrain, scene)?;
-        renderer.render(&mut encoder, target);
-        self.overlay.draw(&self.screen, &mut encoder, target, wgpu::LoadOp::Load);
+        let recorded = self.record(&mut encoder, scene, observer, target, seconds);
+        // The terrain counts on its commands being run, whatever came after them.
         self.screen.gpu.queue.submit([encoder.finish()]);
+        recorded
+    }
+
+    fn record(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        scene: &Scene,
+        observer: Observer,
+        target: &wgpu::TextureView,
+        seconds: f32,
+    ) -> orogen::Result<()> {
+        let stage = &mut self.stage;
+        if let Some(stopwatch) = stage.stopwatch.as_mut().filter(|_| self.panel.shows_stats()) {
+            stopwatch.start(encoder);
+        }
+        stage.terrain.set_chunks_per_frame(self.governor.chunks_per_frame(stage.is_loading));
+        match stage.update(encoder, observer, seconds) {
+            Err(error @ Error::OutOfMemory { .. }) => self.notices.report(&error.into()),
+            other => other?,
+        }
+        // In a stroke the old picture serves better: it has none of the stroke's own work.
+        let has_picture = self.sculptor.is_stroking() && stage.sight.is_from(&scene.camera);
+        if self.sculptor.needs_sight && !has_picture {
+            let aspect = scene.size[0] as f32 / scene.size[1] as f32;
+            stage.sight.request(encoder, &stage.terrain, scene.camera, aspect)?;
+        }
+        stage.lap(encoder);
+        stage.renderer.prepare(encoder, &stage.terrain, scene)?;
+        stage.lap(encoder);
+        stage.renderer.render(encoder, target);
+        stage.lap(encoder);
+        self.overlay.draw(&self.screen, encoder, target, wgpu::LoadOp::Load);
+        stage.lap(encoder);
         Ok(())
     }
 }

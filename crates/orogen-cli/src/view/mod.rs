@@ -22,6 +22,7 @@ mod screen;
 mod screenshot;
 mod source;
 mod stage;
+mod stopwatch;
 mod survey;
 mod switch;
 mod timing;

@@ -81,6 +81,15 @@ impl Governor {
         if is_loading { self.chunk_limits.1 } else { self.chunks }
     }
 
+    /// After a quality that the device has refused. False if there is none lower.
+    pub fn give_way(&mut self) -> bool {
+        if self.fixed.take().is_some() {
+            return true;
+        }
+        let lower = self.rung.checked_sub(1);
+        lower.inspect(|&rung| (self.rung, self.top_rung) = (rung, rung)).is_some()
+    }
+
     /// Takes note of a frame's time, and of whether ground was being built in it.
     pub fn observe(&mut self, seconds: f32, is_streaming: bool) {
         self.batch.push(seconds);
@@ -174,11 +183,15 @@ mod tests {
     }
 
     #[test]
-    fn software_starts_low_and_a_chosen_preset_stays() {
+    fn software_starts_low_and_a_chosen_preset_stays_until_it_is_refused() {
         let software = Governor::new(DeviceType::Cpu, Some(60.0), None);
         assert!(software.quality().render_scale < 0.5 && software.target == 10.0);
         let mut chosen = Governor::new(DeviceType::IntegratedGpu, None, Some(Quality::ULTRA));
         run(&mut chosen, 1.0, 60.0);
         assert_eq!(chosen.quality(), Quality::ULTRA);
+
+        while chosen.give_way() {}
+        run(&mut chosen, 0.001, 60.0);
+        assert_eq!(chosen.quality().render_scale, 0.25);
     }
 }

@@ -1,6 +1,6 @@
 //! The terrain, and all that follows it on its device.
 
-use super::{brush::Sight, character::Ground, screen::Screen};
+use super::{brush::Sight, character::Ground, screen::Screen, stopwatch::Stopwatch};
 use orogen::{Error, Gpu, History, Observer, Result, Settings, Terrain, World, wgpu};
 use orogen_render::{Quality, Renderer};
 use std::time::{Duration, Instant};
@@ -12,6 +12,7 @@ pub struct Stage {
     pub terrain: Terrain,
     pub renderer: Renderer,
     pub sight: Sight,
+    pub stopwatch: Option<Stopwatch>,
     pub ground: Ground,
     /// From a fresh start or a long journey until all has arrived.
     pub is_loading: bool,
@@ -36,6 +37,7 @@ impl Stage {
             terrain,
             renderer: Renderer::new(device, queue, screen.format(), quality)?,
             sight: Sight::new(device),
+            stopwatch: Stopwatch::new(&screen.gpu),
             ground: Ground::default(),
             is_loading: true,
             has_new_ground: false,
@@ -47,7 +49,7 @@ impl Stage {
         let Gpu { device, queue, .. } = &screen.gpu;
         self.terrain.set_device(device, queue)?;
         self.renderer = Renderer::new(device, queue, screen.format(), self.renderer.quality())?;
-        self.sight = Sight::new(device);
+        (self.sight, self.stopwatch) = (Sight::new(device), Stopwatch::new(&screen.gpu));
         self.expect_new_land();
         Ok(())
     }
@@ -82,6 +84,11 @@ impl Stage {
             }
         }
         Ok(true)
+    }
+
+    /// Ends a part of a frame that is being timed.
+    pub fn lap(&mut self, encoder: &mut wgpu::CommandEncoder) {
+        self.stopwatch.iter_mut().for_each(|stopwatch| stopwatch.lap(encoder));
     }
 
     pub fn update(

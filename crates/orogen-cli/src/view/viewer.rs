@@ -81,6 +81,10 @@ impl Viewer {
         let attributes = Window::default_attributes().with_title(&title).with_inner_size(size);
         let window = Arc::new(events.create_window(attributes).context("cannot open a window")?);
         let mut screen = Screen::open(&window, events.owned_display_handle())?;
+        if screen.is_software() && args.size.is_none() {
+            // Every pixel of the window costs a software adapter dearly, at any render scale.
+            let _ = window.request_inner_size(LogicalSize::new(1024, 600));
+        }
         let mut overlay = Overlay::new(&window, &screen);
         overlay.splash(&window, &mut screen, &format!("Preparing {}", short_name(&world)))?;
 

@@ -92,6 +92,10 @@ impl Panel {
         (self.page, self.is_hidden) = (if is_showing { Page::World } else { Page::Keys }, false);
     }
 
+    pub fn shows_stats(&self) -> bool {
+        self.page == Page::Stats && !self.is_hidden
+    }
+
     pub fn ask(&mut self, question: Question, world: &World, save: Option<&Path>) {
         self.dialog = Some(Dialog::new(question, world, save));
     }

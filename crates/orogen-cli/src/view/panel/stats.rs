@@ -4,6 +4,7 @@ use super::{
     Model,
     style::{self, ACCENT, ERROR, FAINT, figure, note, section},
 };
+use crate::view::stopwatch::Stopwatch;
 use egui::{Rect, Sense, Stroke, Ui, pos2, vec2};
 use orogen::Work;
 
@@ -15,6 +16,9 @@ pub fn show(ui: &mut Ui, model: &Model) {
     graph(ui, model);
     let [median, worst] = [0.5, 1.0].map(|share| 1e3 * model.times.quantile(share));
     figure(ui, "Median, worst", format!("{median:.1} ms, {worst:.1} ms"));
+    for (part, seconds) in model.stage.stopwatch.iter().flat_map(Stopwatch::parts) {
+        figure(ui, part, format!("{:.2} ms", 1e3 * seconds));
+    }
     figure(ui, "Triangles before culling", thousands(stats.triangles));
 
     section(ui, "Chunks");
