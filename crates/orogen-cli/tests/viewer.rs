@@ -211,7 +211,7 @@ fn one_walks_swims_looks_round_and_travels_on_a_dense_screen() {
 
 #[test]
 fn edits_that_cannot_be_written_are_shown_and_hold_up_quitting() {
-    let desktop = desktop_with(PLAIN);
+    let desktop = desktop_with(&PLAIN.replace("chunk = 16", "chunk = 32"));
     fs::write(desktop.path("data"), "a file, where the drafts' folder should be").unwrap();
     let mut window =
         desktop.open(&mut desktop.orogen(&format!("plain.toml --at 0,22,0 --look 0,-55 {SMALL}")));
@@ -223,7 +223,8 @@ fn edits_that_cannot_be_written_are_shown_and_hold_up_quitting() {
     window.await_pixels("the question", |pixels| count(pixels, ACCENT) > 1500);
     window.send("key Return");
     window.await_exit();
-    assert_eq!(Save::read(desktop.path("plain-1.orogen")).unwrap().history.edits().len(), 1);
+    let saved = Save::read(desktop.path("plain-1.orogen")).unwrap();
+    assert_eq!((saved.history.edits().len(), saved.world.chunk()), (1, 32));
 }
 
 #[test]

@@ -97,7 +97,7 @@ impl Viewer {
         for error in outcomes.into_iter().filter_map(Result::err) {
             self.notices.report(&error);
         }
-        self.keeper.autosave(&self.stage.terrain, self.player.place());
+        self.keeper.autosave(&self.stage, self.player.place());
         let title = self.title();
         if title != self.title {
             self.window.set_title(&title);

@@ -52,7 +52,7 @@ impl Viewer {
                 outcome
             }
             Err(panic) => {
-                let _ = self.keeper.flush(&self.stage.terrain, self.player.place());
+                let _ = self.keeper.flush(&self.stage, self.player.place());
                 resume_unwind(panic)
             }
         }
@@ -61,11 +61,11 @@ impl Viewer {
     /// Goes on with a new device. The edits are written first, in case there is none to be had.
     fn recover(&mut self) -> Result<()> {
         self.losses += 1;
-        if let Err(error) = self.keeper.flush(&self.stage.terrain, self.player.place()) {
+        if let Err(error) = self.keeper.flush(&self.stage, self.player.place()) {
             self.notices.report(&error);
         }
         if self.switch.take().is_some() {
-            self.survey.set_world(self.stage.terrain.world());
+            self.survey.set_world(&self.stage.world);
             self.source.is_outdated = self.source.world.files().next().is_some();
         }
         let outcome = match self.losses {
@@ -216,7 +216,7 @@ impl Viewer {
         }
         let observer = quality
             .observer(scene)
-            .with_collision_radius(Character::collision_radius(self.world()));
+            .with_collision_radius(Character::collision_radius(self.stage.terrain.world()));
         // An error here comes again in the frame's own update.
         self.has_paused |= self.stage.catch_up(&self.screen, observer).unwrap_or(true);
 

@@ -1,9 +1,9 @@
 //! Keeps the edits on disk: in the open save or, in a world that is none, in a draft.
 
-use super::job::Job;
+use super::{job::Job, stage::Stage};
 use crate::output::{Output, extension_among};
 use anyhow::{Context, Result};
-use orogen::{Error, History, Place, Save, Terrain, World};
+use orogen::{Error, History, Place, Save, World};
 use std::{
     cmp::Reverse,
     path::{Path, PathBuf},
@@ -103,7 +103,7 @@ impl Keeper {
     }
 
     /// Writes what is due, and never waits for the disk.
-    pub fn autosave(&mut self, terrain: &Terrain, place: Place) {
+    pub fn autosave(&mut self, stage: &Stage, place: Place) {
         let mut outcome = Ok(());
         if self.drafting.as_ref().is_some_and(Job::is_done) {
             outcome = self.finish_drafting();
@@ -114,7 +114,7 @@ impl Keeper {
         if outcome.is_ok() && self.drafting.is_none() && is_due && has_news {
             // A store reports the failure of the one before, so one with edits gets a successor.
             self.stored_place = Some(place).filter(|_| !self.has_new_edits);
-            outcome = self.store(terrain, place).map_err(Into::into);
+            outcome = self.store(stage, place).map_err(Into::into);
             self.failure.take_if(|_| self.drafting.is_none());
         }
         if let Err(error) = outcome {
@@ -123,10 +123,10 @@ impl Keeper {
     }
 
     /// Waits until everything is on disk.
-    pub fn flush(&mut self, terrain: &Terrain, place: Place) -> Result<()> {
+    pub fn flush(&mut self, stage: &Stage, place: Place) -> Result<()> {
         // Whatever failed to be written earlier is tried again here, and only that attempt counts.
         let _ = self.finish_drafting();
-        if let Err(refusal @ Error::Invalid(_)) = self.store(terrain, place) {
+        if let Err(refusal @ Error::Invalid(_)) = self.store(stage, place) {
             return Err(refusal.into());
         }
         self.finish_drafting()?;
@@ -136,11 +136,11 @@ impl Keeper {
     }
 
     /// Flushes, and lets go of the file. Returns its path if it is a draft with edits.
-    pub fn close(&mut self, terrain: &Terrain, place: Place) -> Result<Option<PathBuf>> {
-        if terrain.history().edits().is_empty() && self.save_path().is_none() {
+    pub fn close(&mut self, stage: &Stage, place: Place) -> Result<Option<PathBuf>> {
+        if stage.terrain.history().edits().is_empty() && self.save_path().is_none() {
             self.discard();
         } else {
-            self.flush(terrain, place)?;
+            self.flush(stage, place)?;
         }
         Ok(std::mem::take(self).draft_path().map(Path::to_owned))
     }
@@ -154,16 +154,16 @@ impl Keeper {
     }
 
     /// Goes on in a new save at `path`, which takes the place of any file there.
-    pub fn save_as(&mut self, path: &Path, terrain: &Terrain, place: Place) -> Result<()> {
+    pub fn save_as(&mut self, path: &Path, stage: &Stage, place: Place) -> Result<()> {
         if self.is_in(path) {
-            self.flush(terrain, place)?;
+            self.flush(stage, place)?;
             self.file.iter_mut().for_each(|file| file.is_draft = false);
             return Ok(());
         }
         if let Err(in_use @ Error::SaveInUse { .. }) = Save::open(path) {
             return Err(in_use.into());
         }
-        let (world, history) = (terrain.world(), terrain.history());
+        let (world, history) = (&stage.world, stage.terrain.history());
         Output::new(path)?.write_at(|path| write(path, world, history, place).map(drop))?;
         let save = Save::open(path)?;
         // A draft from an earlier day has served its purpose too.
@@ -174,15 +174,15 @@ impl Keeper {
         Ok(())
     }
 
-    fn store(&mut self, terrain: &Terrain, place: Place) -> orogen::Result<()> {
+    fn store(&mut self, stage: &Stage, place: Place) -> orogen::Result<()> {
         (self.has_new_edits, self.stored_at) = (false, Instant::now());
         match &mut self.file {
             Some(file) if !(file.is_draft && self.is_draft_outdated) => {
-                file.save.store(terrain.history(), place)?
+                file.save.store(stage.terrain.history(), place)?
             }
-            None if terrain.history().edits().is_empty() => {}
+            None if stage.terrain.history().edits().is_empty() => {}
             _ => {
-                let (world, history) = (terrain.world().clone(), terrain.history().clone());
+                let (world, history) = (stage.world.clone(), stage.terrain.history().clone());
                 self.drafting = Some(Job::start(move || draft(&world, &history, place)));
                 self.is_draft_outdated = false;
             }

@@ -82,11 +82,11 @@ impl Viewer {
     fn ask(&mut self, question: Question) {
         self.input.let_go();
         self.window.set_minimized(false);
-        self.panel.ask(question, self.stage.terrain.world(), self.keeper.save_path());
+        self.panel.ask(question, &self.stage.world, self.keeper.save_path());
     }
 
     fn save_as(&mut self, path: &Path) -> Result<()> {
-        self.keeper.save_as(path, &self.stage.terrain, self.player.place())?;
+        self.keeper.save_as(path, &self.stage, self.player.place())?;
         self.notices.tell(format!("Saved {}", path.display()));
         Ok(())
     }
@@ -112,7 +112,7 @@ impl Viewer {
     }
 
     fn quit_once_written(&mut self) -> Result<()> {
-        let flushed = self.keeper.flush(&self.stage.terrain, self.player.place());
+        let flushed = self.keeper.flush(&self.stage, self.player.place());
         self.is_quitting = flushed.is_ok();
         flushed.inspect_err(|_| self.ask(Question::QuitUnsaved))
     }

@@ -47,7 +47,7 @@ impl Governor {
     pub fn new(adapter: DeviceType, refresh: Option<f32>, fixed: Option<Quality>) -> Self {
         let best = LADDER.len() - 1;
         let (target, rung, top_rung, chunk_limits) = match adapter {
-            DeviceType::Cpu => (10.0, 1, 3, (16, 48)),
+            DeviceType::Cpu => (10.0, 2, 3, (16, 64)),
             DeviceType::DiscreteGpu => (60.0, best, best, (16, 64)),
             _ => (60.0, 5, best, (16, 64)),
         };
@@ -185,7 +185,7 @@ mod tests {
     #[test]
     fn software_starts_low_and_a_chosen_preset_stays_until_it_is_refused() {
         let software = Governor::new(DeviceType::Cpu, Some(60.0), None);
-        assert!(software.quality().render_scale < 0.5 && software.target == 10.0);
+        assert!(software.quality().render_scale <= 0.5 && software.target == 10.0);
         let mut chosen = Governor::new(DeviceType::IntegratedGpu, None, Some(Quality::ULTRA));
         run(&mut chosen, 1.0, 60.0);
         assert_eq!(chosen.quality(), Quality::ULTRA);

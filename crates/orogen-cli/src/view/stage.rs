@@ -9,7 +9,10 @@ use std::time::{Duration, Instant};
 const UPDATES_TO_SHOW: u32 = 3;
 
 pub struct Stage {
+    /// As it is shown and saved. The terrain's own may have smaller chunks.
+    pub world: World,
     pub terrain: Terrain,
+    pub builder: Builder,
     pub renderer: Renderer,
     pub sight: Sight,
     pub stopwatch: Option<Stopwatch>,
@@ -21,20 +24,51 @@ pub struct Stage {
     is_bare: bool,
 }
 
-/// It compiles the world's shaders, which blocks.
-pub fn build_terrain(gpu: &Gpu, world: &World, history: History) -> Result<Terrain> {
-    let mut terrain = Terrain::new(&gpu.device, &gpu.queue, world, Settings::default())?;
-    if history.steps().len() > 0 {
-        terrain.set_history(history)?;
+/// Makes terrains for one device.
+#[derive(Clone)]
+pub struct Builder {
+    gpu: Gpu,
+    /// Each level of detail has a least number of chunks, so half their size is a quarter of the
+    /// triangles. A software adapter has no use for more.
+    shrinks_chunks: bool,
+}
+
+impl Builder {
+    pub fn new(screen: &Screen, may_choose_chunks: bool) -> Self {
+        Self { gpu: screen.gpu.clone(), shrinks_chunks: may_choose_chunks && screen.is_software() }
     }
-    Ok(terrain)
+
+    /// It compiles the world's shaders, which blocks.
+    pub fn terrain(&self, world: &World, history: History) -> Result<Terrain> {
+        let Gpu { device, queue, .. } = &self.gpu;
+        let mut terrain = Terrain::new(device, queue, &self.meshed(world)?, Settings::default())?;
+        if history.steps().len() > 0 {
+            terrain.set_history(history)?;
+        }
+        Ok(terrain)
+    }
+
+    fn meshed(&self, world: &World) -> Result<World> {
+        match self.shrinks_chunks && world.chunk() == 32 {
+            true => world.with_chunk(16),
+            false => Ok(world.clone()),
+        }
+    }
 }
 
 impl Stage {
-    pub fn new(screen: &Screen, terrain: Terrain, quality: Quality) -> Result<Self> {
+    pub fn new(
+        screen: &Screen,
+        builder: Builder,
+        world: &World,
+        history: History,
+        quality: Quality,
+    ) -> Result<Self> {
         let Gpu { device, queue, .. } = &screen.gpu;
         Ok(Self {
-            terrain,
+            world: world.clone(),
+            terrain: builder.terrain(world, history)?,
+            builder,
             renderer: Renderer::new(device, queue, screen.format(), quality)?,
             sight: Sight::new(device),
             stopwatch: Stopwatch::new(&screen.gpu),
@@ -48,15 +82,22 @@ impl Stage {
     pub fn move_to(&mut self, screen: &Screen) -> Result<()> {
         let Gpu { device, queue, .. } = &screen.gpu;
         self.terrain.set_device(device, queue)?;
+        self.builder.gpu = screen.gpu.clone();
         self.renderer = Renderer::new(device, queue, screen.format(), self.renderer.quality())?;
         (self.sight, self.stopwatch) = (Sight::new(device), Stopwatch::new(&screen.gpu));
         self.expect_new_land();
         Ok(())
     }
 
-    pub fn replace_terrain(&mut self, terrain: Terrain) {
-        (self.terrain, self.ground) = (terrain, Ground::default());
+    /// Goes on with `world`: in the terrain that was `built` for it, or else with the same edits.
+    pub fn set_world(&mut self, world: &World, built: Option<Terrain>) -> Result<()> {
+        match built {
+            Some(terrain) => (self.terrain, self.ground) = (terrain, Ground::default()),
+            None => self.terrain.set_world(&self.builder.meshed(world)?)?,
+        }
+        self.world = world.clone();
         self.expect_new_land();
+        Ok(())
     }
 
     /// Little or none of what the next frame shows has been built.

@@ -8,7 +8,6 @@ use super::{
     job::Job,
     keeper::Keeper,
     source::{Opened, Source},
-    stage::build_terrain,
     survey::Goal,
     viewer::Viewer,
 };
@@ -33,10 +32,9 @@ impl Viewer {
         if self.switch.is_none() {
             let set = |world: World, (key, value): &(String, f64)| world.with_number(key, *value);
             let world = &numbers.iter().try_fold(self.world().clone(), set)?;
-            self.stage.terrain.set_world(world)?;
+            self.stage.set_world(world, None)?;
             self.survey.set_world(world);
             self.keeper.notice_tuning();
-            self.stage.expect_new_land();
         }
         Ok(())
     }
@@ -80,8 +78,9 @@ impl Viewer {
     fn compile(&self, world: &World, history: &History, anyway: bool) -> Option<Job<Terrain>> {
         let shaders = |world: &World| (world.wgsl().to_owned(), world.style(), world.chunk());
         (anyway || shaders(world) != shaders(self.world())).then(|| {
-            let (gpu, world, history) = (self.screen.gpu.clone(), world.clone(), history.clone());
-            Job::start(move || Ok(build_terrain(&gpu, &world, history)?))
+            let (builder, world, history) =
+                (self.stage.builder.clone(), world.clone(), history.clone());
+            Job::start(move || Ok(builder.terrain(&world, history)?))
         })
     }
 
@@ -111,26 +110,22 @@ impl Viewer {
             }
             Kind::Fresh(opened) => {
                 let entered = terrain.and_then(|terrain| self.enter(*opened, terrain));
-                entered.inspect_err(|_| self.survey.set_world(self.stage.terrain.world()))?;
+                entered.inspect_err(|_| self.survey.set_world(&self.stage.world))?;
             }
         }
         self.source.watch()
     }
 
-    fn reload(&mut self, world: &World, terrain: Option<Terrain>) -> Result<()> {
+    fn reload(&mut self, world: &World, mut terrain: Option<Terrain>) -> Result<()> {
         ensure!(self.keeper.save_path().is_none(), "the world of a save cannot be changed");
         let is_reseeded = world.seed() != self.world().seed();
         if is_reseeded {
             self.branch()?;
         }
-        match terrain {
-            Some(mut terrain) => {
-                terrain.set_history(self.stage.terrain.history().clone())?;
-                self.stage.replace_terrain(terrain);
-            }
-            None => self.stage.terrain.set_world(world)?,
+        if let Some(terrain) = &mut terrain {
+            terrain.set_history(self.stage.terrain.history().clone())?;
         }
-        self.stage.expect_new_land();
+        self.stage.set_world(world, terrain)?;
         self.survey.set_world(world);
         self.keeper.notice_tuning();
         self.source.renew(world);
@@ -140,14 +135,8 @@ impl Viewer {
 
     fn enter(&mut self, opened: Opened, terrain: Option<Terrain>) -> Result<()> {
         self.leave_edits()?;
-        match terrain {
-            Some(terrain) => self.stage.replace_terrain(terrain),
-            None => {
-                self.stage.terrain.set_history(History::default())?;
-                self.stage.terrain.set_world(&opened.world)?;
-                self.stage.expect_new_land();
-            }
-        }
+        self.stage.terrain.set_history(History::default())?;
+        self.stage.set_world(&opened.world, terrain)?;
         opened.place.into_iter().for_each(|place| self.player.go_to(place));
         (self.source, self.keeper) = (Source::new(opened.args, &opened.world), opened.keeper);
         Ok(())
@@ -156,7 +145,7 @@ impl Viewer {
     fn leave_edits(&mut self) -> Result<()> {
         self.sculptor.end_stroke();
         let save = self.keeper.save_path().map(ToOwned::to_owned);
-        if let Some(path) = self.keeper.close(&self.stage.terrain, self.player.place())?.or(save) {
+        if let Some(path) = self.keeper.close(&self.stage, self.player.place())?.or(save) {
             eprintln!("the edits are kept in {}", path.display());
             self.notices.tell(format!("The edits are kept in {}", path.display()));
         }

@@ -14,7 +14,7 @@ use super::{
     quality::Governor,
     screen::Screen,
     source::{Opened, Source},
-    stage::{Stage, build_terrain},
+    stage::{Builder, Stage},
     survey::{Goal, Survey},
     switch::Switch,
     timing::{Benchmark, FrameTimes},
@@ -96,8 +96,8 @@ impl Viewer {
             window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz());
         let adapter = screen.gpu.adapter.get_info().device_type;
         let governor = Governor::new(adapter, refresh.map(|rate| rate as f32 / 1e3), args.quality);
-        let stage =
-            Stage::new(&screen, build_terrain(&screen.gpu, &world, history)?, governor.quality())?;
+        let builder = Builder::new(&screen, args.world.chunk.is_none());
+        let stage = Stage::new(&screen, builder, &world, history, governor.quality())?;
         let now = Instant::now();
         let mut viewer = Self {
             stage,
@@ -160,7 +160,7 @@ impl Viewer {
             eprintln!("{benchmark}");
         }
         if !self.discards_edits
-            && let Some(draft) = self.keeper.close(&self.stage.terrain, self.player.place())?
+            && let Some(draft) = self.keeper.close(&self.stage, self.player.place())?
         {
             eprintln!("the edits are kept in {}", draft.display());
         }
@@ -168,6 +168,6 @@ impl Viewer {
     }
 
     pub fn world(&self) -> &World {
-        self.stage.terrain.world()
+        &self.stage.world
     }
 }

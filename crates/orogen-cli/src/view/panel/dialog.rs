@@ -48,7 +48,9 @@ impl Dialog {
     /// False once it has been answered.
     pub fn show(&mut self, context: &Context, model: &mut Model) -> bool {
         let (title, text) = match self.question {
-            Question::Open => ("Open", "A save, a recipe, a WGSL field or a preset's name."),
+            Question::Open => {
+                ("Open", "A save, a recipe, a WGSL field, a heightmap or a preset's name.")
+            }
             Question::SaveAs => {
                 ("Save as", "The world and its edits, saved from then on as you go.")
             }

@@ -13,6 +13,7 @@ use egui::{
     Stroke, TextureHandle, Ui, vec2,
 };
 use glam::{DVec2, Vec3Swizzles};
+use orogen::World;
 
 pub const SIDE: f32 = 184.0;
 /// A sheet is this many times as wide as what shows of it, so that there is room to move.
@@ -37,8 +38,7 @@ impl Minimap {
             style::card(6).show(ui, |ui| {
                 ui.set_width(SIDE);
                 ui.spacing_mut().item_spacing = vec2(3.0, 3.0);
-                let usual = if model.world().biomes().is_empty() { 1e3 } else { 16e3 };
-                let span = usual * model.world().voxel() * self.zoom.round().exp2();
+                let span = usual_span(&model.source.world) * self.zoom.round().exp2();
                 order_sheet(model, span);
                 self.map(ui, model, span);
                 self.controls(ui, model, span);
@@ -95,6 +95,15 @@ impl Minimap {
     }
 }
 
+/// A few of the world's widest features across, going by the lowest frequency in its recipe.
+fn usual_span(world: &World) -> f64 {
+    let frequencies = world.params().iter().filter(|param| param.key.ends_with("frequency"));
+    let lowest = frequencies.map(|param| param.value.abs()).reduce(f64::min);
+    lowest.map_or(1e3 * world.voxel(), |frequency| {
+        (4.0 / frequency).clamp(1e3 * world.voxel(), 16e3 * world.voxel())
+    })
+}
+
 /// Asks for a new sheet before the player reaches the edge of the last.
 fn order_sheet(model: &mut Model, span: f64) {
     let (here, survey) = (model.player.camera.position.xz(), &mut *model.survey);
@@ -126,7 +135,7 @@ fn marker(painter: &Painter, at: Pos2, yaw: f32) {
 }
 
 fn destinations(ui: &mut Ui, model: &mut Model) {
-    let (world, from) = (model.stage.terrain.world(), model.player.camera.position.xz());
+    let (world, from) = (&model.stage.world, model.player.camera.position.xz());
     let biomes = world.biomes().iter().map(|biome| biome.name.as_str());
     let names =
         ["peak"].into_iter().chain(world.landmarks().iter().map(String::as_str)).chain(biomes);

@@ -76,7 +76,7 @@ pub struct Panel {
 
 impl Model<'_> {
     fn world(&self) -> &World {
-        self.stage.terrain.world()
+        &self.stage.world
     }
 
     fn button(&mut self, ui: &mut Ui, text: &str, hint: &str, action: Action) {

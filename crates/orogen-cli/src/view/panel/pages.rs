@@ -42,7 +42,7 @@ pub fn sky(ui: &mut Ui, conditions: &mut Conditions) {
 }
 
 pub fn brush(ui: &mut Ui, model: &mut Model) {
-    let (world, brush) = (model.stage.terrain.world(), &mut *model.brush);
+    let (world, brush) = (&model.stage.world, &mut *model.brush);
     section(ui, "Brush");
     let mut op = brush.op;
     if choice(ui, &mut op, BRUSHES.len(), BRUSHES.map(|(op, name)| (name, Some(op)))) {

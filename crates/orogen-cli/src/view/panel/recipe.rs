@@ -34,7 +34,7 @@ impl Recipe {
         if self.revision.replace(model.source.revision) != Some(model.source.revision) {
             self.dials = dials(&model.source.world);
         }
-        let world = model.stage.terrain.world();
+        let world = &model.stage.world;
         let mut changes = Vec::new();
         for group in self.dials.chunk_by(|a, b| a.group == b.group) {
             let mut show = |ui: &mut Ui| {
