@@ -7,6 +7,7 @@ use super::{
     keeper::short_name,
     overlay::Overlay,
     panel::Model,
+    quality::needs_shaders,
     screenshot,
     stage::Stage,
     timing::Benchmark,
@@ -15,7 +16,7 @@ use super::{
 use anyhow::{Result, anyhow};
 use glam::Vec2;
 use orogen::{Error, Observer, wgpu};
-use orogen_render::Scene;
+use orogen_render::{Quality, Scene};
 use std::{
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
     time::Instant,
@@ -107,6 +108,16 @@ impl Viewer {
         if !has_paused && !self.stage.is_loading {
             self.governor.observe(seconds, !self.stage.terrain.is_settled());
         }
+        if self
+            .governor
+            .fixed
+            .is_some_and(|chosen| needs_shaders(self.stage.renderer.quality(), chosen))
+        {
+            self.overlay.splash(&self.window, &mut self.screen, "Compiling shaders")?;
+            self.has_paused = true;
+        }
+        // Before the panel, so that a choice made there gets its splash in the next frame.
+        let quality = self.governor.quality();
         let Some(frame) = self.screen.acquire()? else {
             self.was_presented = false;
             return Ok(());
@@ -125,7 +136,7 @@ impl Viewer {
             .with_debug(self.debug)
             .with_brush(self.sculptor.preview.clone().filter(|_| !takes_picture));
         let target = frame.texture.create_view(&Default::default());
-        match self.draw(&scene, &target, step) {
+        match self.draw(&scene, quality, &target, step) {
             // Most likely there was no memory for the pictures that this quality needs.
             Err(error @ Error::Gpu(_)) if self.governor.give_way() => {
                 self.notices.report(&anyhow!(error).context("lowering the quality"));
@@ -205,10 +216,10 @@ impl Viewer {
     fn draw(
         &mut self,
         scene: &Scene,
+        mut quality: Quality,
         target: &wgpu::TextureView,
         seconds: f32,
     ) -> orogen::Result<()> {
-        let mut quality = self.governor.quality();
         quality.view_distance =
             quality.view_distance.min(Observer::MAX_VIEW_VOXELS * self.world().voxel());
         if quality != self.stage.renderer.quality() {

@@ -23,6 +23,13 @@ const BATCH: (usize, f32) = (4, 0.5);
 /// The seconds of good frames before a better quality is tried. Each failure doubles them.
 const PATIENCE: (f32, f32) = (2.0, 240.0);
 
+/// Whether two qualities differ in more than what can change in any frame.
+pub fn needs_shaders(from: Quality, mut to: Quality) -> bool {
+    (to.render_scale, to.voxel_pixels) = (from.render_scale, from.voxel_pixels);
+    (to.view_distance, to.plant_distance) = (from.view_distance, from.plant_distance);
+    from != to
+}
+
 /// A display's refresh hides how much time a frame had to spare, so the only way to learn that a
 /// better quality fits is to try it.
 pub struct Governor {
