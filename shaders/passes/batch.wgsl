@@ -104,6 +104,9 @@ const GROUP = 64u;
 struct Workspace {
     /// The grid of each workgroup of vertices.
     group_grids: array<u32, 65536>,
+    /// The jobs that rejection has left something to do for.
+    live: array<u32, MAX_JOBS>,
+    live_count: u32,
     grids: array<Scratch>,
 }
 
@@ -114,6 +117,8 @@ struct Workspace {
 @group(0) @binding(12) var<storage, read_write> work: Workspace;
 @group(0) @binding(13) var<storage, read_write> outcomes: array<Outcome, MAX_JOBS>;
 @group(0) @binding(14) var<storage, read_write> pool: array<u32>;
+/// Indirect arguments: over all vertices, the chunks' own vertices, the live columns, the live rows.
+@group(0) @binding(19) var<storage, read_write> dispatches: array<vec4u, 4>;
 
 fn job_of(g: u32) -> u32 {
     return select(g, g - batch.jobs, g >= batch.jobs);
@@ -165,10 +170,30 @@ fn is_solid(g: u32, index: vec3u) -> bool {
     return ((work.grids[g].signs[sign_offset(index.xz, word)] >> (index.y - word * WORD_CELLS)) & 1u) != 0u;
 }
 
-/// The column of a thread, such that 16 threads in a row make one brick column.
-fn column_of_thread(thread: u32) -> vec2u {
-    let brick = thread / (BRICK * BRICK);
-    return vec2u(brick % BRICKS, brick / BRICKS) * BRICK + vec2u(thread % BRICK, thread / BRICK % BRICK);
+/// The threads that a chunk's own grid takes in a pass, and those that its coarser grid takes.
+const COLUMN_THREADS = vec2u(SIDE * SIDE, (CHUNK / 2u + 2u * APRON) * (CHUNK / 2u + 2u * APRON));
+const ROW_THREADS = vec2u((CHUNK + 1u) * (CHUNK + 1u), (CHUNK / 2u + 1u) * (CHUNK / 2u + 1u)) * WORDS;
+
+/// What a thread of a pass over the live grids is to do: all the chunks' own come first.
+struct Task { g: u32, index: u32, is_coarser: bool, is_idle: bool }
+
+fn whole_groups(threads: vec2u) -> vec2u {
+    return (threads + GROUP - 1u) / GROUP * GROUP;
+}
+
+fn task_of_thread(thread: u32, threads: vec2u) -> Task {
+    let strides = whole_groups(threads);
+    let past = thread - work.live_count * strides.x;
+    let is_coarser = thread >= work.live_count * strides.x;
+    let job = work.live[select(thread / strides.x, past / strides.y, is_coarser)];
+    let index = select(thread % strides.x, past % strides.y, is_coarser);
+    return Task(select(job, job + batch.jobs, is_coarser), index, is_coarser, index >= select(threads.x, threads.y, is_coarser));
+}
+
+/// Column `index` of a grid `bricks` wide, such that 16 in a row make one brick column.
+fn column_numbered(index: u32, bricks: u32) -> vec2u {
+    let brick = index / (BRICK * BRICK);
+    return vec2u(brick % bricks, brick / bricks) * BRICK + vec2u(index % BRICK, index / BRICK % BRICK);
 }
 
 fn unit_axis(axis: u32) -> vec3u {

@@ -11,8 +11,15 @@ fn extra_sheets(entry: u32) -> u32 {
     return (entry >> 24u) & 3u;
 }
 
-fn sheet_of_edge(entry: u32, edge: u32) -> u32 {
-    return (entry >> (2u * edge)) & 3u;
+/// For each edge whose ends differ and that belongs to `sheet`, bit 2 × edge.
+fn edges_of_sheet(corners: u32, entry: u32, sheet: u32) -> u32 {
+    let x = corners ^ (corners >> 1u);
+    let y = corners ^ (corners >> 2u);
+    let z = corners ^ (corners >> 4u);
+    let along_y = (y & 1u) | ((y >> 2u) & 4u) | ((y << 3u) & 16u) | ((y << 1u) & 64u);
+    let along_z = (z & 1u) | ((z << 1u) & 4u) | ((z << 2u) & 16u) | ((z << 3u) & 64u);
+    let others = entry ^ (sheet * 0x555555u);
+    return ((x & 0x55u) | (along_y << 8u) | (along_z << 16u)) & ~(others | (others >> 1u));
 }
 
 /// The four sign words around a row of cells.
@@ -31,17 +38,24 @@ fn solid_corners(words: vec4u, bit: u32) -> u32 {
 /// A row of cells: its x and z indices, and which of its words.
 struct RowAt { cell: vec2u, word: u32 }
 
+fn row_holding(cell: vec3u) -> RowAt {
+    return RowAt(cell.xz, (cell.y - 1u) / WORD_CELLS);
+}
+
+/// It may be one of the cells just outside the chunk's.
+fn corners_of_cell(g: u32, cell: vec3u) -> u32 {
+    let word = min(cell.y / WORD_CELLS, WORDS - 1u);
+    return solid_corners(corner_words(g, cell.xz, word), cell.y - word * WORD_CELLS);
+}
+
 /// A cell's entry of `cases`. Two tunnels that meet at a face would share an edge among four quads,
 /// so both take the flipped reading, which parts each in two (Wenger's fix).
-fn case_of(g: u32, row: RowAt, bit: u32, corners: u32) -> u32 {
+fn case_of(g: u32, cell: vec3u, corners: u32) -> u32 {
     let entry = cases[corners];
     let tunnel = entry >> 26u;
     if tunnel == 0u { return entry; }
     let toward = unit_axis((tunnel - 1u) / 2u);
-    let cell = vec3u(row.cell.x, bit + row.word * WORD_CELLS, row.cell.y);
-    let other = select(cell + toward, cell - toward, (tunnel & 1u) != 0u);
-    let word = min(other.y / WORD_CELLS, WORDS - 1u);
-    let beyond = cases[solid_corners(corner_words(g, other.xz, word), other.y - word * WORD_CELLS)];
+    let beyond = cases[corners_of_cell(g, select(cell + toward, cell - toward, (tunnel & 1u) != 0u))];
     return select(entry, cases[corners + 256u], (beyond >> 26u) != 0u);
 }
 
@@ -58,11 +72,17 @@ fn owned_edges(row: RowAt, words: vec4u) -> vec3u {
     return (vec3u(words.x) ^ vec3u(words.y, words.x >> 1u, words.z)) & vec3u(owned);
 }
 
-/// The row of a thread. Neighbouring threads take the same word of neighbouring rows, which tend to
-/// have as much to do.
-fn row_of_thread(thread: u32) -> RowAt {
-    let within = thread % SLICE_ROWS;
-    return RowAt(vec2u(within % (CHUNK + 1u), thread / SLICE_ROWS) + 1u, within / (CHUNK + 1u));
+/// Row `index` of a grid. Rows in turn are the same word of neighbours, which tend to have as much to do.
+fn row_numbered(index: u32, cells: u32) -> RowAt {
+    let line = index / (cells + 1u);
+    return RowAt(vec2u(index % (cells + 1u), line / WORDS) + 1u, line % WORDS);
+}
+
+fn row_of_task(task: Task) -> RowAt {
+    // Twice, as dividing by a constant is cheap and by a variable is not.
+    let own = row_numbered(task.index, CHUNK);
+    let coarser = row_numbered(task.index, CHUNK / 2u);
+    return RowAt(select(own.cell, coarser.cell, task.is_coarser), select(own.word, coarser.word, task.is_coarser));
 }
 
 fn row_offset(row: RowAt) -> u32 {

@@ -1,17 +1,25 @@
-// Writes each mesh's quads, and for each vertex a stub: its cell, and the edges that it stands for.
-// Reads `signs`, `rows` and `slices`. Writes `pool` and `group_grids`.
+// Writes each mesh's topology. Most rows of cells are empty, so the pass over rows does no more than
+// list the vertices, and the rest is done by one thread for each vertex.
+// `list_vertices` reads `rows`, and writes word 0 of each vertex and `group_grids`.
+// `connect_vertices` runs once the vertices are placed, and writes the quads.
 
-/// In a stub's second word, above the 12 edges: the cell has other sheets too.
-const STUB_SHARED = 1u << 12u;
-
-fn write_stub(g: u32, vertex: u32, cell: vec3u, kind: u32, edges: u32) {
-    let word = (work.grids[g].vertex_base + vertex) * OROGEN_UNIT_WORDS;
+/// `kind` is the bits of word 0 that follow the cell.
+fn list_vertex(g: u32, vertex: u32, cell: vec3u, kind: u32) {
     let packed = (cell - 1u) << vec3u(0u, 7u, 14u);
-    pool[word] = packed.x | packed.y | packed.z | (kind << 21u);
-    pool[word + 1u] = edges;
+    pool[vertex_word(g, vertex)] = packed.x | packed.y | packed.z | (kind << 21u);
     if vertex % GROUP == 0u {
         work.group_grids[work.grids[g].first_group + vertex / GROUP] = g;
     }
+}
+
+fn vertex_word(g: u32, vertex: u32) -> u32 {
+    return (work.grids[g].vertex_base + vertex) * OROGEN_UNIT_WORDS;
+}
+
+/// The grid and the number of the vertex that a thread takes.
+fn vertex_of_thread(thread: u32) -> vec2u {
+    let g = work.group_grids[thread / GROUP];
+    return vec2u(g, thread - work.grids[g].first_group * GROUP);
 }
 
 /// `corners` run counter-clockwise seen from the far end of the edge that the quad crosses.
@@ -25,91 +33,67 @@ fn write_quad(word: u32, corners: vec4u, solid_first: bool) {
     pool[word + 5u] = front.w;
 }
 
-/// A bit for each edge whose ends differ.
-fn crossed_edges(corners: u32) -> u32 {
-    let x = corners ^ (corners >> 1u);
-    let y = corners ^ (corners >> 2u);
-    let z = corners ^ (corners >> 4u);
-    let along_x = (x & 1u) | ((x >> 1u) & 2u) | ((x >> 2u) & 4u) | ((x >> 3u) & 8u);
-    let along_y = (y & 1u) | ((y >> 3u) & 2u) | ((y << 1u) & 4u) | ((y >> 2u) & 8u);
-    return along_x | (along_y << 4u) | ((z & 15u) << 8u);
-}
-
-fn write_stubs(g: u32, at: RowAt, row: Row, words: vec4u) {
-    for (var left = row.crossed & ~1u; left != 0u; left &= left - 1u) {
-        let bit = firstTrailingBit(left);
-        let cell = vec3u(at.cell.x, bit + at.word * WORD_CELLS, at.cell.y);
-        let corners = solid_corners(words, bit);
-        let sheets = vertices_in(row, 1u << bit);
-        for (var sheet = 0u; sheet < sheets; sheet++) {
-            var edges = crossed_edges(corners);
-            if sheets > 1u {
-                let entry = case_of(g, at, bit, corners);
-                for (var edge = 0u; edge < 12u; edge++) {
-                    edges &= ~(u32(sheet_of_edge(entry, edge) != sheet) << edge);
-                }
-                edges |= STUB_SHARED;
-            }
-            write_stub(g, first_vertex(row, bit) + sheet, cell, sheet, edges);
-        }
-    }
-}
-
-fn pick_row(rows: array<Row, 4>, back: vec2u) -> Row {
-    if back.y == 0u {
-        if back.x == 0u { return rows[0]; }
-        return rows[1];
-    }
-    if back.x == 0u { return rows[2]; }
-    return rows[3];
-}
-
-/// The vertex that `edge` belongs to, in the cell `back` from the one at `bit` of `at`.
-fn vertex_around(g: u32, at: RowAt, rows: array<Row, 4>, bit: u32, axis: u32, corner: vec2u) -> u32 {
-    let back = from_axis(axis, vec3u(0u, corner));
-    let row = pick_row(rows, back.xz);
-    let cell_bit = bit - back.y;
-    var vertex = first_vertex(row, cell_bit);
-    if (((row.extra_low | row.extra_high) >> cell_bit) & 1u) != 0u {
-        let other = RowAt(at.cell - back.xz, at.word);
-        let corners = solid_corners(corner_words(g, other.cell, other.word), cell_bit);
-        vertex += sheet_of_edge(case_of(g, other, cell_bit, corners), axis * 4u + corner.x + 2u * corner.y);
-    }
-    return vertex;
-}
-
-fn write_quads(g: u32, at: RowAt, row: Row, words: vec4u) {
-    var left = owned_edges(at, words);
-    if all(left == vec3u(0u)) { return; }
-    let rows = array(
-        row,
-        numbered_row(g, RowAt(at.cell - vec2u(1u, 0u), at.word)),
-        numbered_row(g, RowAt(at.cell - vec2u(0u, 1u), at.word)),
-        numbered_row(g, RowAt(at.cell - 1u, at.word)),
-    );
-    let quad = work.grids[g].slices[at.cell.y - 1u].y + (work.grids[g].rows[row_offset(at)].counts >> 16u);
-    for (var word = work.grids[g].index_base + quad * 6u; any(left != vec3u(0u)); word += 6u) {
-        let axis = select(select(2u, 1u, left.y != 0u), 0u, left.x != 0u);
-        let bit = firstTrailingBit(dot(left, unit_axis(axis)));
-        left &= left - unit_axis(axis);
-        let corners = vec4u(
-            vertex_around(g, at, rows, bit, axis, vec2u(1u, 1u)),
-            vertex_around(g, at, rows, bit, axis, vec2u(0u, 1u)),
-            vertex_around(g, at, rows, bit, axis, vec2u(0u, 0u)),
-            vertex_around(g, at, rows, bit, axis, vec2u(1u, 0u)),
-        );
-        write_quad(word, corners, ((words.x >> bit) & 1u) != 0u);
-    }
-}
-
 @compute @workgroup_size(GROUP)
-fn connect_cells(@builtin(global_invocation_id) id: vec3u) {
-    let g = id.y;
-    let at = row_of_thread(id.x);
-    if work.grids[g].vertices == 0u || any(at.cell > vec2u(batch.grids[g].cells + 1u)) { return; }
-    if work.grids[g].rows[row_offset(at)].crossed == 0u { return; }
+fn list_vertices(@builtin(global_invocation_id) id: vec3u) {
+    let task = task_of_thread(id.x, ROW_THREADS);
+    let g = task.g;
+    let at = row_of_task(task);
+    if task.is_idle || work.grids[g].vertices == 0u { return; }
     let row = numbered_row(g, at);
+    var vertex = first_vertex(row, 1u);
+    var sheet = 0u;
+    for (var left = row.crossed & ~1u; left != 0u; vertex++) {
+        let bit = firstTrailingBit(left);
+        list_vertex(g, vertex, vec3u(at.cell.x, bit + at.word * WORD_CELLS, at.cell.y), sheet);
+        let is_last = sheet == ((row.extra_low >> bit) & 1u) + 2u * ((row.extra_high >> bit) & 1u);
+        left = select(left, left & (left - 1u), is_last);
+        sheet = select(sheet + 1u, 0u, is_last);
+    }
+}
+
+/// For a cell and the three before it in x and z: the first vertex of each, and of the cell under each.
+struct Around { level: vec4u, under: vec4u }
+
+fn first_vertices_around(g: u32, at: RowAt, bit: u32) -> Around {
+    let own = numbered_row(g, at);
+    let west = numbered_row(g, RowAt(at.cell - vec2u(1u, 0u), at.word));
+    let north = numbered_row(g, RowAt(at.cell - vec2u(0u, 1u), at.word));
+    let both = numbered_row(g, RowAt(at.cell - 1u, at.word));
+    return Around(
+        vec4u(first_vertex(own, bit), first_vertex(west, bit), first_vertex(north, bit), first_vertex(both, bit)),
+        vec4u(first_vertex(own, bit - 1u), first_vertex(west, bit - 1u), first_vertex(north, bit - 1u), 0u),
+    );
+}
+
+/// The first vertex of each cell writes the quads of the edges at the cell's lowest corner.
+@compute @workgroup_size(GROUP)
+fn connect_vertices(@builtin(global_invocation_id) id: vec3u) {
+    let vertex = vertex_of_thread(id.x);
+    let g = vertex.x;
+    if vertex.y >= work.grids[g].vertices { return; }
+    let first_word = vertex_word(g, 0u);
+    let place = pool[first_word + vertex.y * OROGEN_UNIT_WORDS];
+    if orogen_seam(place) != 0u || orogen_sheet(place) != 0u || any(orogen_cell(place) < vec3i(0)) { return; }
+
+    let cell = vec3u(orogen_cell(place)) + APRON;
+    let at = row_holding(cell);
+    let bit = cell.y - at.word * WORD_CELLS;
     let words = corner_words(g, at.cell, at.word);
-    write_stubs(g, at, row, words);
-    if g < batch.jobs { write_quads(g, at, row, words); }
+    let edges = owned_edges(at, words);
+    let before = work.grids[g].slices[at.cell.y - 1u].y + (work.grids[g].rows[row_offset(at)].counts >> 16u)
+        + dot(countOneBits(edges & vec3u((1u << bit) - 1u)), vec3u(1u));
+    let around = first_vertices_around(g, at, bit);
+    var word = work.grids[g].index_base + before * 6u;
+    for (var left = dot((edges >> vec3u(bit)) & vec3u(1u), vec3u(1u, 2u, 4u)); left != 0u; left &= left - 1u) {
+        let axis = firstTrailingBit(left);
+        let along_x = vec4u(around.under.z, around.level.z, around.level.x, around.under.x);
+        let along_z = vec4u(around.under.y, around.under.x, around.level.x, around.level.y);
+        let firsts = select(select(along_x, around.level.wyxz, axis == 1u), along_z, axis == 2u);
+        // Word 2 of a vertex holds its cell's entry of `cases` for now.
+        let homes = first_word + firsts * OROGEN_UNIT_WORDS + 2u;
+        let entries = vec4u(pool[homes.x], pool[homes.y], pool[homes.z], pool[homes.w]);
+        let sheets = (entries >> (2u * (4u * axis + vec4u(3u, 2u, 0u, 1u)))) & vec4u(3u);
+        write_quad(word, firsts + sheets, ((words.x >> bit) & 1u) != 0u);
+        word += 6u;
+    }
 }

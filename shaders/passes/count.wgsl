@@ -1,34 +1,29 @@
 // Counts vertices and quads, sums the counts, and gives each mesh its place in the pool. Output
 // order comes from these sums alone, so the same chunk always gives the same bytes.
-// Reads `signs`. Writes `rows`, `slices`, `outcomes`, `ranges` and `vertex_dispatches`.
+// Reads `signs`. Writes `rows`, `slices`, `outcomes`, `ranges` and `dispatches`.
 
 @group(0) @binding(18) var<storage, read_write> ranges: OrogenRanges;
-/// Indirect arguments: over the vertices of all grids, then over those of the chunks alone.
-@group(0) @binding(19) var<storage, read_write> vertex_dispatches: array<vec4u, 2>;
 
-fn count_row(g: u32, at: RowAt) {
-    let cells = batch.grids[g].cells;
-    if any(at.cell > vec2u(cells + 1u)) { return; }
+@compute @workgroup_size(GROUP)
+fn count_cells(@builtin(global_invocation_id) id: vec3u) {
+    let task = task_of_thread(id.x, ROW_THREADS);
+    if task.is_idle { return; }
+    let g = task.g;
+    let at = row_of_task(task);
+    let cells = select(CHUNK, CHUNK / 2u, task.is_coarser);
     let words = corner_words(g, at.cell, at.word);
     let some = words.x | words.y | words.z | words.w;
     let every = words.x & words.y & words.z & words.w;
     var row = Row((some | (some >> 1u)) & ~(every & (every >> 1u)) & cell_bits(cells, at.word, 1u), 0u, 0u, 0u);
     for (var left = row.crossed; left != 0u; left &= left - 1u) {
         let bit = firstTrailingBit(left);
-        let extra = extra_sheets(case_of(g, at, bit, solid_corners(words, bit)));
+        let extra = extra_sheets(case_of(g, vec3u(at.cell.x, bit + at.word * WORD_CELLS, at.cell.y), solid_corners(words, bit)));
         row.extra_low |= (extra & 1u) << bit;
         row.extra_high |= (extra >> 1u) << bit;
     }
-    let quads = select(vec3u(0u), countOneBits(owned_edges(at, words)), g < batch.jobs);
+    let quads = select(vec3u(0u), countOneBits(owned_edges(at, words)), !task.is_coarser);
     row.counts = vertices_in(row, ~1u) | ((quads.x + quads.y + quads.z) << 16u);
     work.grids[g].rows[row_offset(at)] = row;
-}
-
-@compute @workgroup_size(GROUP)
-fn count_cells(@builtin(global_invocation_id) id: vec3u) {
-    if id.x < CELL_SLICES * SLICE_ROWS && !is_uniform(id.y) {
-        count_row(id.y, row_of_thread(id.x));
-    }
 }
 
 /// How many rows a slice of this grid has.
@@ -128,7 +123,7 @@ fn place_meshes(@builtin(local_invocation_index) thread: u32) {
     for (var g = 0u; g < batch.grid_count; g++) {
         work.grids[g].first_group = groups;
         groups += (work.grids[g].vertices + GROUP - 1u) / GROUP;
-        if g + 1u == batch.jobs { vertex_dispatches[1] = vec4u(groups, 1u, 1u, 0u); }
+        if g + 1u == batch.jobs { dispatches[1] = vec4u(groups, 1u, 1u, 0u); }
     }
-    vertex_dispatches[0] = vec4u(groups, 1u, 1u, 0u);
+    dispatches[0] = vec4u(groups, 1u, 1u, 0u);
 }

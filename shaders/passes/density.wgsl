@@ -26,11 +26,11 @@ fn spread_bricks(bricks: vec3u) -> vec3u {
 
 @compute @workgroup_size(GROUP)
 fn sample_density(@builtin(global_invocation_id) id: vec3u) {
-    let g = id.y;
-    if is_uniform(g) { return; }
+    let task = task_of_thread(id.x, COLUMN_THREADS);
+    let g = task.g;
     let grid = batch.grids[g];
-    let at = column_of_thread(id.x);
-    if any(at >= vec2u(side_of(grid))) || grid.restored != 0u { return; }
+    let at = select(column_numbered(task.index, BRICKS), column_numbered(task.index, (BRICKS + 1u) / 2u), task.is_coarser);
+    if task.is_idle || grid.restored != 0u { return; }
 
     let bricks = work.grids[g].bricks[at.y / BRICK * BRICKS + at.x / BRICK];
     var signs = spread_bricks(vec3u(bricks.y) >> (vec3u(0u, 1u, 2u) * (WORD_CELLS / BRICK)));

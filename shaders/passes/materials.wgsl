@@ -29,7 +29,7 @@ fn assign_materials(@builtin(global_invocation_id) id: vec3u) {
     let vertex = vertex_of_thread(id.x);
     let job = vertex.x;
     if vertex.y >= work.grids[job].vertices { return; }
-    let word = (work.grids[job].vertex_base + vertex.y) * OROGEN_UNIT_WORDS;
+    let word = vertex_word(job, vertex.y);
     let grid = batch.grids[job];
     let cell = vec3u(orogen_cell(pool[word]) + i32(APRON));
     let inside = vec3f(orogen_offset(pool[word + 1u])) / f32(OROGEN_CELL_STEPS);

@@ -30,7 +30,7 @@ fn link_parents(@builtin(global_invocation_id) id: vec3u) {
     let vertex = vertex_of_thread(id.x);
     let job = vertex.x;
     if vertex.y >= work.grids[job].vertices { return; }
-    let word = (work.grids[job].vertex_base + vertex.y) * OROGEN_UNIT_WORDS;
+    let word = vertex_word(job, vertex.y);
     let place = pool[word];
     let cell = orogen_cell(place);
     let seam = orogen_seam(place);
@@ -41,13 +41,13 @@ fn link_parents(@builtin(global_invocation_id) id: vec3u) {
 
     let parent = job + batch.jobs;
     let parent_cell = vec3u((cell >> vec3u(1u)) + i32(APRON));
-    let row_word = (parent_cell.y - 1u) / WORD_CELLS;
-    let bit = parent_cell.y - row_word * WORD_CELLS;
-    let row = numbered_row(parent, RowAt(parent_cell.xz, row_word));
+    let at = row_holding(parent_cell);
+    let bit = parent_cell.y - at.word * WORD_CELLS;
+    let row = numbered_row(parent, at);
     var offset: u32;
     var parent_normal = normal;
     if ((row.crossed >> bit) & 1u) != 0u {
-        let source = (work.grids[parent].vertex_base + first_vertex(row, bit)) * OROGEN_UNIT_WORDS;
+        let source = vertex_word(parent, first_vertex(row, bit));
         offset = pool[source + 1u];
         parent_normal = pool[source + 4u];
     } else if any(cell == vec3i(-1)) || any(cell == vec3i(i32(CHUNK) - 1)) {

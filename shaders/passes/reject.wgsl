@@ -1,5 +1,5 @@
 // Macro rejection: asks the world's bounds which bricks are surely air or surely solid.
-// Reads the ranges in `columns`. Writes `bricks`, and what each job `saw`.
+// Reads the ranges in `columns`. Writes `bricks`, what each job `saw`, and `live`.
 //
 // A brick is judged together with the samples that touch it. So every corner of a cell with a
 // surface is in a brick that is kept, and rejection cannot change the mesh.
@@ -50,4 +50,18 @@ fn reject(@builtin(global_invocation_id) id: vec3u) {
     if bricks.x != 0u && grid.restored == 0u {
         atomicAdd(&outcomes[job_of(g)].bricks, countOneBits(bricks.x));
     }
+}
+
+/// Lists the jobs that are neither all air nor all solid, and sizes the passes over them.
+@compute @workgroup_size(1)
+fn list_live() {
+    var count = 0u;
+    for (var job = 0u; job < batch.jobs; job++) {
+        work.live[count] = job;
+        count += u32(!is_uniform(job));
+    }
+    work.live_count = count;
+    let grids = vec2u(count, select(0u, count, batch.grid_count > batch.jobs));
+    dispatches[2] = vec4u(dot(grids, whole_groups(COLUMN_THREADS) / GROUP), 1u, 1u, 0u);
+    dispatches[3] = vec4u(dot(grids, whole_groups(ROW_THREADS) / GROUP), 1u, 1u, 0u);
 }

@@ -152,7 +152,7 @@ fn sculpt(@builtin(global_invocation_id) id: vec3u) {
     let g = id.y;
     let span = spans[g];
     let grid = batch.grids[g];
-    let at = column_of_thread(id.x);
+    let at = column_numbered(id.x, BRICKS);
     if span.z == 0u || any(at >= vec2u(side_of(grid))) { return; }
 
     let column = sample_offset(grid, vec3u(at.x, 0u, at.y));

@@ -52,7 +52,9 @@ fn connect_seams(@builtin(global_invocation_id) id: vec3u) {
             // Of the eight cells in a parent's cell, the last is on every border that the parent's is on.
             let past = from_axis(at.face / 2u, vec3u(0u, corner & 1u, corner >> 1u));
             let cell = 2u * (seam_sample(at, along) + past) + APRON - 1u;
-            write_stub(job, next.x + corner, cell, (at.face + 1u) << 2u, u32(solid_first));
+            list_vertex(job, next.x + corner, cell, (at.face + 1u) << 2u);
+            // Until it has an offset, it keeps which way it faces.
+            pool[vertex_word(job, next.x + corner) + 1u] = u32(solid_first);
         }
         write_quad(work.grids[job].index_base + next.y * 6u, next.x + vec4u(0u, 1u, 3u, 2u), solid_first);
         next += vec2u(4u, 1u);

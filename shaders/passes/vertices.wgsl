@@ -1,11 +1,5 @@
 // Dual contouring: puts each vertex where it best fits the planes of its edges' crossings.
-// Reads the stubs in `pool`, `densities` and `marks`. Writes words 1, 3 and 4 of each vertex.
-
-/// The grid and the number of the vertex that a thread takes.
-fn vertex_of_thread(thread: u32) -> vec2u {
-    let g = work.group_grids[thread / GROUP];
-    return vec2u(g, thread - work.grids[g].first_group * GROUP);
-}
+// Reads word 0 of each vertex, `signs`, `densities` and `marks`. Writes words 1 to 4.
 
 fn pack_offset(inside: vec3f) -> u32 {
     let steps = vec3u(vec3i(round(inside * f32(OROGEN_CELL_STEPS))) + OROGEN_OFFSET_BIAS) << vec3u(0u, 10u, 20u);
@@ -49,19 +43,22 @@ fn place_vertices(@builtin(global_invocation_id) id: vec3u) {
     let vertex = vertex_of_thread(id.x);
     let g = vertex.x;
     if vertex.y >= work.grids[g].vertices { return; }
-    let word = (work.grids[g].vertex_base + vertex.y) * OROGEN_UNIT_WORDS;
+    let word = vertex_word(g, vertex.y);
     let place = pool[word];
     if orogen_seam(place) != 0u { return; }
-    let stub = pool[word + 1u];
     let grid = batch.grids[g];
     let cell = vec3u(orogen_cell(place) + i32(APRON));
     let corners = load_corners(grid, cell);
     let smooth_corners = unstamped(corners, level_spacing(grid.level));
 
+    let solid = corners_of_cell(g, cell);
+    let entry = case_of(g, cell, solid);
+    pool[word + 2u] = entry;
+
     var quadric: Quadric;
     var exact = false;
-    for (var left = stub & 0xfffu; left != 0u; left &= left - 1u) {
-        let e = firstTrailingBit(left);
+    for (var left = edges_of_sheet(solid, entry, orogen_sheet(place)); left != 0u; left &= left - 1u) {
+        let e = firstTrailingBit(left) / 2u;
         let start = from_axis(e / 4u, vec3u(0u, e & 1u, (e >> 1u) & 1u));
         let step = unit_axis(e / 4u);
         let ends = vec2f(corner_density(corners, start), corner_density(corners, start + step));
@@ -80,7 +77,7 @@ fn place_vertices(@builtin(global_invocation_id) id: vec3u) {
     // that three planes fix may leave its cell. Sheets that share a cell stay apart inside it.
     let third = quadric.count / 3.0;
     let is_corner = exact && determinant(quadric.normals_squared) > 0.05 * third * third * third;
-    let margin = select(select(0.0, 1.0, is_corner), -1.0 / f32(OROGEN_CELL_STEPS), (stub & STUB_SHARED) != 0u);
+    let margin = select(select(0.0, 1.0, is_corner), -1.0 / f32(OROGEN_CELL_STEPS), extra_sheets(entry) != 0u);
     let best = solve(quadric, select(BLENDED_DAMPING, EXACT_DAMPING, exact));
     pool[word + 1u] = pack_offset(clamp(best, vec3f(-margin), vec3f(1.0 + margin)));
 

@@ -59,12 +59,13 @@ fn write_corner(job: u32, vertex: u32, at: FaceRow, run: Run, rows: u32, corner:
     // The last plane on each axis is a seam too: it is for a neighbour of the same level.
     let seam = select(select(0u, 7u + axis, place.x == CHUNK), 1u + at.slice - CELL_SLICES, at.slice >= CELL_SLICES);
     // A corner is the far corner of the cell before it.
-    write_stub(job, vertex, from_axis(axis, place) + APRON - 1u, (seam << 2u) | (OROGEN_BLOCK >> 21u), pack_offset(vec3f(1.0)));
+    list_vertex(job, vertex, from_axis(axis, place) + APRON - 1u, (seam << 2u) | (OROGEN_BLOCK >> 21u));
 
-    let word = (work.grids[job].vertex_base + vertex) * OROGEN_UNIT_WORDS;
+    let word = vertex_word(job, vertex);
     let normal = pack_normal(vec3f(unit_axis(axis)) * select(-1.0, 1.0, (run.look & FACE_FORWARD) != 0u));
     let material = (run.look & 255u) - 1u;
     let shade = (vec4u((run.look >> 8u) & 127u) / vec4u(1u, 3u, 9u, 27u) % 3u)[corner];
+    pool[word + 1u] = pack_offset(vec3f(1.0));
     pool[word + 2u] = pack_offset(vec3f(from_axis(axis, vec3u(1u, 2u * far))) - 1.0);
     pool[word + 3u] = 255u << 24u;
     pool[word + 4u] = normal | (normal << 16u);

@@ -13,7 +13,7 @@ pub(super) const GROUP: u32 = 64;
 pub(super) const BRICK: u32 = 4;
 pub(super) const UNEDITED: u32 = u32::MAX;
 /// The bytes of `Workspace` before its grids.
-pub(super) const WORKSPACE_HEAD: u64 = 65536 * 4;
+pub(super) const WORKSPACE_HEAD: u64 = (65536 + MAX_JOBS as u64 + 2) * 4;
 
 #[derive(Clone, Copy, Default, ShaderType)]
 pub(super) struct Grid {
@@ -107,10 +107,6 @@ impl Shape {
         (self.cells + 1).div_ceil(28)
     }
 
-    pub fn rows(self) -> u32 {
-        (self.cells + 1).pow(2) * self.words()
-    }
-
     pub fn slices(self) -> u32 {
         6 + if self.blocks { 3 * self.cells } else { self.cells + 1 }
     }
@@ -187,7 +183,7 @@ mod tests {
             let world = World::preset(preset).unwrap().with_chunk(cells).unwrap();
             let source = source(&world);
             assert_eq!(wgsl_layout(&source, "Scratch").1, Shape::of(&world).scratch_bytes());
-            assert_eq!(wgsl_layout(&source, "Workspace").0[1].1, WORKSPACE_HEAD);
+            assert_eq!(wgsl_layout(&source, "Workspace").0[3].1, WORKSPACE_HEAD);
         }
     }
 }

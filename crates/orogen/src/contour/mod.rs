@@ -142,7 +142,7 @@ impl Mesher {
         resources.reserve("spans", MAX_GRIDS as u64 * 16);
         resources.reserve("outcomes", (MAX_JOBS * size_of::<Outcome>()) as u64);
         let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::INDIRECT;
-        resources.set("vertex_dispatches", &buffer(device, "vertex dispatches", 32, usage));
+        resources.set("dispatches", &buffer(device, "dispatches", 64, usage));
         Ok(Self {
             device: device.clone(),
             program,
@@ -159,11 +159,11 @@ impl Mesher {
 
     /// Compiles the kernels that meshing needs now, so that no frame waits for one.
     pub fn compile(&self) -> Result<()> {
-        const BOTH: &str = "fill_columns range_columns reject sample_density sculpt sum_slices place_meshes assign_materials";
+        const BOTH: &str = "fill_columns range_columns reject list_live sample_density sculpt sum_slices place_meshes assign_materials";
         let own = match self.shape.blocks {
             true => "find_faces count_rectangles connect_rectangles",
             false => {
-                "count_cells count_seams connect_cells connect_seams place_vertices link_parents"
+                "count_cells count_seams list_vertices connect_seams place_vertices connect_vertices link_parents"
             }
         };
         BOTH.split(' ')
@@ -229,13 +229,14 @@ impl Mesher {
         let grids = count + seams;
         let contour: &[(&str, Over)] = match shape.blocks {
             false => &[
-                ("count_cells", Over::Each(shape.rows(), grids)),
+                ("count_cells", Over::LiveRows),
                 ("count_seams", Over::Each(shape.seam_lines(), seams)),
                 ("sum_slices", Over::Each(shape.slices(), grids)),
                 ("place_meshes", Over::Each(1, 1)),
-                ("connect_cells", Over::Each(shape.rows(), grids)),
+                ("list_vertices", Over::LiveRows),
                 ("connect_seams", Over::Each(shape.seam_lines(), seams)),
                 ("place_vertices", Over::AllVertices),
+                ("connect_vertices", Over::ChunkVertices),
                 ("link_parents", if seams > 0 { Over::ChunkVertices } else { Over::Each(0, 0) }),
             ],
             true => {
@@ -311,13 +312,12 @@ impl Mesher {
             + self.run(
                 encoder,
                 Stage::Rejection,
-                &[("reject", Over::Each(shape.brick_columns(), grids))],
+                &[
+                    ("reject", Over::Each(shape.brick_columns(), grids)),
+                    ("list_live", Over::Each(1, 1)),
+                ],
             )?
-            + self.run(
-                encoder,
-                Stage::Density,
-                &[("sample_density", Over::Each(shape.columns(), grids))],
-            )?
+            + self.run(encoder, Stage::Density, &[("sample_density", Over::LiveColumns)])?
             + self.sculpt(encoder, &replays, &header.grids)?;
         let samples = |grid: &Grid| u64::from(Shape { cells: grid.cells, ..shape }.samples());
         Ok(Report {
@@ -393,13 +393,15 @@ impl Mesher {
         for &(kernel, over) in kernels.iter().filter(|(_, over)| !matches!(over, Over::Each(_, 0)))
         {
             self.program.bind(&mut pass, kernel, &self.resources)?;
-            let indirect = &self.resources["vertex_dispatches"];
+            let indirect = &self.resources["dispatches"];
             match over {
                 Over::Each(threads, count) => {
                     pass.dispatch_workgroups(threads.div_ceil(GROUP), count, 1)
                 }
                 Over::AllVertices => pass.dispatch_workgroups_indirect(indirect, 0),
                 Over::ChunkVertices => pass.dispatch_workgroups_indirect(indirect, 16),
+                Over::LiveColumns => pass.dispatch_workgroups_indirect(indirect, 32),
+                Over::LiveRows => pass.dispatch_workgroups_indirect(indirect, 48),
             }
             dispatches += 1;
         }
@@ -414,4 +416,7 @@ enum Over {
     Each(u32, u32),
     AllVertices,
     ChunkVertices,
+    /// Of the grids that rejection has left.
+    LiveColumns,
+    LiveRows,
 }
