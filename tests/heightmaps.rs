@@ -64,10 +64,8 @@ fn load(name: &str, bytes: &[u8], keys: &str) -> Result<World, String> {
 
 fn heights(world: &World, places: impl IntoIterator<Item = DVec2>) -> Vec<f64> {
     let queries: Vec<Query> = places.into_iter().map(|at| Query::ground(at.x, at.y)).collect();
-    let found: Vec<Height> = Probe::new(&gpu().device, &gpu().queue, world)
-        .unwrap()
-        .ask(&gpu().queue, &queries)
-        .unwrap();
+    let found: Vec<Height> =
+        Probe::new(&gpu().device, &gpu().queue, world).unwrap().ask(&queries).unwrap();
     found.into_iter().map(|height| height.0.unwrap()).collect()
 }
 
@@ -206,6 +204,23 @@ fn srtm_has_its_true_size_and_its_voids_filled() {
 }
 
 #[test]
+fn a_terrain_and_its_heightmap_move_to_a_device_of_another_instance() {
+    let (name, bytes, keys, _) = formats().swap_remove(0);
+    let world = load(name, &bytes, keys).unwrap();
+    let [first, second] = [(); 2].map(|()| orogen::Gpu::new().unwrap());
+    let mut terrain =
+        orogen::Terrain::new(&first.device, &first.queue, &world, Default::default()).unwrap();
+    let ground = |terrain: &mut orogen::Terrain| {
+        let eye = dvec3(0.0, hill(24, 15) * 400.0 - 90.0, 0.0);
+        terrain.settle(&[orogen::Observer::collision_only(eye)]).unwrap();
+        terrain.collision().raycast(eye + 15.0, dvec3(-1.0, -1.0, -1.0), 70.0).hit().unwrap()
+    };
+    let before = ground(&mut terrain);
+    terrain.set_device(&second.device, &second.queue).unwrap();
+    assert_eq!(ground(&mut terrain), before);
+}
+
+#[test]
 fn eight_bits_show_no_stairs() {
     // One step in every twelve pixels.
     let ramp = png(ImageBuffer::from_fn(600, 8, |x, _| Luma([(x / 12) as u8 + 100])));
@@ -277,16 +292,15 @@ fn biomes_strata_caves_detail_and_edits_go_on_top() {
     let world = World::load_with(&path, &keys).unwrap();
     let mut probe = Probe::new(&gpu().device, &gpu().queue, &world).unwrap();
     let ground = |at: &DVec2| Query::ground(at.x, at.y);
-    let tops: Vec<Sample> = probe
-        .ask(&gpu().queue, &centres(WIDE, DEEP, 400.0).iter().map(ground).collect::<Vec<_>>())
-        .unwrap();
+    let tops: Vec<Sample> =
+        probe.ask(&centres(WIDE, DEEP, 400.0).iter().map(ground).collect::<Vec<_>>()).unwrap();
     let below: Vec<Query> = tops
         .iter()
         .flat_map(|top| {
             [30.0, 60.0, 250.0].map(|depth| Query::at(top.position - dvec3(0.0, depth, 0.0)))
         })
         .collect();
-    let below: Vec<Sample> = probe.ask(&gpu().queue, &below).unwrap();
+    let below: Vec<Sample> = probe.ask(&below).unwrap();
     let kinds = |of: &dyn Fn(&Sample) -> Option<usize>, samples: &[Sample]| {
         samples.iter().filter_map(of).collect::<std::collections::BTreeSet<_>>().len()
     };
@@ -296,7 +310,7 @@ fn biomes_strata_caves_detail_and_edits_go_on_top() {
     );
     assert!(below.iter().any(|sample| sample.density < 0.0));
 
-    let start = probe.start(&gpu().queue).unwrap().ground;
+    let start = probe.start().unwrap().ground;
     assert!(start.x.abs() < 9600.0 && start.z.abs() < 6000.0);
     let volume = |world: &World, edits: &[Edit]| {
         Figures::of(&mesh_of(world, edits, &cube(start, 30.0).with_closed(true))).volume

@@ -76,7 +76,7 @@ fn earth_is_closed_at_cliffs_and_caves_near_and_far() {
 /// The nearest entrance to a cave.
 fn rough_ground(world: &World, near: DVec3) -> DVec3 {
     let mut probe = orogen::Probe::new(&gpu().device, &gpu().queue, world).unwrap();
-    probe.locate(&gpu().queue, "cave", glam::dvec2(near.x, near.z)).unwrap().unwrap()
+    probe.locate("cave", glam::dvec2(near.x, near.z)).unwrap().unwrap()
 }
 
 #[test]

@@ -9,7 +9,7 @@ fn probe(world: &World) -> Probe {
 }
 
 fn ask<A: Answer>(probe: &mut Probe, queries: &[Query]) -> Vec<A> {
-    probe.ask(&gpu().queue, queries).unwrap()
+    probe.ask(queries).unwrap()
 }
 
 fn planet() -> World {
@@ -17,7 +17,7 @@ fn planet() -> World {
 }
 
 fn check(world: &World) -> BoundsReport {
-    probe(world).check_bounds(&gpu().queue).unwrap()
+    probe(world).check_bounds().unwrap()
 }
 
 #[test]
@@ -46,9 +46,9 @@ fn a_bare_field_has_heights_normals_and_a_mild_climate() {
     assert_eq!(ask::<BiomeWeights>(&mut probe, &queries[..1]), [BiomeWeights(vec![])]);
     assert_eq!(ask::<Height>(&mut probe, &[]), []);
 
-    let start = probe.start(&gpu().queue).unwrap();
+    let start = probe.start().unwrap();
     assert!((start.ground.distance(dvec3(0.0, 100.0, 0.0)) - 20.0).abs() < 0.05, "{start:?}");
-    let peak = probe.locate(&gpu().queue, "peak", DVec2::new(9.0, 3.0)).unwrap().unwrap();
+    let peak = probe.locate("peak", DVec2::new(9.0, 3.0)).unwrap().unwrap();
     assert!(peak.distance(dvec3(0.0, 120.0, 0.0)) < 1.0, "{peak}");
 }
 
@@ -76,7 +76,7 @@ fn every_kind_of_world_has_a_start_in_the_open() {
         [World::preset("overhangs").unwrap(), planet(), gyroid, drowned, field("return -1.0;")]
     {
         let mut probe = probe(&world);
-        let start = probe.start(&gpu().queue).unwrap();
+        let start = probe.start().unwrap();
         let eye: Sample = ask(&mut probe, &[Query::at(start.eye)])[0];
         assert!(
             eye.density < 0.0 && !eye.in_sea && start.eye.length() < 2000.0,
@@ -121,10 +121,10 @@ fn bad_queries_are_refused_with_their_cause() {
         (Query::ground(0.0, 0.0).season(f64::INFINITY), "season"),
         (Query::ground(0.0, 0.0).spacing(-1.0), "spacing"),
     ] {
-        let error = probe.ask::<Height>(&gpu().queue, &[query]).unwrap_err().to_string();
+        let error = probe.ask::<Height>(&[query]).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
-    let error = probe.locate(&gpu().queue, "peek", DVec2::ZERO).unwrap_err().to_string();
+    let error = probe.locate("peek", DVec2::ZERO).unwrap_err().to_string();
     assert!(error.contains("did you mean `peak`"), "{error}");
 }
 
@@ -149,9 +149,9 @@ fn the_planet_example_uses_the_whole_interface() {
     let samples: Vec<Sample> = ask(&mut probe, &[Query::at(DVec3::Y), Query::at(DVec3::Y * 500.0)]);
     assert_eq!(world.materials()[samples[0].material].name, "magma");
     assert_eq!(world.biomes()[samples[1].biome.unwrap()].name, "cap");
-    let summit = probe.locate(&gpu().queue, "summit", DVec2::ZERO).unwrap().unwrap();
+    let summit = probe.locate("summit", DVec2::ZERO).unwrap().unwrap();
     assert!(summit.length() > 510.0, "{summit}");
-    let report = probe.check_bounds(&gpu().queue).unwrap();
+    let report = probe.check_bounds().unwrap();
     assert!(report.breaches.is_empty() && report.rejected > 0);
 }
 

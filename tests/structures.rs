@@ -146,8 +146,8 @@ fn a_rule_builds_on_level_dry_ground_of_its_biomes_whole_and_in_any_order() {
         let world =
             World::preset(preset).unwrap().with_chunk(16).unwrap().with_style(style).unwrap();
         let mut probe = Probe::new(&gpu().device, &gpu().queue, &world).unwrap();
-        let from = probe.locate(&gpu().queue, "grassland", DVec2::new(3e8, -3e8)).unwrap().unwrap();
-        let site = probe.locate(&gpu().queue, "hut", DVec2::new(from.x, from.z)).unwrap().unwrap();
+        let from = probe.locate("grassland", DVec2::new(3e8, -3e8)).unwrap().unwrap();
+        let site = probe.locate("hut", DVec2::new(from.x, from.z)).unwrap().unwrap();
         assert!(site.y > world.sea_level().unwrap());
 
         // The same voxels above its floor as an edit puts in the sky.

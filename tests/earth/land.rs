@@ -1,7 +1,7 @@
 //! The shape of the land.
 
 use super::{ask, earths, everywhere, ground, locate, mean, share, with_probe};
-use crate::support::gpu;
+
 use glam::{DVec2, DVec3, Vec3Swizzles, dvec2};
 use orogen::{Height, Query, Sample, World};
 
@@ -164,7 +164,7 @@ fn the_start_is_on_dry_gentle_land_with_an_open_view() {
     let flooded = World::default().with_number("params.continents.bias", -0.85).unwrap();
     let others = [flooded, World::preset("weird").unwrap(), World::default().with_seed("fjord")];
     for world in earths(5).chain(others) {
-        let start = with_probe(&world, |probe| probe.start(&gpu().queue).unwrap());
+        let start = with_probe(&world, |probe| probe.start().unwrap());
         let underfoot: Sample = ask(&world, [Query::below(start.eye)])[0];
         assert!(underfoot.position.distance(start.ground) < 0.05, "{world:?}: {start:?}");
         assert!(start.ground.y > 2.0 && underfoot.normal.y > 0.75, "{world:?}: {underfoot:?}");

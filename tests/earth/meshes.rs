@@ -22,7 +22,7 @@ fn the_bounds_hold_whatever_the_numbers() {
     let wild =
         changes.iter().fold(weird, |world, (key, value)| world.with_number(key, *value).unwrap());
     for world in earths(2).chain(seeds_of("weird", 1)).chain([wild]) {
-        let report = with_probe(&world, |probe| probe.check_bounds(&gpu().queue).unwrap());
+        let report = with_probe(&world, |probe| probe.check_bounds().unwrap());
         assert_eq!(report.breaches.first(), None, "{world:?}");
         assert!(report.rejected > report.boxes / 5);
     }
@@ -82,7 +82,7 @@ fn the_default_view_fits_100_mb_even_among_caves() {
     let world = World::default().with_seed(1);
     let peak = locate(&world, "peak");
     let riddled = world.with_number("params.tunnels.region_above", -2.0).unwrap();
-    let start = with_probe(&world, |probe| probe.start(&gpu().queue).unwrap());
+    let start = with_probe(&world, |probe| probe.start().unwrap());
     let mut terrain =
         Terrain::new(&gpu().device, &gpu().queue, &world, Settings::default()).unwrap();
     for (world, eye) in [(&world, peak), (&riddled, start.eye)] {

@@ -33,11 +33,11 @@ fn with_probe<T>(world: &World, task: impl FnOnce(&mut Probe) -> T) -> T {
 
 fn ask<A: Answer>(world: &World, queries: impl IntoIterator<Item = Query>) -> Vec<A> {
     let queries: Vec<Query> = queries.into_iter().collect();
-    with_probe(world, |probe| probe.ask(&gpu().queue, &queries).unwrap())
+    with_probe(world, |probe| probe.ask(&queries).unwrap())
 }
 
 fn locate(world: &World, what: &str) -> DVec3 {
-    let found = with_probe(world, |probe| probe.locate(&gpu().queue, what, DVec2::ZERO).unwrap());
+    let found = with_probe(world, |probe| probe.locate(what, DVec2::ZERO).unwrap());
     found.unwrap_or_else(|| panic!("no {what} in {world:?}"))
 }
 

@@ -64,7 +64,7 @@ fn no_sky_shows_through_the_ground_in_any_frame_of_a_flight() {
         let mut probe = orogen::Probe::new(&gpu().device, &gpu().queue, &world).unwrap();
         let mut above = |at: DVec3, metres: f64| {
             let ground: Vec<orogen::Height> =
-                probe.ask(&gpu().queue, &[orogen::Query::ground(at.x, at.z)]).unwrap();
+                probe.ask(&[orogen::Query::ground(at.x, at.z)]).unwrap();
             at.with_y(ground[0].0.unwrap() + metres)
         };
         let mut studio = Studio::new(&world, rough());

@@ -119,8 +119,7 @@ fn chunk_time(gpu: &Gpu, world: &World, probe: &mut Probe, ground: DVec3) -> Res
         (0..=ROUNDS).map(along).map(|at| orogen::Query::ground(at.x, at.z)).collect();
     let mut exporter = Exporter::new(gpu, world, &[])?;
     let mut times = Vec::new();
-    for (round, orogen::Height(height)) in probe.ask(&gpu.queue, &queries)?.into_iter().enumerate()
-    {
+    for (round, orogen::Height(height)) in probe.ask(&queries)?.into_iter().enumerate() {
         let corner = (along(round).with_y(height.unwrap_or(ground.y)) / side).floor() * side;
         let start = Instant::now();
         exporter.mesh(&Export::new(corner, corner + side))?;
@@ -134,7 +133,7 @@ pub fn run(args: Args) -> Result<()> {
     let world = args.world.load()?.world;
     let gpu = Gpu::with_features(wgpu::Features::TIMESTAMP_QUERY)?;
     let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
-    let spot = probe.start(&gpu.queue)?;
+    let spot = probe.start()?;
     let observer = Observer::at(spot.eye).with_view_distance(args.view_distance);
     eprintln!("measuring {} on {}", world.name(), gpu.adapter.get_info().name);
 

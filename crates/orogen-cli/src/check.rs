@@ -18,7 +18,7 @@ pub fn run(args: Args) -> Result<()> {
     let world = args.world.load()?.world;
     output::print(world.recipe())?;
     let gpu = Gpu::new()?;
-    let report = Probe::new(&gpu.device, &gpu.queue, &world)?.check_bounds(&gpu.queue)?;
+    let report = Probe::new(&gpu.device, &gpu.queue, &world)?.check_bounds()?;
     let (boxes, breaches) = (report.boxes, &report.breaches);
     if !breaches.is_empty() {
         let holes = breaches.iter().filter(|breach| breach.changes_mesh()).count();

@@ -28,8 +28,8 @@ pub fn run(args: Args) -> Result<()> {
     let (what, from) = (&args.what, args.from.0);
     let reach = Probe::LOCATE_VOXELS * world.voxel() / 1000.0;
     let place = match what.eq_ignore_ascii_case("start") {
-        true => probe.start(&gpu.queue)?.ground,
-        false => (probe.locate(&gpu.queue, what, from)?)
+        true => probe.start()?.ground,
+        false => (probe.locate(what, from)?)
             .with_context(|| format!("no {what} was found within {reach:.0} km"))?,
     };
     eprintln!("{what} is {:.0} m from {},{}", place.xz().distance(from), from.x, from.y);

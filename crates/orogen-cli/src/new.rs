@@ -50,7 +50,8 @@ fn write_save(loaded: &Loaded, path: &Path) -> Result<()> {
 }
 
 /// The files that the recipe needs are written beside it, so that it stands on its own.
-fn write_recipe(world: &World, path: &Path, force: bool) -> Result<()> {
+/// They replace other files of their names only by `force`.
+pub fn write_recipe(world: &World, path: &Path, force: bool) -> Result<()> {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let (recipe, companions) = world.unpack(&stem);
     let mut files = Vec::new();
@@ -58,7 +59,9 @@ fn write_recipe(world: &World, path: &Path, force: bool) -> Result<()> {
         let companion = path.with_file_name(name);
         match std::fs::read(&companion) {
             Ok(old) if old == bytes => {}
-            Ok(_) if !force => bail!("{} exists; pass --force to replace it", companion.display()),
+            Ok(_) if !force => {
+                bail!("the recipe needs {}, which is another file", companion.display())
+            }
             _ => files.push((Output::new(&companion)?, bytes)),
         }
     }

@@ -53,7 +53,7 @@ impl CameraArgs {
         if let Some(position) = self.at {
             return Ok(self.apply(Camera::at(position).with_look(0.0, -0.15)));
         }
-        let start = Probe::new(&gpu.device, &gpu.queue, world)?.start(&gpu.queue)?;
+        let start = Probe::new(&gpu.device, &gpu.queue, world)?.start()?;
         let look = start.direction.as_vec3();
         Ok(self.apply(Camera::at(start.eye).with_look(look.x.atan2(-look.z), look.y.asin())))
     }

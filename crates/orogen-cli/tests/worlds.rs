@@ -59,9 +59,7 @@ fn a_height_map_gives_the_heights_back() {
     let gpu = Gpu::new().unwrap();
     let mut probe =
         Probe::new(&gpu.device, &gpu.queue, &World::preset("mountains").unwrap()).unwrap();
-    for (Height(y), grey) in
-        probe.ask(&gpu.queue, &queries).unwrap().into_iter().zip(picture.iter())
-    {
+    for (Height(y), grey) in probe.ask(&queries).unwrap().into_iter().zip(picture.iter()) {
         let read = low + (high - low) * f64::from(*grey) / 65535.0;
         assert!((read - y.unwrap()).abs() <= (high - low) / 65535.0, "{read} for {y:?}");
     }

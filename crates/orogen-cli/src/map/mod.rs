@@ -81,30 +81,24 @@ pub fn run(args: Args) -> Result<()> {
     let gpu = Gpu::new()?;
     let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
     if args.layer == Layer::Height {
-        return args.write_heights(&gpu, &mut probe, &frame, file);
+        return args.write_heights(&mut probe, &frame, file);
     }
-    let image = args.picture(&gpu, &mut probe, &frame)?;
+    let image = args.picture(&mut probe, &frame)?;
     file.write(|file| Ok(image.write_with_encoder(PngEncoder::new(file))?))?;
     output::print(args.output.display())
 }
 
 impl Args {
-    fn survey<A: Answer>(&self, gpu: &Gpu, probe: &mut Probe, frame: &Frame) -> Result<Vec<A>> {
+    fn survey<A: Answer>(&self, probe: &mut Probe, frame: &Frame) -> Result<Vec<A>> {
         let places = frame.offsets().map(|offset| self.at.0 + offset);
         let query = |at: DVec2| Query::ground(at.x, at.y).spacing(frame.pixel).season(self.season);
-        Ok(probe.ask(&gpu.queue, &places.map(query).collect::<Vec<_>>())?)
+        Ok(probe.ask(&places.map(query).collect::<Vec<_>>())?)
     }
 
     /// 16 bits of grey from the lowest ground to the highest. The file says what they stand for, so
     /// that it comes back as a heightmap with no flag.
-    fn write_heights(
-        &self,
-        gpu: &Gpu,
-        probe: &mut Probe,
-        frame: &Frame,
-        file: Output,
-    ) -> Result<()> {
-        let heights: Vec<Height> = self.survey(gpu, probe, frame)?;
+    fn write_heights(&self, probe: &mut Probe, frame: &Frame, file: Output) -> Result<()> {
+        let heights: Vec<Height> = self.survey(probe, frame)?;
         let [low, high] = layers::extent(heights.iter().filter_map(|height| height.0));
         let grey =
             |y: &Height| ((y.0.unwrap_or(low) - low) / (high - low) * 65535.0).round() as u16;
@@ -131,24 +125,24 @@ impl Args {
     }
 
     /// The middle of a slice: where it is asked for, or such that the ground is in its upper part.
-    fn slice_centre(&self, gpu: &Gpu, probe: &mut Probe, frame: &Frame) -> Result<DVec3> {
+    fn slice_centre(&self, probe: &mut Probe, frame: &Frame) -> Result<DVec3> {
         let (place, y) = self.at;
         let row = Frame { size: frame.size.with_y(1), ..*frame };
-        let heights: Vec<Height> = self.survey(gpu, probe, &row)?;
+        let heights: Vec<Height> = self.survey(probe, &row)?;
         let [_, highest] = layers::extent(heights.iter().filter_map(|height| height.0));
         let y = y.unwrap_or(highest - 0.4 * frame.pixel * f64::from(frame.size.y));
         Ok(place.extend(y).xzy())
     }
 
-    fn picture(&self, gpu: &Gpu, probe: &mut Probe, frame: &Frame) -> Result<DynamicImage> {
+    fn picture(&self, probe: &mut Probe, frame: &Frame) -> Result<DynamicImage> {
         let mut top = None;
         let samples: Vec<Sample> = if self.layer == Layer::Slice {
-            let centre = self.slice_centre(gpu, probe, frame)?;
+            let centre = self.slice_centre(probe, frame)?;
             top = Some(centre.y + 0.5 * frame.pixel * f64::from(frame.size.y));
             let query = |offset: DVec2| Query::at(centre + DVec3::new(offset.x, -offset.y, 0.0));
-            probe.ask(&gpu.queue, &frame.offsets().map(query).collect::<Vec<_>>())?
+            probe.ask(&frame.offsets().map(query).collect::<Vec<_>>())?
         } else {
-            self.survey(gpu, probe, frame)?
+            self.survey(probe, frame)?
         };
         let world = probe.world();
         let (colors, legend) = self.layer.paint(world, frame, &samples);

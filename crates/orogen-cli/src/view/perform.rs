@@ -2,7 +2,7 @@
 
 use super::{
     action::{Action, Question},
-    source::{self, Opened, Source, plain_args},
+    source::{Opened, Source, plain_args},
     survey::Arrival,
     viewer::Viewer,
 };
@@ -93,7 +93,7 @@ impl Viewer {
 
     /// From then on, the new file is the one that is watched.
     fn save_recipe(&mut self, path: &Path) -> Result<()> {
-        source::write_recipe(self.world(), path)?;
+        crate::new::write_recipe(self.world(), path, false)?;
         self.notices.tell(format!("Saved {}; it reloads when it changes", path.display()));
         let args = plain_args(path);
         self.source = Source::new(args.clone(), &args.load()?.world);

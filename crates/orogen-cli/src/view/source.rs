@@ -1,13 +1,10 @@
 //! Where the world on show came from.
 
 use super::{keeper::Keeper, reload::Watch};
-use crate::{
-    args::{Loaded, WorldArgs},
-    output::Output,
-};
-use anyhow::{Result, bail};
+use crate::args::{Loaded, WorldArgs};
+use anyhow::Result;
 use orogen::{History, Place, Save, World};
-use std::{io::Write, path::Path, time::Instant};
+use std::{path::Path, time::Instant};
 
 /// A world, and all that comes with it.
 pub struct Opened {
@@ -97,22 +94,4 @@ impl Source {
         self.is_outdated |= has_changed;
         has_changed
     }
-}
-
-/// Replaces the file at `path`, and no other.
-pub fn write_recipe(world: &World, path: &Path) -> Result<()> {
-    let (recipe, companions) =
-        world.unpack(&path.file_stem().unwrap_or_default().to_string_lossy());
-    let mut files = vec![(Output::new(path)?, recipe.into_bytes())];
-    for (name, bytes) in companions {
-        let companion = path.with_file_name(name);
-        match std::fs::read(&companion) {
-            Ok(old) if old == bytes => {}
-            Ok(_) => bail!("the recipe needs {}, which is another file", companion.display()),
-            Err(_) => files.push((Output::new(&companion)?, bytes)),
-        }
-    }
-    let write =
-        |(output, bytes): (Output, Vec<u8>)| output.write(|file| Ok(file.write_all(&bytes)?));
-    files.into_iter().rev().try_for_each(write)
 }

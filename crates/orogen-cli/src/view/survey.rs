@@ -170,7 +170,7 @@ struct Surveyor {
     world: World,
     worlds: u64,
     /// `None` until needed, and after an error: the device may have been lost.
-    tools: Option<(Gpu, Probe, u64)>,
+    tools: Option<(Probe, u64)>,
     goal: Option<Goal>,
     here: Option<DVec3>,
     /// With the pixels so far.
@@ -197,14 +197,14 @@ impl Surveyor {
     }
 
     fn work(&mut self) -> impl Iterator<Item = Reply> + use<> {
-        let found =
-            self.goal.take().map(|goal| self.with_probe(|gpu, probe| find(gpu, probe, &goal)));
-        let here = self.here.take().and_then(|place| {
-            self.with_probe(|gpu, probe| Ok(probe.ask(&gpu.queue, &[Query::at(place)])?[0])).ok()
-        });
+        let found = self.goal.take().map(|goal| self.with_probe(|probe| find(probe, &goal)));
+        let here = self
+            .here
+            .take()
+            .and_then(|place| self.with_probe(|probe| Ok(probe.ask(&[Query::at(place)])?[0])).ok());
         let map = self.map.take().and_then(|(sheet, mut pixels)| {
             let row = pixels.len() / sheet.pixels;
-            pixels.extend(self.with_probe(|gpu, probe| sheet.paint(gpu, probe, row)).ok()?);
+            pixels.extend(self.with_probe(|probe| sheet.paint(probe, row)).ok()?);
             if pixels.len() < sheet.pixels * sheet.pixels {
                 self.map = Some((sheet, pixels));
                 return None;
@@ -214,22 +214,22 @@ impl Surveyor {
         [found.map(Reply::Found), here.map(Reply::Here), map].into_iter().flatten()
     }
 
-    fn with_probe<T>(&mut self, ask: impl Fn(&Gpu, &mut Probe) -> Result<T>) -> Result<T> {
+    fn with_probe<T>(&mut self, ask: impl Fn(&mut Probe) -> Result<T>) -> Result<T> {
         let mut attempt = || {
-            let (gpu, mut probe, worlds) = match self.tools.take() {
+            let (mut probe, worlds) = match self.tools.take() {
                 Some(tools) => tools,
                 None => {
                     let gpu = Gpu::new()?;
                     let probe = Probe::new(&gpu.device, &gpu.queue, &self.world)?;
-                    (gpu, probe, self.worlds)
+                    (probe, self.worlds)
                 }
             };
             if worlds != self.worlds {
                 probe.set_world(&self.world)?;
             }
-            let answer = ask(&gpu, &mut probe);
+            let answer = ask(&mut probe);
             if !answer.as_ref().is_err_and(is_device_failure) {
-                self.tools = Some((gpu, probe, self.worlds));
+                self.tools = Some((probe, self.worlds));
             }
             answer
         };
@@ -241,17 +241,17 @@ fn is_device_failure(error: &anyhow::Error) -> bool {
     matches!(error.downcast_ref(), Some(orogen::Error::DeviceLost | orogen::Error::Gpu(_)))
 }
 
-fn find(gpu: &Gpu, probe: &mut Probe, goal: &Goal) -> Result<Arrival> {
+fn find(probe: &mut Probe, goal: &Goal) -> Result<Arrival> {
     let (place, ground) = match goal {
         Goal::Start => {
-            let start = probe.start(&gpu.queue)?;
+            let start = probe.start()?;
             return Ok(Arrival::Viewpoint { eye: start.eye, direction: start.direction });
         }
         Goal::Ground(place) => {
-            (*place, probe.ask::<Height>(&gpu.queue, &[Query::ground(place.x, place.y)])?[0].0)
+            (*place, probe.ask::<Height>(&[Query::ground(place.x, place.y)])?[0].0)
         }
         Goal::Nearest(what, from) => {
-            let found = probe.locate(&gpu.queue, what, *from)?;
+            let found = probe.locate(what, *from)?;
             let found = found.with_context(|| format!("there is no {what} within reach"))?;
             (found.xz(), Some(found.y))
         }
@@ -262,7 +262,7 @@ fn find(gpu: &Gpu, probe: &mut Probe, goal: &Goal) -> Result<Arrival> {
 
 impl Sheet {
     /// The pixels of a band of rows from `first`.
-    fn paint(&self, gpu: &Gpu, probe: &mut Probe, first: usize) -> Result<Vec<egui::Color32>> {
+    fn paint(&self, probe: &mut Probe, first: usize) -> Result<Vec<egui::Color32>> {
         let (pixel, range) = (self.span / self.pixels as f64, DVec2::splat(probe.world().range()));
         let query = |index: usize| {
             let cell = DVec2::new((index % self.pixels) as f64, (index / self.pixels) as f64);
@@ -270,7 +270,7 @@ impl Sheet {
             Query::ground(at.x, at.y).spacing(pixel).season(0.25)
         };
         let band = first * self.pixels..(first + BAND).min(self.pixels) * self.pixels;
-        let samples: Vec<Sample> = probe.ask(&gpu.queue, &band.map(query).collect::<Vec<_>>())?;
+        let samples: Vec<Sample> = probe.ask(&band.map(query).collect::<Vec<_>>())?;
         let sea = probe.world().sea_level().unwrap_or(0.0);
         let color = |sample: &Sample| {
             let [r, g, b] = (255.0 * tint(sample, sea, pixel)).to_array().map(|part| part as u8);

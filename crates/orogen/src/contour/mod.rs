@@ -117,7 +117,7 @@ pub(crate) struct Mesher {
 }
 
 impl Mesher {
-    /// `earlier` lends its compiled kernels, if this world differs from its own in numbers alone.
+    /// `earlier`, on the same device, lends its heightmap and its kernels where they are the same.
     pub fn new(
         device: &wgpu::Device,
         queue: &wgpu::Queue,
@@ -126,15 +126,15 @@ impl Mesher {
         earlier: Option<&Mesher>,
     ) -> Result<Self> {
         let source = source(world);
-        let program =
-            match earlier.filter(|old| old.device == *device && *old.program.source() == source) {
-                Some(old) => old.program.clone(),
-                None => Arc::new(Program::new(device, source)?),
-            };
+        let program = match earlier.filter(|old| *old.program.source() == source) {
+            Some(old) => old.program.clone(),
+            None => Arc::new(Program::new(device, source)?),
+        };
         let shape = Shape::of(world);
         let tile_bytes = shape.tile() * world.column_bytes();
         let tiles = Tiles::new((COLUMN_CACHE_BYTES / tile_bytes).clamp(MAX_GRIDS as u32, 1024));
         let mut resources = Resources::new(device);
+        earlier.inspect(|old| resources.share_textures(&old.resources));
         world.bind(queue, &mut resources)?;
         resources.fill("cases", bytemuck::cast_slice(&cases::table()))?;
         resources.reserve("columns", u64::from(tiles.count() * tile_bytes));

@@ -170,7 +170,9 @@ mod tests {
             let world = World::preset("hills").unwrap().with_chunk(16).unwrap();
             let dig = |&(at, size): &([f64; 3], f64)| Edit::dig(Shape::Sphere { radius: size.exp2() }, DVec3::from(at));
             let mut index = EditIndex::new(&world, &spheres.iter().map(dig).collect::<Vec<_>>(), None).unwrap();
-            (0..undone).for_each(|_| drop(index.pop()));
+            for _ in 0..undone {
+                index.pop();
+            }
             for (level, coarser) in (0..5).flat_map(|level| [(level, false), (level, true)]) {
                 for at in crate::chunk::span(glam::IVec3::splat(-4), glam::IVec3::splat(3)) {
                     let grid = GridId { chunk: ChunkId::new(at, level), coarser };

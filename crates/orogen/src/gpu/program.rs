@@ -3,13 +3,16 @@
 use super::{Source, buffer, filled_buffer};
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+/// What a texture was made from.
+type Origin = Arc<dyn Send + Sync>;
 
 /// The buffers that a program's kernels may bind, all in group 0.
 pub(crate) struct Resources {
     device: wgpu::Device,
     buffers: FxHashMap<&'static str, wgpu::Buffer>,
-    textures: FxHashMap<&'static str, wgpu::TextureView>,
+    textures: FxHashMap<&'static str, (wgpu::TextureView, Origin)>,
     groups: Mutex<FxHashMap<wgpu::ComputePipeline, wgpu::BindGroup>>,
 }
 
@@ -38,9 +41,22 @@ impl Resources {
         &self.device
     }
 
-    pub fn set_texture(&mut self, name: &'static str, view: wgpu::TextureView) {
-        self.textures.insert(name, view);
-        self.groups = Mutex::default();
+    /// Makes sure of a texture made from `origin`. One that is there already is not made again.
+    pub fn provide_texture(
+        &mut self,
+        name: &'static str,
+        origin: Origin,
+        create: impl FnOnce() -> wgpu::TextureView,
+    ) {
+        if self.textures.get(name).is_none_or(|(_, old)| !Arc::ptr_eq(old, &origin)) {
+            self.textures.insert(name, (create(), origin));
+            self.groups = Mutex::default();
+        }
+    }
+
+    /// `other` must be on the same device.
+    pub fn share_textures(&mut self, other: &Self) {
+        self.textures = other.textures.clone();
     }
 
     /// Adds a buffer that holds `bytes`.
@@ -151,7 +167,7 @@ impl Program {
                 binding: *binding,
                 resource: resources.textures.get(name.as_str()).map_or_else(
                     || resources[name].as_entire_binding(),
-                    wgpu::BindingResource::TextureView,
+                    |(view, _)| wgpu::BindingResource::TextureView(view),
                 ),
             };
             let entries: Vec<_> = self.kernels[name].bindings.iter().map(entry).collect();

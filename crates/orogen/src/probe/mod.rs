@@ -35,7 +35,7 @@ const GROUP: u32 = 64;
 /// use orogen::{Gpu, Probe, Query, Sample, World};
 /// let (gpu, world) = (Gpu::new()?, World::preset("hills")?);
 /// let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
-/// let samples: Vec<Sample> = probe.ask(&gpu.queue, &[Query::ground(120.0, -40.0)])?;
+/// let samples: Vec<Sample> = probe.ask(&[Query::ground(120.0, -40.0)])?;
 /// assert!(samples[0].height.is_some_and(|height| height < 30.0));
 /// # Ok::<(), orogen::Error>(())
 /// ```
@@ -102,13 +102,13 @@ impl Probe {
         })
     }
 
-    /// An answer for each query, in order. It submits to `queue` and blocks: not for a frame's path.
-    pub fn ask<A: Answer>(&mut self, queue: &wgpu::Queue, queries: &[Query]) -> Result<Vec<A>> {
+    /// An answer for each query, in order. It submits and blocks: not for a frame's path.
+    pub fn ask<A: Answer>(&mut self, queries: &[Query]) -> Result<Vec<A>> {
         let mut answers = Vec::with_capacity(queries.len());
         for batch in queries.chunks(BATCH) {
             let mut encoder = self.device.create_command_encoder(&Default::default());
             let pending = self.request(&mut encoder, batch)?;
-            queue.submit([encoder.finish()]);
+            self.queue.submit([encoder.finish()]);
             answers.extend(pending.wait(&self.device)?);
         }
         Ok(answers)

@@ -37,15 +37,15 @@ impl Probe {
     /// there are any. A world and seed give the same place every time on one adapter. It blocks.
     ///
     /// In a world with no open ground at all, it is a point above the origin.
-    pub fn start(&mut self, queue: &wgpu::Queue) -> Result<Viewpoint> {
-        let finalists = self.finalists(queue)?;
+    pub fn start(&mut self) -> Result<Viewpoint> {
+        let finalists = self.finalists()?;
         let voxel = self.world.voxel();
         let distance = |step: usize| 4.0 * voxel * 1.48f64.powi(step as i32);
         let bearing = |index: usize| DVec2::from_angle(TAU * index as f64 / BEARINGS as f64);
         let along_rays = finalists.iter().flat_map(|(_, ground)| {
             (0..BEARINGS * STEPS).map(|i| ground.xz() + bearing(i / STEPS) * distance(i % STEPS))
         });
-        let heights: Vec<Height> = self.ask(queue, &self.on_ground(along_rays))?;
+        let heights: Vec<Height> = self.ask(&self.on_ground(along_rays))?;
 
         let lift = DVec3::Y * EYE_HEIGHT.max(voxel);
         let fallback = DVec3::new(0.0, self.world.sea_level().unwrap_or(0.0), 0.0);
@@ -77,7 +77,7 @@ impl Probe {
 
     /// The pleasantest places to stand, with a score for that. They come from a spiral that is
     /// dense near the origin, for small worlds, and widens until it finds dry land.
-    fn finalists(&mut self, queue: &wgpu::Queue) -> Result<Vec<(f64, DVec3)>> {
+    fn finalists(&mut self) -> Result<Vec<(f64, DVec3)>> {
         const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
         // With no climate or sea, far places are like near ones, and near ones are easier to type.
         let varied = !self.world.biomes().is_empty() || self.world.sea_level().is_some();
@@ -100,19 +100,19 @@ impl Probe {
                         * 4.0
             });
             let mut queries = self.on_ground(spiral);
-            let mut samples: Vec<Sample> = self.ask(queue, &queries)?;
+            let mut samples: Vec<Sample> = self.ask(&queries)?;
             // A field that fills all space has its highest ground at the top of the search.
             let at_top = |sample: &&Sample| sample.position.y > 5e5 * self.world.voxel();
             if samples.iter().filter(at_top).count() > CANDIDATES / 2 {
                 queries.iter_mut().for_each(|query| *query = Query::below(query.position));
-                samples = self.ask(queue, &queries)?;
+                samples = self.ask(&queries)?;
                 samples.retain(|sample| sample.position.y < -EYE_HEIGHT - self.world.voxel());
             }
             samples.retain(|sample| sample.height.is_some());
             let mut ranked: Vec<_> =
                 samples.iter().map(|s| (self.comfort(s), s.position)).collect();
             ranked.retain(|(comfort, _)| *comfort > 0.0);
-            self.favour_heights(queue, &mut ranked)?;
+            self.favour_heights(&mut ranked)?;
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
             if !ranked.is_empty() {
                 // Spread over the better third, lest all stand in one meadow.
@@ -126,11 +126,10 @@ impl Probe {
     }
 
     /// Scales each score by how far its place stands over the smoothed ground: views are from rises.
-    fn favour_heights(&mut self, queue: &wgpu::Queue, ranked: &mut [(f64, DVec3)]) -> Result<()> {
+    fn favour_heights(&mut self, ranked: &mut [(f64, DVec3)]) -> Result<()> {
         let voxel = self.world.voxel();
         let smooth = |(_, at): &(f64, DVec3)| Query::ground(at.x, at.z).spacing(700.0 * voxel);
-        let heights: Vec<Height> =
-            self.ask(queue, &ranked.iter().map(smooth).collect::<Vec<_>>())?;
+        let heights: Vec<Height> = self.ask(&ranked.iter().map(smooth).collect::<Vec<_>>())?;
         for ((score, place), Height(around)) in ranked.iter_mut().zip(heights) {
             let rise = (place.y - around.unwrap_or(place.y)) / (25.0 * voxel);
             *score *= 0.6 + 0.4 * rise.clamp(0.0, 1.0);

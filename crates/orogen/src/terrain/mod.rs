@@ -64,7 +64,7 @@ impl Terrain {
         Self::assemble(device, queue, world, settings, History::default(), None, None)
     }
 
-    /// `cap` cuts the ground to a box. `earlier` lends the kernels that can be used again.
+    /// `cap` cuts the ground to a box. `earlier`, on the same device, lends what can be used again.
     pub(crate) fn assemble(
         device: &wgpu::Device,
         queue: &wgpu::Queue,
@@ -89,7 +89,7 @@ impl Terrain {
             cache_columns: settings.cache_columns,
         };
         let mesher = Mesher::new(device, queue, world, options, earlier.map(|old| &old.mesher))?;
-        let draws = match earlier.filter(|old| old.device == *device) {
+        let draws = match earlier {
             Some(old) => old.draws.clone(),
             None => Arc::new(Program::new(device, draws_source())?),
         };
@@ -112,17 +112,18 @@ impl Terrain {
         })
     }
 
-    /// Starts again from nothing. On an error, all stays as it was.
+    /// Starts again from nothing, on this device or another. On an error, all stays as it was.
     fn restart(
         &mut self,
-        device: &wgpu::Device,
-        queue: &wgpu::Queue,
-        world: &World,
+        other: Option<(&wgpu::Device, &wgpu::Queue)>,
+        world: World,
         history: History,
     ) -> Result<()> {
-        let earlier = Some(&self.workshop).filter(|_| !self.lost);
+        // Devices of two instances can compare equal, so only the caller knows whether it is another.
+        let earlier = Some(&self.workshop).filter(|_| other.is_none());
+        let (device, queue) = other.unwrap_or((&self.workshop.device, &self.queue));
         let fresh =
-            Self::assemble(device, queue, world, self.settings.clone(), history, None, earlier)?;
+            Self::assemble(device, queue, &world, self.settings.clone(), history, None, earlier)?;
         let old = std::mem::replace(self, fresh);
         self.courier.succeed(old.courier);
         Ok(())
@@ -131,28 +132,18 @@ impl Terrain {
     /// Goes on with another world and the same edits. It streams in anew, coarse first. If only
     /// numbers differ, nothing is compiled. On an error, all stays as it was.
     pub fn set_world(&mut self, world: &World) -> Result<()> {
-        self.restart(
-            &self.workshop.device.clone(),
-            &self.queue.clone(),
-            world,
-            self.history.clone(),
-        )
+        self.restart(None, world.clone(), self.history.clone())
     }
 
     /// Goes on with other edits, such as a save's. On an error, all stays as it was.
     pub fn set_history(&mut self, history: History) -> Result<()> {
-        self.restart(
-            &self.workshop.device.clone(),
-            &self.queue.clone(),
-            &self.world.clone(),
-            history,
-        )
+        self.restart(None, self.world.clone(), history)
     }
 
-    /// Goes on with a new device after [`Error::DeviceLost`], with the same world and edits.
+    /// Goes on with a new device, as after [`Error::DeviceLost`], with the same world and edits.
     /// Views belong to a device, so make those anew.
     pub fn set_device(&mut self, device: &wgpu::Device, queue: &wgpu::Queue) -> Result<()> {
-        self.restart(device, queue, &self.world.clone(), self.history.clone())
+        self.restart(Some((device, queue)), self.world.clone(), self.history.clone())
     }
 
     /// Changes [`Settings::chunks_per_frame`], to hold a frame time. It is at least 1.

@@ -11,7 +11,7 @@ use crate::{
 };
 use encase::ShaderType;
 use glam::{DVec2, IVec2, UVec2, UVec4, Vec2};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 const MAX_FILE_BYTES: u64 = 2 << 30;
 const DEFAULT_METRES_PER_PIXEL: f64 = 8.0;
@@ -37,12 +37,11 @@ struct Row {
     levels: [UVec4; MAX_LEVELS],
 }
 
-/// A decoded file. Worlds that differ in other keys share it, on the host and on the GPU.
+/// A decoded file. Worlds that differ in other keys share it.
 struct Image {
     file: Arc<Import>,
     layout: RawLayout,
     raster: Raster,
-    texture: Mutex<Option<(wgpu::Device, wgpu::TextureView)>>,
 }
 
 #[derive(Clone)]
@@ -108,7 +107,7 @@ impl Heightmap {
             None => {
                 let raster = read_heightmap(&file.name, &file.bytes, layout)
                     .map_err(|reason| file.error(&entry, reason))?;
-                Arc::new(Image { file, layout, raster, texture: Mutex::default() })
+                Arc::new(Image { file, layout, raster })
             }
         };
 
@@ -154,8 +153,9 @@ impl Heightmap {
     ) -> Result<()> {
         let device = resources.device().clone();
         let Some(map) = map else {
-            resources
-                .set_texture("heightmap_samples", upload(&device, queue, &Samples::Words(vec![0])));
+            resources.provide_texture("heightmap_samples", Arc::new(()), || {
+                upload(&device, queue, &Samples::Words(vec![0]))
+            });
             let row = Row {
                 metres_per_pixel: Vec2::ONE,
                 level_count: 1,
@@ -164,12 +164,10 @@ impl Heightmap {
             };
             return resources.fill("heightmap_layout", &encode(&row));
         };
-        let Image { raster, texture, .. } = &*map.image;
-        let mut texture = texture.lock().unwrap_or_else(PoisonError::into_inner);
-        texture.take_if(|(owner, _)| *owner != device);
-        let (_, view) = texture
-            .get_or_insert_with(|| (device.clone(), upload(&device, queue, &raster.samples)));
-        resources.set_texture("heightmap_samples", view.clone());
+        let raster = &map.image.raster;
+        resources.provide_texture("heightmap_samples", map.image.clone(), || {
+            upload(&device, queue, &raster.samples)
+        });
 
         let is_float = matches!(raster.samples, Samples::Floats(_));
         let centre_voxel = (map.centre / voxel).round().as_ivec2();
