@@ -9,23 +9,29 @@ use glam::{DVec2, Vec3Swizzles};
 use orogen::{Gpu, Probe};
 
 #[derive(clap::Args)]
-#[command(allow_missing_positional = true)]
+#[command(
+ override_usage = "orogen locate [OPTIONS] [WORLD] <WHAT>",
+ mut_arg("world", |world| world.required(true))
+)]
 pub struct Args {
     #[command(flatten)]
     world: WorldArgs,
-    /// A biome, `peak`, a landmark (in earth: cave, mesa, island, crystal, rift), or `start`
-    what: String,
+    /// A biome, `peak`, a landmark (in earth: cave, mesa, island, crystal, rift), a structure, or `start`
+    what: Option<String>,
     /// Where to search from: X,Z or X,Y,Z
     #[arg(long, alias = "at", value_parser = args::place, allow_hyphen_values = true, default_value = "0,0")]
     from: (DVec2, Option<f64>),
 }
 
 /// Prints X,Y,Z alone on standard output, ready for `--at`.
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
+    // A lone word is what to find. clap's own rule for that fails when a flag follows the world.
+    let lone = args.world.world.take_if(|_| args.what.is_none());
+    let what = &args.what.or(lone.map(|word| word.display().to_string())).unwrap_or_default();
     let world = args.world.load()?.world;
     let gpu = Gpu::new()?;
     let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
-    let (what, from) = (&args.what, args.from.0);
+    let from = args.from.0;
     let reach = Probe::LOCATE_VOXELS * world.voxel() / 1000.0;
     let place = match what.eq_ignore_ascii_case("start") {
         true => probe.start()?.ground,

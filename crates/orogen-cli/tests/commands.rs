@@ -268,6 +268,13 @@ fn bench_names_its_adapter_and_its_counts_repeat() {
 }
 
 #[test]
+fn locate_takes_flags_between_the_world_and_what_to_find() {
+    let folder = Folder::with(&[]);
+    assert_eq!(folder.run("locate hills --seed 7 peak"), folder.run("locate hills peak --seed 7"));
+    folder.refuses("locate", 2, "<WHAT>");
+}
+
+#[test]
 fn a_new_recipe_stands_on_its_own() {
     let folder = Folder::with(&[("ball.wgsl", BALL)]);
     folder.run("new ball.wgsl -o a.orogen --voxel 0.5");
