@@ -115,6 +115,8 @@ fn parse(source: &Text) -> Result<Vec<Edit>> {
         let message = error.to_string().replace(&place, "");
         let message =
             message.replace("expected a sequence", "expected a list of edits in [brackets]");
+        let message = message
+            .replace("expected value", "this is not JSON, which has no comments, NaN or Infinity");
         Error::Source { file: source.name.clone(), line: Some(error.line() as u32), message }
     })
 }
