@@ -230,7 +230,9 @@ fn coarse_radiance(v: CoarseGround, normal: vec3f) -> vec3f {
 fn coarse_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
     let position = v.position.xyz;
     let normal = creased(v.normal, v.sunlit.w, dpdx(position), dpdy(position));
-    let grain = textureSample(details, repeating, slanted(in_tiles(position, 1)), LAND).z - 0.5;
+    let place = in_tiles(position, 1);
+    let upright = vec2f(select(place.x, place.z, abs(normal.x) > abs(normal.z)), place.y);
+    let grain = textureSample(details, repeating, select(upright, place.xz, abs(normal.y) > 0.6), LAND).z - 0.5;
     let radiance = coarse_radiance(v, normal) * (1.0 + 3.0 * grain * v.radiance.w);
     let seen = through_sea(radiance, position, v.position.w, Veil(v.through, v.glow), v.pixel.xy);
     return develop(brushed(seen, position), v.pixel.xy);

@@ -52,7 +52,7 @@ fn ambient_light(normal: vec3f) -> vec3f {
 fn lamp_light(position: vec3f) -> vec3f {
     let square = dot(position, position) + 1e-6;
     let cone = 0.2 + 0.8 * ease(0.6, 0.97, dot(position, frame.forward) * inverseSqrt(square));
-    return vec3f(1.0, 0.92, 0.8) * (frame.headlamp * cone * 2.2 / (1.0 + square / 260.0));
+    return vec3f(1.0, 0.92, 0.8) * (frame.headlamp * cone * 2.1 / (1.0 + square / 1300.0));
 }
 
 fn fresnel(head_on: vec3f, cosine: f32) -> vec3f {

@@ -67,7 +67,7 @@ fn leaf_color(species: u32, luck: vec4f, temperature: f32) -> vec3f {
     let turned = mix(vec3f(0.36, 0.07, 0.015), vec3f(0.5, 0.3, 0.03), luck.x);
     let autumn = kind.deciduous * seasonality(temperature) * ease(0.0, 0.9, during(0.53) * (0.25 + 1.2 * luck.z));
     let color = mix(in_season(green, temperature, 0.3 + 0.7 * kind.deciduous), turned, 0.85 * autumn);
-    return mix(color, kind.bark * 1.1, bareness(species, temperature));
+    return mix(color, kind.bark * 0.85, bareness(species, temperature));
 }
 
 fn stand_tint(position: vec3f) -> vec3f {
@@ -231,7 +231,7 @@ fn likeness_normal(v: DrawnPlant) -> vec3f {
 
 /// `open` is the share of the sky's light that its neighbours leave it.
 fn plant_radiance(v: DrawnPlant, foliage: Foliage, open: f32) -> vec3f {
-    let snow = v.bark.w * ease(0.25, 0.75, foliage.normal.y) * (1.0 - 0.5 * v.leaf.w);
+    let snow = v.bark.w * ease(0.25, 0.75, foliage.normal.y) * (1.0 - 0.93 * v.leaf.w);
     let shade = foliage.shades * (0.75 + 1.0 * foliage.shades);
     let albedo = mix(v.leaf.rgb * shade.x + v.bark.rgb * shade.y, SNOW_COLOR * min(0.3 + shade.x + shade.y, 1.0), 0.75 * snow);
     let facing = dot(foliage.normal, frame.key);
@@ -251,21 +251,23 @@ fn plant_radiance(v: DrawnPlant, foliage: Foliage, open: f32) -> vec3f {
 /// where that kept them.
 struct Cutout { @location(0) color: vec4f, @builtin(sample_mask) samples: u32 }
 
-/// The samples of a pixel that a cover takes. Its edge is made about a pixel wide.
-fn cut_out(cover: f32) -> Cutout {
-    let samples = u32(saturate((cover - 0.5) / clamp(fwidth(cover), 1e-3, 0.6) + 0.5) * f32(SAMPLES) + 0.5);
+/// The samples of a pixel that a cover takes: up to `solidity` of them. Its edge is about a pixel wide.
+fn cut_out(cover: f32, solidity: f32) -> Cutout {
+    let samples = u32(saturate((cover - 0.5) / clamp(fwidth(cover), 1e-3, 0.6) + 0.5) * solidity * f32(SAMPLES) + 0.5);
     if samples == 0u { discard; }
     return Cutout(vec4f(0.0), (1u << samples) - 1u);
 }
 
 @fragment
 fn mesh_cutout(v: DrawnPlant) -> Cutout {
-    return cut_out(mesh_foliage(v).cover);
+    return cut_out(mesh_foliage(v).cover, 1.0);
 }
 
 @fragment
 fn likeness_cutout(v: DrawnPlant) -> Cutout {
-    return cut_out(likeness_foliage(v).cover);
+    let foliage = likeness_foliage(v);
+    // A bare crown is a haze of twigs.
+    return cut_out(foliage.cover, 1.0 - 0.48 * v.leaf.w * foliage.thin);
 }
 
 fn plant_color(v: DrawnPlant, foliage: Foliage) -> vec4f {

@@ -97,8 +97,9 @@ fn sea_from_above(radiance: vec3f, bed: vec3f, depth: f32, pixel: vec2f) -> vec3
     if FINE { sun = shadow_at(point, UP) * cloud_shade(point); }
 
     let descent = sqrt(1.0 - (1.0 - ray.y * ray.y) / (WATER_INDEX * WATER_INDEX));
-    let through = exp(-WATER_DIMMING * depth / descent);
-    let body = WATER_COLOR * (light_on_water(0.4 + 0.6 * sun) + lamp_light(point));
+    // Foul weather stirs up the bed.
+    let through = exp(-(WATER_DIMMING + 0.3 * frame.overcast) * depth / descent);
+    let body = (WATER_COLOR + vec3f(0.012, 0.014, 0.0) * frame.overcast) * (light_on_water(0.4 + 0.6 * sun) + lamp_light(point));
     var color = mix(body, radiance, through);
 
     // Waves too small to see still scatter the sun's image, and still show their near sides.
@@ -126,7 +127,7 @@ fn sea_from_below(radiance: vec3f, position: vec3f) -> vec3f {
         let normal = -waves_at(ray * away, 1.0).normal;
         // The sky fits in a window overhead. Outside it, the surface mirrors the deep.
         let out = refract(ray, normal, WATER_INDEX);
-        let escaping = select(0.0, 1.0 - fresnel(vec3f(0.02), dot(out, -normal)).x, any(out != vec3f(0.0)));
+        let escaping = ease(0.0, 0.75, dot(out, -normal));
         let sky = 1.5 * sky_light(out + 1e-4) + 0.5 * ambient_light(UP) + light.key * 6.0 * pow(saturate(dot(out, frame.key)), 60.0);
         color = mix(body * (0.9 + 3.0 * dot(normal.xz, ray.xz)), sky, escaping);
     }

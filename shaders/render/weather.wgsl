@@ -45,7 +45,7 @@ fn exposure_of(climate: vec3f, rise: f32, ragged: f32) -> Exposure {
     let open = ease(0.5, 0.95, climate.x);
     let today = temperature_today(climate.z);
     let cold = ease(SNOW_BAND, -SNOW_BAND, today + 1.5 * ragged + 3.0 * ease(0.25, 0.05, climate.y));
-    let lying = cold * open * ease(0.5, 0.85, rise + 0.12 * ragged);
+    let lying = cold * open * ease(0.42, 0.76, rise + 0.12 * ragged);
     return Exposure(
         ease(0.3, 0.7, lying),
         open * ease(2.0, -6.0, today),
