@@ -115,7 +115,7 @@ fn murky(veil: Veil, position: vec3f, sky: f32) -> Veil {
 /// Aerial perspective alone.
 fn haze_to(position: vec3f) -> Veil {
     let away = length(position);
-    let through = exp(-away * (MOLECULES * mean_density(position.y, MOLECULE_HEIGHT) + 1.5 * HAZE * mean_density(position.y, HAZE_HEIGHT)));
+    let through = exp(-away * (0.8 * MOLECULES * mean_density(position.y, MOLECULE_HEIGHT) + 1.2 * HAZE * mean_density(position.y, HAZE_HEIGHT)));
     return Veil(through, sky_light(vec3f(position.x, 0.03 * away, position.z) / (away + 1e-6)) * (1.0 - through));
 }
 

@@ -65,7 +65,9 @@ fn march_clouds(at: Screen) -> @location(0) vec4f {
     let ray = normalize(ray_through(at.uv));
     if ray.y < 0.012 { return vec4f(0.0, 0.0, 0.0, 1.0); }
     let stride = min(CLOUD_DEPTH / ray.y, 9000.0) / f32(frame.cloud_steps);
-    var along = cloud_ceiling() / ray.y + stride * dither(at.pixel.xy);
+    // Every 3×3 block starts at all nine offsets, so the blur leaves no grain.
+    let texel = vec2u(at.pixel.xy) % 3u;
+    var along = cloud_ceiling() / ray.y + stride * f32((texel.x + texel.y) % 3u * 3u + texel.y) / 9.0;
     var through = 1.0;
     // Light, and the distance at which it arose.
     var sum = vec4f(0.0);
@@ -90,11 +92,11 @@ fn march_clouds(at: Screen) -> @location(0) vec4f {
 /// The clouds that the camera sees at `uv`, along `ray`.
 fn clouds_seen(uv: vec2f, ray: vec3f) -> vec4f {
     if !MARCH_CLOUDS { return flat_clouds(ray); }
-    // Four filtered taps blur away the dither of the march.
-    let reach = 0.7 / vec2f(textureDimensions(cloud_picture));
+    // Four filtered taps make a 3×3 blur.
+    let reach = 0.943 / vec2f(textureDimensions(cloud_picture));
     var sum = vec4f(0.0);
     for (var i = 0; i < 4; i++) {
-        sum += textureSampleLevel(cloud_picture, clamped, uv + reach * circle(0.25 * f32(i) + 0.125) * 1.2, 0.0);
+        sum += textureSampleLevel(cloud_picture, clamped, uv + reach * circle(0.25 * f32(i) + 0.125), 0.0);
     }
     return sum / 4.0;
 }

@@ -54,7 +54,8 @@ fn scales_at(at: Footprint) -> Scales {
 /// Stone looks like stone at any size. Pebbles and blades do not.
 fn pattern_at_size(texture: u32, size: i32) -> u32 {
     switch texture {
-        case ROCK, LAYERS, CRYSTAL, PLAIN: { return texture; }
+        case ROCK, CRYSTAL, PLAIN: { return texture; }
+        case LAYERS: { return select(ROCK, LAYERS, size < 5); }
         case SNOW: { return SNOW; }
         case SAND: { return select(SNOW, SAND, size < 2); }
         case GRAVEL, SOIL: { return select(LAND, texture, size < 2); }

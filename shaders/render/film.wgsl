@@ -2,8 +2,8 @@
 
 /// A filmic curve. Channels leak into each other first, so that bright colours bleach to white.
 fn tone_map(radiance: vec3f) -> vec3f {
-    let leaked = mix(max(radiance, vec3f(0.0)), vec3f(dot(radiance, vec3f(0.3, 0.5, 0.2))), 0.1);
-    let steep = leaked * (leaked + 0.055) / (leaked + 0.095) * (1.0 + 0.55 * leaked);
+    let leaked = mix(max(radiance, vec3f(0.0)), vec3f(dot(radiance, vec3f(0.3, 0.5, 0.2))), 0.07);
+    let steep = leaked * (leaked + 0.055) / (leaked + 0.095) * (0.88 + 1.0 * leaked);
     return saturate(1.03 * steep / (steep + 0.72));
 }
 

@@ -87,7 +87,7 @@ fn likeness_axes(toward: vec3f) -> mat3x3f {
 /// How much of a pixel a texel covers. Filtering thins leaves, so small ones are thickened.
 fn leaf_cover(cover: f32, uv: vec2f, side: u32) -> f32 {
     let texels = max(length(dpdx(uv)), length(dpdy(uv))) * f32(side);
-    return cover * (1.0 + 0.13 * clamp(log2(texels + 1e-6), 0.0, 4.0));
+    return cover * (1.0 + 0.2 * clamp(log2(texels + 1e-6), 0.0, 4.0));
 }
 
 struct Sitting {

@@ -149,11 +149,14 @@ fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
 
     // Multisampling can ask for a point just outside the triangle, so shares are clamped.
     let blended = clamp(v.stone.a, 1e-3, 1.0 - 1e-3);
-    let stone = ease(0.36, 0.64, blended + 2.2 * scales.ragged * blended * (1.0 - blended));
+    let stone = ease(0.36, 0.64, blended + (2.2 * scales.ragged + 4.0 * ease(0.5, 0.25, at.normal.y)) * blended * (1.0 - blended));
     let root = mix(saturate(v.cover.rgb / (1.0 - blended)), saturate(v.stone.rgb / blended), stone);
     let gains = vec2f(stone / blended, (1.0 - stone) / (1.0 - blended));
     let shares = array(v.textures0 * gains.xxyy, v.textures1 * gains.y, v.textures2 * gains.y);
-    let detail = detail_at(at, scales, shares);
+    var detail = detail_at(at, scales, shares);
+    // Far away, the mesh has lost its crags, and the texture makes up for them.
+    let bolder = 1.0 + 0.6 * ease(60.0, 600.0, length(v.position)) * stone;
+    detail = Detail(detail.slope * bolder, detail.shade * bolder, detail.hue);
 
     let climate = vec3f(saturate(v.climate.xy), v.climate.z);
     let over_sea = v.position.y - frame.sea;
@@ -194,7 +197,8 @@ struct CoarseGround {
     @location(1) radiance: vec4f,
     /// The key light as if faced (rgb), and the crease.
     @location(2) sunlit: vec4f,
-    @location(3) normal: vec3f,
+    /// w is the share that far woods hide.
+    @location(3) normal: vec4f,
     @location(4) through: vec3f,
     @location(5) glow: vec3f,
 }
@@ -219,7 +223,7 @@ fn coarse_ground_vertex(packed: PackedVertex) -> CoarseGround {
     let is_smooth = finish.texture == SAND || finish.texture == SNOW || finish.texture == PLAIN;
     let veil = veil_to(end_of_air(v.position, floodable), v.sky);
     let texture = select(1.0 - 0.8 * exposure.snow, 0.3, is_smooth);
-    return CoarseGround(v.clip, vec4f(v.position, floodable), vec4f(around, texture), vec4f(sunlit, v.crease), v.normal, veil.through, veil.glow);
+    return CoarseGround(v.clip, vec4f(v.position, floodable), vec4f(around, texture), vec4f(sunlit, v.crease), vec4f(v.normal, canopy.a), veil.through, veil.glow);
 }
 
 fn coarse_radiance(v: CoarseGround, normal: vec3f) -> vec3f {
@@ -229,11 +233,15 @@ fn coarse_radiance(v: CoarseGround, normal: vec3f) -> vec3f {
 @fragment
 fn coarse_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
     let position = v.position.xyz;
-    let normal = creased(v.normal, v.sunlit.w, dpdx(position), dpdy(position));
+    let normal = creased(v.normal.xyz, v.sunlit.w, dpdx(position), dpdy(position));
     let place = in_tiles(position, 1);
     let upright = vec2f(select(place.x, place.z, abs(normal.x) > abs(normal.z)), place.y);
     let grain = textureSample(details, repeating, select(upright, place.xz, abs(normal.y) > 0.6), LAND).z - 0.5;
-    let radiance = coarse_radiance(v, normal) * (1.0 + 3.0 * grain * v.radiance.w);
+    var radiance = coarse_radiance(v, normal) * (1.0 + 2.4 * grain * v.radiance.w);
+    if v.normal.w > 0.05 {
+        let texels = 2.0 * length(position) * frame.pixel_angle * frame.tiles[4].w * f32(textureDimensions(details).x);
+        radiance *= 1.0 + 2.4 * v.normal.w * (textureSampleLevel(details, repeating, in_tiles(position, 4).xz, CANOPY, log2(texels)).z - 0.5);
+    }
     let seen = through_sea(radiance, position, v.position.w, Veil(v.through, v.glow), v.pixel.xy);
     return develop(brushed(seen, position), v.pixel.xy);
 }
@@ -241,7 +249,7 @@ fn coarse_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
 @fragment
 fn mirrored_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
     if v.position.y < frame.sea { discard; }
-    return vec4f(veiled(coarse_radiance(v, v.normal), Veil(v.through, v.glow)), 1.0);
+    return vec4f(veiled(coarse_radiance(v, v.normal.xyz), Veil(v.through, v.glow)), 1.0);
 }
 
 @vertex

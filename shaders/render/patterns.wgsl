@@ -98,7 +98,7 @@ fn layers_pattern(uv: vec2f, bent: vec2f) -> vec3f {
     let ledges = ease(-0.2, 0.2, beds) + 0.5 * beds;
     let blocks = facets(bent, vec2f(9.0, 5.0), 11) + 0.7 * facets(level, vec2f(15.0, 29.0), 14);
     let rough = fractal(uv, vec2f(12.0), 5, 0.65, 12);
-    return blocks * vec3f(0.8, 0.16, 0.1) + vec3f(0.003 * ledges + 0.003 * rough, 0.17 * beds + 0.13 * rough, 0.3 * gradient_noise(level, vec2f(1.0, 19.0), 13));
+    return blocks * vec3f(0.8, 0.16, 0.1) + vec3f(0.003 * ledges + 0.003 * rough, 0.22 * beds + 0.14 * ledges + 0.1 * rough, 0.35 * gradient_noise(level, vec2f(1.0, 19.0), 13));
 }
 
 /// Round stones in `share` of the cells.
@@ -144,7 +144,7 @@ fn pattern(layer: u32, uv: vec2f) -> vec3f {
             let furrow = abs(fractal(mix(uv, bent, 0.4), vec2f(14.0, 2.0), 3, 0.55, 28));
             return vec3f(0.014 * furrow, 0.8 * furrow + 0.15 * lumps, 0.3 * tint);
         }
-        case LAND: { return vec3f(0.0065 * fractal(bent, vec2f(6.0), 6, 0.56, 29), 0.17 * lumps, 0.42 * tint); }
+        case LAND: { return vec3f(0.0065 * fractal(bent, vec2f(6.0), 6, 0.6, 29), 0.2 * lumps + 0.12 * fractal(uv, vec2f(40.0), 3, 0.8, 31), 0.42 * tint); }
         case CANOPY: { return pebbles(bent, 34.0, 1.0, 30) * vec3f(1.2, 1.1, 0.9) + vec3f(0.004 * lumps, 0.15 * lumps, 0.3 * tint); }
         case WAVES: { return waves_pattern(uv, bent); }
         default: { return vec3f(0.0); }

@@ -20,8 +20,8 @@ fn standing(plant: Plant) -> Standing {
     // The trees that remain when others are left out spread to fill in, and each goes by shrinking.
     let spread = select(0.0, ease(0.8, 3.5, away / frame.plant_distance), plant_kind(plant) < PLANT_SHRUB);
     let size = plant.size * ease(plant.reach, 0.85 * plant.reach, away);
-    let width = (0.85 + 0.3 * luck.y) * (1.0 + 1.1 * spread);
-    return Standing(foot, plant_kind(plant), size * vec3f(width, 1.0 + 0.25 * spread, width), luck);
+    let width = (0.85 + 0.3 * luck.y) * (1.0 + 0.85 * spread);
+    return Standing(foot, plant_kind(plant), size * vec3f(width, 1.0 + 0.45 * spread, width), luck);
 }
 
 fn is_in_lens(centre: vec3f, radius: f32) -> bool {

@@ -69,20 +69,21 @@ fn wash_at(position: vec3f) -> f32 {
     return 0.07 * sin(TAU * (frame.beat * 80.0 + 0.3 * sin(TAU * 3.0 * place.x) + 0.3 * sin(TAU * 2.0 * (place.y + place.x))));
 }
 
-fn reflection(ray: vec3f, normal: vec3f, pixel: vec2f) -> vec3f {
+/// `unseen` is 1 where the waves are too small to see, and blur all that they mirror.
+fn reflection(ray: vec3f, normal: vec3f, unseen: f32, pixel: vec2f) -> vec3f {
     var back = reflect(ray, normal);
     // At a grazing angle, the faces of waves that lean away are hidden.
-    back = normalize(vec3f(back.x, abs(back.y) + 0.05, back.z));
+    back = normalize(vec3f(back.x, abs(back.y) + 0.05 + 0.08 * unseen, back.z));
     var color = sky_light(back);
     if FINE {
         let clouds = flat_clouds(back);
-        color = mix(color, color * clouds.a + clouds.rgb, 0.7);
+        color = mix(color, color * clouds.a + clouds.rgb, 0.7 * (1.0 - unseen) * (1.0 - unseen));
     }
     color = mix(color, light.murk_color, saturate(light.murk * 600.0));
     if REFLECTIONS {
         let lean = vec2f(dot(normal.xz, normalize(frame.right).xz), dot(normal.xz, ray.xz));
         let land = textureSampleLevel(mirror, clamped, pixel / frame.size + lean * vec2f(0.05, 0.16) * (0.25 - ray.y), 0.0);
-        color = mix(color, color * (1.0 - land.a) + land.rgb, 0.9);
+        color = mix(color, color * (1.0 - land.a) + land.rgb, 0.9 - 0.35 * unseen);
     }
     return color;
 }
@@ -103,9 +104,9 @@ fn sea_from_above(radiance: vec3f, bed: vec3f, depth: f32, pixel: vec2f) -> vec3
     var color = mix(body, radiance, through);
 
     // Waves too small to see still scatter the sun's image, and still show their near sides.
-    let unseen = ease(1.0, 3.6, log2(1.0 + away * frame.pixel_angle / (0.02 - 0.2 * ray.y)) * 0.5 + 1.0);
+    let unseen = ease(0.0, 5.2, log2(1.0 + away * frame.pixel_angle / (0.02 - 0.2 * ray.y)));
     let mirrored = fresnel(vec3f(0.02), max(dot(waves.normal, -ray), 0.0) + 0.04 + 0.1 * unseen) * ease(0.0, 0.08, depth);
-    color = mix(color, reflection(ray, waves.normal, pixel), mirrored);
+    color = mix(color, reflection(ray, waves.normal, unseen, pixel), mirrored);
     color += min(light.key * sun * highlight(waves.normal, -ray, frame.key, mix(0.16, 0.36, unseen), vec3f(0.02)), vec3f(12.0)) * (1.0 - frame.overcast);
 
     // Lines of foam run up the shallows and gather at the edge.

@@ -67,7 +67,7 @@ fn light_frame() {
     let bounce = level * vec3f(0.18, 0.17, 0.11);
     slope[1] -= 0.5 * bounce;
 
-    now.exposure = 1.8 * pow(luminance(level + 0.25 * key) + 0.012, -0.52);
+    now.exposure = 1.85 * pow(luminance(level + 0.6 * key) + 0.012, -0.52);
     now.key = key * now.exposure;
     now.ambient = (mean + 0.5 * bounce) * now.exposure;
     now.ambient_slope = slope * now.exposure;
