@@ -82,9 +82,9 @@ fn shine(s: Surface, position: vec3f) -> vec3f {
     let mirrored = mix(head_on, fresnel(head_on, dot(s.normal, view)), (1.0 - roughness) * (1.0 - roughness));
     sum += s.sky * (diffuse * ambient_light(s.normal) + gloss * mirrored * ambient_light(reflect(-view, s.normal)));
     if frame.headlamp > 0.0 {
-        // Worn a little above the eye, the lamp shows relief.
+        // Worn a little above the eye, the lamp shows relief. Some of its light bounces into the hollows.
         let source = normalize(view + 0.35 * normalize(frame.up) + 0.2 * normalize(frame.right));
-        sum += lamp_light(position) * (diffuse * saturate(0.1 + 0.9 * dot(s.normal, source)) + gloss * highlight(s.normal, view, source, roughness, head_on));
+        sum += lamp_light(position) * (diffuse * (0.25 + 0.8 * saturate(dot(s.normal, source))) + gloss * highlight(s.normal, view, source, roughness, head_on));
     }
     return sum;
 }
