@@ -67,7 +67,9 @@ fn is_colliding(position: vec3f) -> bool {
 @fragment
 fn debug_fragment(v: DebugGround) -> @location(0) vec4f {
     let normal = creased(v.normal.xyz, v.normal.w, dpdx(v.position), dpdy(v.position));
-    let edge = ease(1.0, 0.2, min(pixels_to_zero(v.even), pixels_to_zero(v.odd)));
+    // Edges fade where triangles are so small that they would be all that shows.
+    let crowding = ease(0.1, 0.7, length(fwidth(v.even)) + length(fwidth(v.odd)));
+    let edge = ease(1.0, 0.2, min(pixels_to_zero(v.even), pixels_to_zero(v.odd))) * (1.0 - 0.6 * crowding);
     let border = ease(1.8, 0.8, min(pixels_to_zero(vec4f(v.in_chunk, 1.0)), pixels_to_zero(vec4f(1.0 - v.in_chunk, 1.0))));
     var color = v.color * (0.55 + 0.45 * dot(normal, vec3f(-0.5, 0.8, 0.33)));
     switch frame.debug {

@@ -4,8 +4,10 @@ fn stars(ray: vec3f) -> f32 {
     let place = ray * 130.0;
     let luck = random(vec3i(floor(place)));
     let apart = length(cross(ray, floor(place) + 0.25 + 0.5 * luck.xyz)) / 130.0;
-    let brightness = ease(0.9, 1.0, luck.w);
-    return brightness * brightness * brightness * ease(max(frame.pixel_angle, 8e-4), 0.0, apart);
+    let brightness = saturate(luck.w * 14.0 - 13.0) * (0.3 + 0.7 * fract(luck.x * 17.0));
+    // A star is drawn at least a pixel wide, and fainter for it.
+    let radius = max(frame.pixel_angle, 8e-4);
+    return brightness * brightness * brightness * ease(radius, 0.0, apart) * 8e-4 / radius;
 }
 
 /// The sun, the moon and the stars.
