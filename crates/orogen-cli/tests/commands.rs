@@ -436,3 +436,25 @@ fn a_disk_that_fills_up_loses_nothing() {
     folder.run("edit a.orogen --apply step.json");
     assert_eq!(folder.edits_in("a.orogen"), 2 * STEP);
 }
+
+#[test]
+fn a_shot_has_the_size_and_the_view_that_were_asked_for() {
+    let folder = Folder::with(&[]);
+    let shot = "shot plains --chunk 16 --quality low --size 96x54 --at -5,40,-5";
+    let said = folder.run(&format!("{shot} --look -90,-80 -o down.PNG"));
+    assert!(said.contains("--at -5.0,40.0,-5.0 --look -90.0,-80.0"), "{said}");
+    folder.run(&format!("{shot} --look 0,80 --weather dry --hour 8 -o up.jpg"));
+    let [down, up] = ["down.PNG", "up.jpg"]
+        .map(|name| image::load_from_memory(&folder.read(name)).unwrap().into_rgb8());
+    assert_eq!(down.dimensions(), (96, 54));
+    assert!(
+        down.pixels().all(|pixel| pixel[1] > pixel[2])
+            && up.pixels().all(|pixel| pixel[2] > pixel[1])
+    );
+
+    folder.refuses("shot plains -o a.gif", 1, "must end in .png");
+    folder.refuses("shot plains -o a.png --at 1e12,0,0", 1, "beyond the world's range");
+    folder.refuses("shot -o a.png --size 0x10", 2, "WIDTHxHEIGHT");
+    folder.refuses("shot -o a.png --season -1", 2, "from 0 to 1");
+    folder.refuses("shot -o a.png --weather hail", 2, "fog");
+}
