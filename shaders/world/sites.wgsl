@@ -106,9 +106,21 @@ fn world_bounds(r: Region, low: Column, high: Column) -> vec2f {
 
 fn world_surface(p: Point, normal: vec3f, c: Column) -> Surface {
     var surface = base_surface(p, normal, c.base);
-    // A smooth vertex lies on the voxel's side; a block is asked about at its centre.
-    let found = stamped_at(moved(p, normal * select(-0.45 * max(p.spacing, world.voxel), 0.0, BLOCKS)), c);
-    if found != 0u && found != STRUCTURE_CLEAR {
+    // A block is asked about at its centre. A smooth vertex is where eight voxels meet, and takes
+    // the one that is most nearly behind it.
+    let y = metres(p).y / world.voxel;
+    let corners = select(0u, select(8u, 1u, BLOCKS), y >= c.site.x - SITE_SPACING && y <= c.site.y + SITE_SPACING);
+    var found = 0u;
+    var least = 3e38;
+    for (var i = 0u; i < corners; i++) {
+        let way = vec3f((vec3u(i) >> vec3u(0u, 1u, 2u)) & vec3u(1u)) - 0.5;
+        let voxel = stamped_at(moved(p, way * select(0.9 * max(p.spacing, world.voxel), 0.0, BLOCKS)), c);
+        if voxel != 0u && voxel != STRUCTURE_CLEAR && dot(way, normal) < least {
+            found = voxel;
+            least = dot(way, normal);
+        }
+    }
+    if found != 0u {
         surface = covered(surface, made_of(found - 1u), 1.0);
         surface.second = surface.material;
     }

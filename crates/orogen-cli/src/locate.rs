@@ -11,12 +11,13 @@ use orogen::{Gpu, Probe};
 #[derive(clap::Args)]
 #[command(
  override_usage = "orogen locate [OPTIONS] [WORLD] <WHAT>",
- mut_arg("world", |world| world.required(true))
+ mut_arg("world", |world| world.required(true).index(1))
 )]
 pub struct Args {
     #[command(flatten)]
     world: WorldArgs,
     /// A biome, `peak`, a landmark (in earth: cave, mesa, island, crystal, rift), a structure, or `start`
+    #[arg(index = 2)]
     what: Option<String>,
     /// Where to search from: X,Z or X,Y,Z
     #[arg(long, alias = "at", value_parser = args::place, allow_hyphen_values = true, default_value = "0,0")]
