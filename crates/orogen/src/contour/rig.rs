@@ -25,9 +25,9 @@ pub struct Rig {
 }
 
 impl Rig {
-    /// Compiles the kernels, and sets aside 64 MiB for meshes.
+    /// Compiles the kernels, and sets aside 128 MiB for meshes.
     pub fn new(gpu: &Gpu, world: &World) -> Result<Self> {
-        const UNITS: u32 = 1 << 21;
+        const UNITS: u32 = 1 << 22;
         let options = Options { levels: false, reject: true, cache_columns: true };
         let mesher = Mesher::new(&gpu.device, &gpu.queue, world, options, None)?;
         let mut pool = Pool::new(&gpu.device, u64::from(UNITS) * crate::pool::UNIT_BYTES);
@@ -70,7 +70,7 @@ impl Rig {
             work.add(&batch.report(&self.gpu.device)?);
         }
         if work.retries > 0 {
-            Err(Error::Invalid("a batch's meshes pass 64 MiB".into()))
+            Err(Error::Invalid("a batch's meshes pass 128 MiB".into()))
         } else {
             Ok(work)
         }
