@@ -62,13 +62,7 @@ fn the_order_of_requests_changes_no_chunk() {
         let mut order = places;
         order.rotate_left(first);
         terrain.settle(&order).unwrap();
-        let mut meshes: Vec<_> = terrain
-            .collision()
-            .meshes()
-            .map(|(id, mesh)| (id.at.to_array(), mesh.clone()))
-            .collect();
-        meshes.sort_by_key(|(at, _)| *at);
-        meshes
+        collision_meshes(&terrain)
     };
     let first = meshes(0, 64);
     assert!(first.len() > 50 && first == meshes(1, 5) && first == meshes(2, 200));

@@ -227,13 +227,7 @@ fn leaving_and_returning_and_undoing_give_the_same_bytes() {
     let home = [glance(dvec3(0.0, 10.0, 0.0), 100.0).with_collision_radius(16.0)];
     let state = |terrain: &mut Terrain| {
         terrain.settle(&home).unwrap();
-        let mut meshes: Vec<_> = terrain
-            .collision()
-            .meshes()
-            .map(|(id, mesh)| (id.at.to_array(), mesh.clone()))
-            .collect();
-        meshes.sort_by_key(|(at, _)| *at);
-        (meshes, drawn(terrain))
+        (collision_meshes(terrain), drawn(terrain))
     };
     let mut random = Random(3);
     let mut states = vec![state(&mut terrain)];

@@ -242,3 +242,27 @@ fn passes_are_timed_where_the_device_can() {
         assert_eq!(is_timed, gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY));
     }
 }
+
+#[test]
+fn everything_can_move_to_and_be_shared_with_other_threads() {
+    fn across<T: Send + Sync>(value: &T, read: impl Fn(&T) -> usize + Sync) -> usize {
+        std::thread::scope(|scope| scope.spawn(|| read(value)).join().unwrap())
+    }
+    let mut terrain = terrain(&hills(), Settings::default());
+    terrain.settle(&[Observer::collision_only(DVec3::ZERO)]).unwrap();
+    assert_eq!(across(&terrain, |terrain| terrain.stats().collision_chunks), 75);
+    across(
+        &None::<(
+            World,
+            orogen::Collision,
+            orogen::View,
+            orogen::Exporter,
+            orogen::Probe,
+            orogen::Plants,
+            orogen::Save,
+            Error,
+        )>,
+        |_| 0,
+    );
+    across(&None::<(orogen_render::Renderer, orogen_render::PassRenderer)>, |_| 0);
+}

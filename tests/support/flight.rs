@@ -85,6 +85,14 @@ pub fn closed_solid(terrain: &Terrain, eye: DVec3) -> (Mesh, f64) {
     (mesh, figures.volume)
 }
 
+/// The collision meshes, in an order that does not depend on when they came.
+pub fn collision_meshes(terrain: &Terrain) -> Vec<([i32; 3], std::sync::Arc<Mesh>)> {
+    let mut meshes: Vec<_> =
+        terrain.collision().meshes().map(|(id, mesh)| (id.at.to_array(), mesh.clone())).collect();
+    meshes.sort_by_key(|(at, _)| *at);
+    meshes
+}
+
 /// A mesh's triangles in an order that does not depend on how they were listed.
 pub fn sorted_triangles(mesh: &Mesh) -> Vec<[[u64; 3]; 3]> {
     let mut triangles: Vec<_> =

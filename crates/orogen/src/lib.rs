@@ -1,4 +1,31 @@
 //! Endless, editable, crack-free terrain, generated and meshed on the GPU.
+//!
+//! | To | Use |
+//! |---|---|
+//! | Define a world | [`World`]: a preset, a recipe, WGSL or a heightmap |
+//! | Stream it round cameras and players | [`Terrain`] and [`Observer`] |
+//! | Draw it with your own shader | [`View`], and [`Plants`]. The crate `orogen-render` is a whole renderer |
+//! | Dig and build | [`Edit`] and [`Terrain::apply`] |
+//! | Stand on it | [`Collision`] and [`CollisionEvent`] |
+//! | Ask about places that are not loaded | [`Probe`] |
+//! | Get a box of it as one mesh | [`Exporter`] |
+//!
+//! ```
+//! use orogen::{Edit, Gpu, Observer, Settings, Shape, Terrain, World, glam::dvec3};
+//!
+//! let gpu = Gpu::new()?;
+//! let mut terrain = Terrain::new(&gpu.device, &gpu.queue, &World::preset("hills")?, Settings::default())?;
+//! let player = dvec3(0.0, 10.0, 0.0);
+//! terrain.apply(&[Edit::dig(Shape::Sphere { radius: 6.0 }, player)])?;
+//! // A game calls `update` in each frame instead, which never blocks.
+//! terrain.settle(&[Observer::collision_only(player)])?;
+//! assert!(terrain.collision().is_ready(player - 10.0, player + 10.0));
+//! assert!(terrain.collision().meshes().count() >= 25);
+//! # Ok::<(), orogen::Error>(())
+//! ```
+//!
+//! Lengths are in metres, y is up, and front faces are counter-clockwise. The cargo features
+//! `heightmaps` (PNG, TIFF and EXR), `parry` (collision queries) and `saves` are on by default.
 #![deny(missing_docs)]
 
 mod chunk;
