@@ -188,7 +188,7 @@ fn the_preset_has_its_biomes_water_caves_and_whole_trees_on_chunk_corners() {
         *tops.entry(&world.materials()[usize::from(at(top).unwrap())].name).or_default() += 1;
         flooded += usize::from(top < 5);
         hollow += (-50..top).filter(|&y| at(y).is_none()).count();
-        assert!((top - 5..top).all(|y| at(y).is_some()) && at(-49) == bedrock,);
+        assert!((top - 5..top).all(|y| at(y).is_some()) && at(-49) == bedrock, "at {x}, {z}");
     }
     assert!(
         ["sand", "snow", "moss", "meadow", "grass"]

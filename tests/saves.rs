@@ -110,16 +110,22 @@ fn newer_damaged_and_foreign_files_are_refused_and_left_untouched() {
     drop(save);
     let good = std::fs::read(&path).unwrap();
     let with = |at: usize, byte: u8| [&good[..at], &[byte], &good[at + 1..]].concat();
-    let find =
-        |text: &str| good.windows(text.len()).position(|window| window == text.as_bytes()).unwrap();
+    // In every place, as SQLite leaves old copies in the free parts of its pages.
+    let swapped = |old: &str, new: &str| {
+        let mut bytes = good.clone();
+        for at in (0..good.len()).filter(|&at| good[at..].starts_with(old.as_bytes())) {
+            bytes[at..at + new.len()].copy_from_slice(new.as_bytes());
+        }
+        bytes
+    };
     for (bytes, cause) in [
         (with(63, 2), "needs a newer Orogen"),
         (with(68, b'X'), "not an Orogen save"),
         (b"ply\nformat ascii 1.0\n".repeat(50), "not an Orogen save"),
         (Vec::new(), "not an Orogen save"),
         (good[..good.len() / 2].to_vec(), "damaged"),
-        (with(find("177.125"), b'2'), "edit 178 does not match its checksum"),
-        (with(find("amplitude = 20") + 12, b'3'), "recipe does not match its checksum"),
+        (swapped("177.125", "277.125"), "edit 178 does not match its checksum"),
+        (swapped("amplitude = 20", "amplitude = 30"), "recipe does not match its checksum"),
     ] {
         std::fs::write(&path, &bytes).unwrap();
         for error in [Save::open(&path).unwrap_err(), Save::read(&path).unwrap_err()] {

@@ -148,7 +148,9 @@ fn surface(p: Point, normal: vec3f, c: Column) -> Surface {
     let tree = trees(y, c);
     let biome = biome_at(vec2f(c.temperature, c.moisture), c.height);
     var material = ground_material(p, depth, biome);
-    if depth < -0.25 * world.voxel && c.canopy > c.height && max(tree.x, tree.y) > depth {
+    // A block is asked about at its top, which a crown just above it can lift clear of the ground.
+    let is_aloft = select(y - 0.25 * world.voxel, f32(p.voxel.y) * world.voxel + 0.5 * p.spacing, BLOCKS) > c.height;
+    if is_aloft && c.canopy > c.height && max(tree.x, tree.y) > depth {
         material = select(MATERIAL_LEAVES, MATERIAL_WOOD, tree.x > 0.0);
     } else if biome == BIOME_FOREST && p.spacing > 1.5 * crown_radius() && depth < p.spacing {
         // Too far for single trees: the forest is its colour.
