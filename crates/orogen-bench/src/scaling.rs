@@ -50,7 +50,7 @@ pub fn view_distance(gpu: &Gpu, results: &mut Results) -> Result<()> {
     let (world, observer) = earth(gpu, results.quick)?;
     let load =
         |metres: f64| load(gpu, &world, &Settings::default(), observer.with_view_distance(metres));
-    let (near, far) = (load(32_000.0)?, load(320_000.0)?);
+    let (near, far) = (load(3200.0)?, load(32_000.0)?);
     ensure!(!far.1.short_of_memory, "the far view gave up detail");
     results.note("view_x10.time", far.0 / near.0);
     results.note("view_x10.memory", far.1.mesh_bytes as f64 / near.1.mesh_bytes as f64);

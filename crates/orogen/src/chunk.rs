@@ -11,12 +11,20 @@ pub(crate) const APRON: i64 = 2;
 /// Names a chunk: a cube of [`World::chunk`] cells a side, each 2^`level` voxels wide.
 ///
 /// [`World::chunk`]: crate::World::chunk
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ChunkId {
     /// Its place among the chunks of its level; the chunk at zero starts at the origin.
     pub at: IVec3,
     /// 0 is full detail.
     pub level: u8,
+}
+
+/// Streaming looks up thousands of chunks in a frame, so one is hashed as a single word.
+impl std::hash::Hash for ChunkId {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        let [x, y, z] = self.at.as_uvec3().to_array().map(u64::from);
+        state.write_u64(u64::from(self.level) ^ x << 5 ^ y << 25 ^ z.rotate_left(44));
+    }
 }
 
 impl ChunkId {

@@ -50,11 +50,10 @@ impl Mesh {
 
     /// Adds a vertex with the look of `packed`, and returns its index.
     pub(crate) fn push(&mut self, position: Vec3, packed: PackedVertex) -> u32 {
-        let [red, green, blue, _] = packed.0[6].to_le_bytes();
         self.positions.push(position.into());
         self.normals.push(packed.normal().into());
-        self.colors.push([red, green, blue]);
-        self.materials.push((packed.0[5] >> 16) as u8);
+        self.colors.push(packed.color());
+        self.materials.push(packed.material());
         self.positions.len() as u32 - 1
     }
 }
@@ -89,6 +88,15 @@ impl PackedVertex {
         (self.cell() * 256 + Self::fields(self.0[1], 10) - 384).as_vec3() / 256.0
     }
 
+    fn color(self) -> [u8; 3] {
+        let [red, green, blue, _] = self.0[6].to_le_bytes();
+        [red, green, blue]
+    }
+
+    fn material(self) -> u8 {
+        (self.0[5] >> 16) as u8
+    }
+
     fn normal(self) -> Vec3 {
         let [x, z, ..] = self.0[4].to_le_bytes();
         let flat = Vec2::new((x as i8).into(), (z as i8).into()) / 127.0;
@@ -107,6 +115,19 @@ pub(crate) struct PackedMesh<'a> {
 }
 
 impl<'a> PackedMesh<'a> {
+    /// The whole of it, with its chunk's corner at `origin` and cells of `voxel` metres.
+    pub fn unpack(self, origin: DVec3, voxel: f32) -> Mesh {
+        let vertices = || self.vertices.iter();
+        Mesh {
+            origin,
+            positions: vertices().map(|vertex| (vertex.position() * voxel).into()).collect(),
+            normals: vertices().map(|vertex| vertex.normal().into()).collect(),
+            colors: vertices().map(|vertex| vertex.color()).collect(),
+            materials: vertices().map(|vertex| vertex.material()).collect(),
+            triangles: self.triangles.to_vec(),
+        }
+    }
+
     /// `bytes` start at the mesh's first unit.
     pub fn new(bytes: &'a [u8], extent: Extent) -> Self {
         let (vertices, indices) =

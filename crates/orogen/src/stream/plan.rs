@@ -86,7 +86,9 @@ impl Plan {
 
     /// Splits `chunk`, and whatever must be split for its neighbours to exist.
     fn add_split(&mut self, chunk: ChunkId) {
-        if self.split.insert(chunk) {
+        // Most calls are for a chunk that is split already, and looking is cheaper than inserting.
+        if !self.split.contains(&chunk) {
+            self.split.insert(chunk);
             match chunk.level == self.top {
                 true => drop(self.roots.insert(chunk)),
                 false => {

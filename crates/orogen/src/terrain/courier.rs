@@ -163,10 +163,7 @@ impl Courier {
 
     fn unpack(&self, at: IVec3, packed: PackedMesh) -> Option<Arc<Mesh>> {
         let origin = at.as_dvec3() * self.world.chunk_metres();
-        let mut mesh = Mesh { origin, triangles: packed.triangles.to_vec(), ..Mesh::default() };
-        for &vertex in packed.vertices {
-            mesh.push(vertex.position() * self.world.voxel() as f32, vertex);
-        }
+        let mesh = packed.unpack(origin, self.world.voxel() as f32);
         (!mesh.triangles.is_empty()).then(|| Arc::new(mesh))
     }
 }

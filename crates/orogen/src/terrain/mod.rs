@@ -8,6 +8,7 @@ mod epochs;
 mod settings;
 mod snapshot;
 mod stats;
+mod table;
 mod view;
 mod workshop;
 

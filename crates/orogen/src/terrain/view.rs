@@ -103,18 +103,18 @@ impl View {
         let Terrain { workshop, display, .. } = terrain;
         self.draws = 0;
         terrain.bind_shown(&self.device, encoder, &mut self.resources, eye, clip_from_eye)?;
-        self.resources.set("listed", &display.list);
-        if self.bound.as_ref().is_none_or(|(table, _)| *table != display.table) {
-            self.bound = Some((display.table.clone(), self.bind_group()));
+        self.resources.set("listed", &display.table.list_buffer);
+        if self.bound.as_ref().is_none_or(|(table, _)| *table != display.table.rows_buffer) {
+            self.bound = Some((display.table.rows_buffer.clone(), self.bind_group()));
         }
         let mut pass = encoder.begin_compute_pass(&Default::default());
         workshop.draws.run(
             &mut pass,
             "cull",
             &self.resources,
-            [display.listed.div_ceil(64), 1, 1],
+            [display.table.listed.div_ceil(64), 1, 1],
         )?;
-        self.draws = display.listed;
+        self.draws = display.table.listed;
         Ok(())
     }
 
@@ -169,12 +169,12 @@ impl Terrain {
             voxel: world.voxel() as f32,
             eye_offset: (eye - eye_voxel * world.voxel()).as_vec3(),
             cells: world.chunk(),
-            draws: display.listed,
+            draws: display.table.listed,
         };
         resources.reserve("orogen_view", ViewRow::min_size().get());
         upload(device, encoder, &resources["orogen_view"], 0, &encode(&row))?;
         workshop.pool.bind(resources);
-        resources.set("orogen_chunks", &display.table);
+        resources.set("orogen_chunks", &display.table.rows_buffer);
         Ok(())
     }
 
@@ -194,7 +194,7 @@ impl Terrain {
 
     /// Two of these are equal only if the same ground was shown at both times.
     pub(crate) fn shown_revision(&self) -> (wgpu::Buffer, u64) {
-        (self.display.table.clone(), self.display.revision)
+        (self.display.table.rows_buffer.clone(), self.display.table.revision)
     }
 }
 

@@ -1,0 +1,229 @@
+//! The GPU's table of the meshes that are drawn, which tells each how to meet its neighbours.
+
+use crate::{
+    Result,
+    chunk::{ChunkId, MAX_LEVEL},
+    gpu::{buffer, upload},
+    pool::{MAX_SLOTS, Slot},
+};
+use bytemuck::{Pod, Zeroable};
+use std::ops::Range;
+
+const FULL_MORPH: u8 = 128;
+const BESIDE_FINER: u8 = 255;
+/// Where the six faces are among a chunk's 3³ surroundings.
+const FACES: [usize; 6] = [12, 14, 10, 16, 4, 22];
+
+/// `OrogenChunk` of `passes/decode.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
+struct ChunkRow {
+    origin: [i32; 3],
+    level: u32,
+    morphs: [u8; 28],
+    seams: u32,
+    born: u32,
+    dies: u32,
+    padding: [u32; 2],
+}
+
+/// What is in one of the 3³ places round a chunk, its own among them.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Beside {
+    /// A leaf with no mesh, or the rim.
+    Nothing,
+    /// A leaf of the same level, with its mesh in this slot.
+    Mesh(u16),
+    Finer,
+    Coarser,
+}
+
+/// What the host knows of a slot. Morphs change in every frame, so they are followed through these
+/// and never through a map of chunks.
+#[derive(Clone)]
+struct Entry {
+    around: [Beside; 27],
+    morph: u8,
+    is_listed: bool,
+    is_dirty: bool,
+}
+
+pub(super) struct Table {
+    /// `orogen_chunks` and `listed`, and the number of slots listed.
+    pub rows_buffer: wgpu::Buffer,
+    pub list_buffer: wgpu::Buffer,
+    pub listed: u32,
+    /// Counts the changes to both.
+    pub revision: u64,
+    cells: u32,
+    rows: Vec<ChunkRow>,
+    entries: Vec<Entry>,
+    dirty: Vec<usize>,
+    morphed: Vec<usize>,
+    is_list_dirty: bool,
+}
+
+impl Table {
+    pub fn new(device: &wgpu::Device, cells: u32) -> Self {
+        let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST;
+        let for_each_slot = |label: &str, bytes: usize| {
+            buffer(device, label, u64::from(MAX_SLOTS) * bytes as u64, usage)
+        };
+        Self {
+            rows_buffer: for_each_slot("chunk table", size_of::<ChunkRow>()),
+            list_buffer: for_each_slot("listed slots", 4),
+            listed: 0,
+            revision: 0,
+            cells,
+            rows: Vec::new(),
+            entries: Vec::new(),
+            dirty: Vec::new(),
+            morphed: Vec::new(),
+            is_list_dirty: false,
+        }
+    }
+
+    fn index(&mut self, slot: &Slot) -> usize {
+        let index = slot.index() as usize;
+        if index >= self.rows.len() {
+            self.rows.resize(index + 1, ChunkRow::zeroed());
+            self.entries.resize(
+                index + 1,
+                Entry {
+                    around: [Beside::Nothing; 27],
+                    morph: 0,
+                    is_listed: false,
+                    is_dirty: false,
+                },
+            );
+        }
+        index
+    }
+
+    fn soil(&mut self, index: usize) {
+        if !std::mem::replace(&mut self.entries[index].is_dirty, true) {
+            self.dirty.push(index);
+        }
+    }
+
+    /// Has a mesh drawn as `chunk` during `epochs`.
+    pub fn list(&mut self, slot: &Slot, chunk: ChunkId, around: [Beside; 27], epochs: Range<u32>) {
+        let index = self.index(slot);
+        let coarser = (0..6).filter(|&face| around[FACES[face]] == Beside::Coarser);
+        let is_level =
+            |axis: &usize| ![Beside::Coarser, Beside::Finer].contains(&around[FACES[2 * axis + 1]]);
+        self.rows[index] = ChunkRow {
+            origin: chunk.origin(self.cells).into(),
+            level: chunk.level.into(),
+            seams: coarser
+                .chain((0..3).filter(is_level).map(|axis| 6 + axis))
+                .map(|bit| 1 << bit)
+                .sum(),
+            born: epochs.start,
+            dies: epochs.end,
+            ..ChunkRow::zeroed()
+        };
+        self.entries[index].around = around;
+        self.is_list_dirty |= !std::mem::replace(&mut self.entries[index].is_listed, true);
+        self.soil(index);
+    }
+
+    pub fn unlist(&mut self, slot: &Slot) {
+        let index = self.index(slot);
+        self.entries[index].is_listed = false;
+        self.is_list_dirty = true;
+    }
+
+    /// `morph` is 0 in the mesh's own shape to 1 in its parent's. It is eased at both ends.
+    pub fn set_morph(&mut self, slot: &Slot, morph: f32) {
+        let index = self.index(slot);
+        let eased = (morph * morph * (3.0 - 2.0 * morph) * f32::from(FULL_MORPH)) as u8;
+        if std::mem::replace(&mut self.entries[index].morph, eased) != eased {
+            self.morphed.push(index);
+        }
+    }
+
+    pub fn write(
+        &mut self,
+        device: &wgpu::Device,
+        encoder: &mut wgpu::CommandEncoder,
+    ) -> Result<()> {
+        while let Some(index) = self.morphed.pop() {
+            for beside in self.entries[index].around {
+                if let Beside::Mesh(slot) = beside {
+                    self.soil(slot.into());
+                }
+            }
+        }
+        self.revision += u64::from(self.is_list_dirty || !self.dirty.is_empty());
+        let (mut first, mut end) = (usize::MAX, 0);
+        while let Some(index) = self.dirty.pop() {
+            self.entries[index].is_dirty = false;
+            self.rows[index].morphs = self.morphs(&self.entries[index].around);
+            (first, end) = (first.min(index), end.max(index + 1));
+        }
+        if first < end {
+            let offset = (first * size_of::<ChunkRow>()) as u64;
+            upload(
+                device,
+                encoder,
+                &self.rows_buffer,
+                offset,
+                bytemuck::cast_slice(&self.rows[first..end]),
+            )?;
+        }
+        if std::mem::take(&mut self.is_list_dirty) {
+            let mut levels = [const { Vec::new() }; MAX_LEVEL as usize];
+            for (slot, _) in (0u32..).zip(&self.entries).filter(|(_, entry)| entry.is_listed) {
+                levels[self.rows[slot as usize].level as usize].push(slot);
+            }
+            let slots = levels.concat();
+            self.listed = slots.len() as u32;
+            upload(device, encoder, &self.list_buffer, 0, bytemuck::cast_slice(&slots))?;
+        }
+        Ok(())
+    }
+
+    /// A vertex follows the strongest claim of the chunks that share it, so that they all agree.
+    fn morphs(&self, around: &[Beside; 27]) -> [u8; 28] {
+        let mut morphs = [0; 28];
+        for (morph, beside) in morphs.iter_mut().zip(around) {
+            *morph = match *beside {
+                Beside::Nothing => 0,
+                Beside::Mesh(slot) => self.entries[usize::from(slot)].morph,
+                Beside::Finer => BESIDE_FINER,
+                Beside::Coarser => FULL_MORPH,
+            };
+        }
+        for [along, across, up] in [[1, 3, 9], [3, 9, 1], [9, 1, 3]] {
+            for line in 0..9 {
+                let middle = along + line % 3 * across + line / 3 * up;
+                morphs[middle - along] = morphs[middle - along].max(morphs[middle]);
+                morphs[middle + along] = morphs[middle + along].max(morphs[middle]);
+            }
+        }
+        morphs
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::wgsl_layout;
+    use std::mem::offset_of;
+
+    #[test]
+    fn a_row_matches_its_wgsl_twin() {
+        let (members, size) = wgsl_layout(&super::super::view::source(), "OrogenChunk");
+        let offsets = [
+            ("origin", offset_of!(ChunkRow, origin)),
+            ("level", offset_of!(ChunkRow, level)),
+            ("morphs", offset_of!(ChunkRow, morphs)),
+            ("seams", offset_of!(ChunkRow, seams)),
+            ("born", offset_of!(ChunkRow, born)),
+            ("dies", offset_of!(ChunkRow, dies)),
+        ];
+        assert_eq!(members, offsets.map(|(name, offset)| (name.to_owned(), offset as u64)));
+        assert_eq!(size, size_of::<ChunkRow>() as u64);
+    }
+}
