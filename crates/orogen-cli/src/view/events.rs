@@ -25,6 +25,8 @@ impl Viewer {
     pub fn on_window_event(&mut self, event: &WindowEvent) -> Result<()> {
         let is_typing = self.panel.question().is_some() || self.overlay.wants_keys();
         let is_over_panel = match self.input.pointer() {
+            // egui has a panel that was just hidden in its place for another frame or two.
+            _ if self.panel.is_hidden && self.panel.question().is_none() => false,
             Some(Pointer::Pixel(pixel)) => self.overlay.covers(pixel),
             _ => false,
         };
