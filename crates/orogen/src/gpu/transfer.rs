@@ -4,6 +4,9 @@ use crate::{Error, Result};
 use encase::{ShaderType, internal::WriteInto};
 use std::sync::{Arc, OnceLock};
 
+const STAGING: wgpu::BufferUsages =
+    wgpu::BufferUsages::MAP_WRITE.union(wgpu::BufferUsages::COPY_SRC);
+
 /// A struct in the layout of its WGSL twin.
 pub(crate) fn encode<T: ShaderType + WriteInto + ?Sized>(value: &T) -> Vec<u8> {
     let mut buffer = encase::StorageBuffer::new(Vec::new());
@@ -54,8 +57,7 @@ pub(crate) fn upload(
     bytes: &[u8],
 ) -> Result<()> {
     if !bytes.is_empty() {
-        let usage = wgpu::BufferUsages::MAP_WRITE | wgpu::BufferUsages::COPY_SRC;
-        let staging = filled_buffer(device, "upload", bytes, usage)?;
+        let staging = filled_buffer(device, "upload", bytes, STAGING)?;
         encoder.copy_buffer_to_buffer(&staging, 0, target, offset, bytes.len() as u64);
     }
     Ok(())
@@ -65,7 +67,7 @@ pub(crate) fn upload(
 /// The device's own callback for that belongs to the caller.
 pub(crate) fn poll(device: &wgpu::Device) -> Result<()> {
     device.poll(wgpu::PollType::Poll).map_err(|_| Error::DeviceLost)?;
-    filled_buffer(device, "pulse", &[0; 4], wgpu::BufferUsages::MAP_WRITE).map(drop)
+    filled_buffer(device, "pulse", &[0; 4], STAGING).map(drop)
 }
 
 /// Bytes on their way back from the GPU.
