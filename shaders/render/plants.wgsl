@@ -249,13 +249,14 @@ fn plant_radiance(v: DrawnPlant, foliage: Foliage, open: f32) -> vec3f {
 
 /// Leaves lie many deep, so plants are drawn twice: cut out into the depth buffer, and then shaded
 /// where that kept them.
-struct Cutout { @location(0) color: vec4f, @builtin(sample_mask) samples: u32 }
+/// Alpha becomes coverage: naga 30 writes invalid SPIR-V for a sample mask.
+struct Cutout { @location(0) color: vec4f }
 
 /// The samples of a pixel that a cover takes: up to `solidity` of them. Its edge is about a pixel wide.
 fn cut_out(cover: f32, solidity: f32) -> Cutout {
     let samples = u32(saturate((cover - 0.5) / clamp(fwidth(cover), 1e-3, 0.6) + 0.5) * solidity * f32(SAMPLES) + 0.5);
     if samples == 0u { discard; }
-    return Cutout(vec4f(0.0), (1u << samples) - 1u);
+    return Cutout(vec4f(0.0, 0.0, 0.0, f32(samples) / f32(SAMPLES)));
 }
 
 @fragment

@@ -115,6 +115,8 @@ impl Pipelines {
             true => ["fine_ground_vertex", "fine_ground_fragment"],
             false => ["coarse_ground_vertex", "coarse_ground_fragment"],
         };
+        let mut covering = unseen.clone();
+        covering.multisample.alpha_to_coverage_enabled = target.samples > 1;
         Self {
             sky_table: program.filler("draw_sky_table", HALF),
             plumb: program.draw(
@@ -150,12 +152,12 @@ impl Pipelines {
                 meshes: Some(program.draw(
                     &["mesh_depth_vertex", "mesh_cutout"],
                     meshes(),
-                    &unseen,
+                    &covering,
                 )),
                 likenesses: program.draw(
                     &["likeness_depth_vertex", "likeness_cutout"],
                     likenesses(),
-                    &unseen,
+                    &covering,
                 ),
             },
             picture: Solids {
