@@ -58,32 +58,35 @@ fn ridge(noise: vec4f) -> vec4f {
 // An octave that is left out is replaced by its mean, so that far ridges do not sink.
 const RIDGE_MEAN = 0.45;
 
+fn octave_at(p: Point, basis: u32, frequency: f32, salt: u32, flat: bool) -> vec4f {
+    if flat { return vec4f(noise2(basis, lattice2(p, frequency), salt), 0.0); }
+    return noise3(basis, lattice3(p, frequency), salt);
+}
+
 fn sum_octaves(p: Point, f: Fractal, flat: bool, ridged: bool) -> vec4f {
-    let mean = vec4f(select(0.0, RIDGE_MEAN, ridged), 0.0, 0.0, 0.0);
-    var sum = vec4f(0.0);
+    let mean = select(0.0, RIDGE_MEAN, ridged);
+    // Two variables, so that a compiler can drop the gradient where only the value is used.
+    var value = 0.0;
+    var gradient = vec3f(0.0);
     var total = 0.0;
     var amplitude = 1.0;
     var frequency = abs(f.frequency);
-    for (var i = 0; i < clamp(f.octaves, 1, MAX_OCTAVES); i++) {
+    for (var i = 0; ; i++) {
         let shown = resolvable(p, frequency);
-        let salt = f.salt * 32u + u32(i);
-        var octave = mean;
+        let weight = amplitude * octave_weight(f.weights, i);
+        value += mean * weight;
         if shown > 0.0 {
-            var noise: vec4f;
-            if flat {
-                noise = vec4f(noise2(f.basis, lattice2(p, frequency), salt), 0.0);
-            } else {
-                noise = noise3(f.basis, lattice3(p, frequency), salt);
-            }
-            noise *= vec4f(1.0, vec3f(frequency));
-            octave += (select(noise, ridge(noise), ridged) - mean) * shown;
+            let noise = octave_at(p, f.basis, frequency, f.salt * 32u + u32(i), flat);
+            let octave = select(noise, ridge(noise), ridged);
+            value += (octave.x - mean) * shown * weight;
+            gradient += octave.yzw * (frequency * shown * weight);
         }
-        sum += octave * (amplitude * octave_weight(f.weights, i));
         total += amplitude;
         amplitude *= abs(f.persistence);
         frequency *= abs(f.lacunarity);
+        if i + 1 >= min(f.octaves, MAX_OCTAVES) { break; }
     }
-    return sum / total;
+    return vec4f(value, gradient) / total;
 }
 
 /// Over x and z, in [-1, 1].

@@ -5,6 +5,8 @@
 
 /// Stands for "no cave near".
 const FAR = 1e4;
+/// This many metres from a wall, nothing depends on how much more rock there is.
+const SHUT = 5.0;
 /// About how fast a simplex noise changes, per cell.
 const USUAL_SLOPE = 2.2;
 
@@ -43,17 +45,22 @@ fn tunnel_closure(shallowest: f32, deepest: f32, region: f32, entrance: f32) -> 
     return (tunnel_radius() + 4.0) * max(crust, 2.0 * (1.0 - region)) + bottom;
 }
 
-/// Tunnels run where two noises are both near zero. Squashed in y, they run more level than steep.
+/// Of each of the two noises. With one squashed in y, tunnels run more level than steep.
+fn tunnel_frequency(noise: u32) -> vec3f {
+    let t = params.tunnels;
+    return select(t.frequencies.x * vec3f(1.0, t.squash, 1.0), vec3f(t.frequencies.y), noise == 1u);
+}
+
+/// Tunnels run where two noises are both near zero.
 fn tunnels(p: Point, depth: f32, c: Column) -> f32 {
     if !shows_tunnels(p.spacing) { return FAR; }
     let least = tunnel_closure(depth, depth, c.caves, c.entrance) - tunnel_radius();
-    // The noise can only add rock, and this far from a wall nothing depends on how much.
-    if least > 5.0 { return max(least, depth); }
+    // The noise can only add rock.
+    if least > SHUT { return max(least, depth); }
     var away = 0.0;
-    for (var i = 0u; i < 2u; i++) {
-        let frequency = select(params.tunnels.frequencies.x, params.tunnels.frequencies.y, i == 1u);
-        let squash = select(params.tunnels.squash, 1.0, i == 1u);
-        away += abs(simplex3_at(lattice_stretched(p, frequency * vec3f(1.0, squash, 1.0)), SALT_CAVES + 2u + i).x);
+    for (var i = 0u; ; i++) {
+        away += abs(simplex3_at(lattice_stretched(p, tunnel_frequency(i)), SALT_CAVES + 2u + i).x);
+        if i == 1u { break; }
     }
     return least + away * tunnel_scale();
 }
@@ -73,26 +80,39 @@ fn caverns(p: Point, depth: f32) -> f32 {
     if !shows_caverns(p.spacing) || depth < 0.5 * params.caves.crust { return FAR; }
     var wall = 0.0;
     // The second turn roughens the wall. It only adds rock, so the bounds need not know of it.
-    for (var i = 0u; i < 2u && wall < 8.0; i++) {
+    for (var i = 0u; ; i++) {
         let frequency = select(cavern_frequency(), params.caverns.frequency * vec3f(9.0, 4.0, 9.0), i == 1u);
         let noise = simplex3_at(lattice_stretched(p, frequency), SALT_CAVES + 4u + i).x;
         wall += select(cavern_wall(noise, depth), max(params.caverns.roughness, 0.0) * (0.5 + 0.5 * noise), i == 1u);
+        if i == 1u || wall >= 8.0 { break; }
     }
     return wall;
 }
 
-/// The least that `tunnels` and `caverns` can be in a region whose depths span `depth`.
-fn least_cave(region: Region, depth: vec2f, high: Column) -> f32 {
-    var least = FAR;
-    if shows_tunnels(region.centre.spacing) {
-        least = tunnel_closure(depth.x, depth.y, high.caves, high.entrance) - tunnel_radius();
+/// The lowest and the highest that a simplex noise can be in a region.
+fn simplex_span(region: Region, frequency: vec3f, salt: u32) -> vec2f {
+    let centre = simplex3_at(lattice_stretched(region.centre, frequency), salt);
+    let reach = abs(region.reach * frequency);
+    let by_bend = dot(abs(centre.yzw), reach) + 0.5 * SIMPLEX_BEND * dot(reach, reach);
+    return clamp(centre.x + vec2f(-1.0, 1.0) * min(by_bend, SIMPLEX_SLOPE * length(reach)), vec2f(-1.0), vec2f(1.0));
+}
+
+/// The least that `tunnels` can be in a region whose depths span `depth`.
+fn least_tunnel(region: Region, depth: vec2f, high: Column) -> f32 {
+    if !shows_tunnels(region.centre.spacing) { return FAR; }
+    let least = tunnel_closure(depth.x, depth.y, high.caves, high.entrance) - tunnel_radius();
+    if least > 0.0 { return min(least, FAR); }
+    var away = 0.0;
+    for (var i = 0u; ; i++) {
+        let noise = simplex_span(region, tunnel_frequency(i), SALT_CAVES + 2u + i);
+        away += max(max(noise.x, -noise.y), 0.0);
+        if i == 1u { break; }
     }
-    if shows_caverns(region.centre.spacing) && depth.y >= 0.5 * params.caves.crust {
-        let centre = simplex3_at(lattice_stretched(region.centre, cavern_frequency()), SALT_CAVES + 4u);
-        let reach = abs(region.reach * cavern_frequency());
-        let by_bend = dot(abs(centre.yzw), reach) + 0.5 * SIMPLEX_BEND * dot(reach, reach);
-        let most = min(centre.x + min(by_bend, SIMPLEX_SLOPE * length(reach)), 1.0);
-        least = min(least, cavern_wall(most, depth.y));
-    }
-    return min(least, FAR);
+    return min(least + away * tunnel_scale(), SHUT);
+}
+
+/// The least that `caverns` can be there.
+fn least_cavern(region: Region, depth: vec2f) -> f32 {
+    if !shows_caverns(region.centre.spacing) || depth.y < 0.5 * params.caves.crust { return FAR; }
+    return min(cavern_wall(simplex_span(region, cavern_frequency(), SALT_CAVES + 4u).y, depth.y), FAR);
 }

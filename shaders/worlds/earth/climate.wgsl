@@ -49,8 +49,9 @@ fn mountains_upwind(p: Point, plate: Plate) -> f32 {
     let angle = radians(params.humidity.wind);
     let stride = vec3f(cos(angle), 0.0, sin(angle)) * (-params.humidity.shadow_length / 3.0);
     var highest = 0.0;
-    for (var i = 1.0; i <= 3.0; i += 1.0) {
-        highest = max(highest, plate_at(moved(p, stride * i)).uplift.x);
+    for (var i = 1; ; i++) {
+        highest = max(highest, plate_at(moved(p, stride * f32(i))).uplift.x);
+        if i == 3 { break; }
     }
     return saturate(1.4 * (highest - plate.uplift.x));
 }

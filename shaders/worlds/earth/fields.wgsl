@@ -59,11 +59,10 @@ fn wave(p: Point, frequency: f32, salt: u32) -> vec3f {
 fn waves(p: Point, frequency: f32, first: u32, end: u32, persistence: f32, salt: u32) -> vec3f {
     var sum = vec3f(0.0);
     var octave = vec2f(frequency * f32(1u << first), pow(max(persistence, 1e-6), f32(first)));
-    for (var i = first; i < min(end, u32(MAX_OCTAVES)); i++) {
-        let shown = resolvable(p, octave.x);
-        if shown == 0.0 { break; }
-        sum += wave(p, octave.x, salt + i) * (octave.y * shown);
+    for (var i = first; ; i++) {
+        sum += wave(p, octave.x, salt + i) * select(0.0, octave.y * resolvable(p, octave.x), i < end);
         octave *= vec2f(2.0, persistence);
+        if i + 1u >= min(end, u32(MAX_OCTAVES)) || resolvable(p, octave.x) == 0.0 { break; }
     }
     return sum;
 }
@@ -71,11 +70,12 @@ fn waves(p: Point, frequency: f32, first: u32, end: u32, persistence: f32, salt:
 /// `p` pushed about in x and z by one warp and then another, each (metres, frequency).
 fn warped(p: Point, broad: vec2f, fine: vec2f, salt: u32) -> Point {
     var at = p;
-    for (var i = 0u; i < 2u; i++) {
+    for (var i = 0u; ; i++) {
         let warp = select(broad, fine, i == 1u);
         // Across the gradient, a push shears the ground but does not pile it up.
         let gradient = simplex2_at(lattice2(at, warp.y), salt + i).yz / 4.0;
         at = moved(at, vec3f(gradient.y, 0.0, -gradient.x) * (warp.x * resolvable(p, warp.y)));
+        if i == 1u { break; }
     }
     return at;
 }

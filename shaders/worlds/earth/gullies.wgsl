@@ -7,23 +7,33 @@
 /// Each cell starts the phase afresh at a point of its own, so that `across` can turn from place to
 /// place without tearing the pattern. Where cells disagree, grooves fork.
 fn grooves(at: Lattice2, across: vec2f, salt: u32) -> vec2f {
-    // With points at most a quarter cell off centre, no cell beyond the nine comes this near.
-    const REACH = 1.25;
     let corner = floor(at.frac);
     let inside = at.frac - corner - 0.5;
     let shares = hash_shares(vec4i(at.cell + vec2i(corner), 0, 0), salt).xy;
+    let groove = Groove(shares, inside, across);
     var sum = vec3f(0.0);
-    for (var z = -1; z <= 1; z++) {
-        for (var x = -1; x <= 1; x++) {
-            let own = shares + vec2u(vec2i(x, z)) * HASH_STEP.xy;
-            let bits = scramble(own.x ^ own.y);
-            let jitter = vec2f(vec2i(vec2u(bits, bits << 12u))) * (0.25 / 2147483648.0);
-            let d = inside - vec2f(vec2i(x, z)) - jitter;
-            let near = max(REACH * REACH - dot(d, d), 0.0);
-            sum += near * near * vec3f(circle(dot(d, across) + 0.25), 1.0);
-        }
+    for (var z = -1; ; z++) {
+        sum += groove_from(groove, vec2i(-1, z));
+        sum += groove_from(groove, vec2i(0, z));
+        sum += groove_from(groove, vec2i(1, z));
+        if z == 1 { break; }
     }
     return sum.xy / max(length(sum.xy), 0.45 * sum.z);
+}
+
+/// A cell's shares of a hash, a place from that cell's centre, and the way that the phase grows.
+struct Groove { shares: vec2u, inside: vec2f, across: vec2f }
+
+/// The cosine and sine that a neighbouring cell gives, times its weight, and that weight.
+fn groove_from(groove: Groove, neighbour: vec2i) -> vec3f {
+    // With points at most a quarter cell off centre, no cell beyond the nine comes this near.
+    const REACH = 1.25;
+    let own = groove.shares + vec2u(neighbour) * HASH_STEP.xy;
+    let bits = scramble(own.x ^ own.y);
+    let jitter = vec2f(vec2i(vec2u(bits, bits << 12u))) * (0.25 / 2147483648.0);
+    let d = groove.inside - vec2f(neighbour) - jitter;
+    let near = max(REACH * REACH - dot(d, d), 0.0);
+    return near * near * vec3f(circle(dot(d, groove.across) + 0.25), 1.0);
 }
 
 /// Nearly the cosine and sine of `turns`, from parabolas: cheap, and the same on every GPU.
@@ -68,7 +78,9 @@ fn gullies(p: Point, ground: Hillside) -> Gullies {
     var downhill = slope * mix(1.0, 0.8 * ground.steepness / max(length(slope), 1e-9), 0.8) + vec2f(1e-9, 0.0);
     var depth = g.strength * ground.steepness / frequency;
     let limit = 0.3 * ground.usual;
-    for (var i = ground.first; i < min(u32(g.octaves), u32(MAX_OCTAVES)); i++) {
+    let end = min(u32(g.octaves), u32(MAX_OCTAVES));
+    if end <= ground.first { return cut; }
+    for (var i = ground.first; ; i++) {
         let shown = resolvable(p, frequency);
         let amplitude = depth * limit * inverseSqrt(depth * depth + limit * limit);
         if shown > 0.0 {
@@ -87,6 +99,7 @@ fn gullies(p: Point, ground: Hillside) -> Gullies {
         cut.envelope += amplitude * select(0.5, value * shown, i < ground.first + 2u);
         frequency *= 2.0;
         depth *= g.persistence;
+        if i + 1u == end { break; }
     }
     return cut;
 }

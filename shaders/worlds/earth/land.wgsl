@@ -79,14 +79,16 @@ fn relief_at(p: Point, here: Setting, river: River) -> Relief {
     var field = mountains + knolls + mesas;
     var envelope = mountains.x + knolls.x + 0.8 * table_height * river.bank.x;
     var crest = 0.0;
-    for (var i = 0u; i < 2u; i++) {
+    for (var i = 0u; ; i++) {
         var ground = Hillside(mountains, uplands, 0.01 + 0.62 * sqrt(saturate(uplands / 1500.0)), 0u);
         if i == 1u { ground = Hillside(knolls + mesas, lowlands, 0.01 + lowlands / 420.0, 2u); }
-        if ground.usual < 1e-3 { continue; }
-        let cut = gullies(p, ground);
-        field += cut.field;
-        envelope += cut.envelope;
-        crest += cut.crest * saturate(ground.usual / 60.0);
+        if ground.usual >= 1e-3 {
+            let cut = gullies(p, ground);
+            field += cut.field;
+            envelope += cut.envelope;
+            crest += cut.crest * saturate(ground.usual / 60.0);
+        }
+        if i == 1u { break; }
     }
     let roughness = here.hill_height * (0.25 + 0.75 * river.bank.x) + params.mountains.roughness * uplands;
     return Relief(field.x + roughness * rolling.fine, max(envelope, 0.0), uplands + lowlands, length(field.yz), clamp(crest, -1.0, 1.0));
@@ -117,9 +119,10 @@ fn weathered(p: Point, here: Setting, river: River, fresh: Relief) -> Relief {
 fn imported_land(p: Point) -> Land {
     var ground = vec3f(0.0);
     var broad = vec3f(0.0);
-    for (var i = 0u; i < 2u; i++) {
+    for (var i = 0u; ; i++) {
         ground = broad;
         broad = heightmap(Point(p.voxel, p.offset, max(p.spacing, 400.0 * f32(i))));
+        if i == 1u { break; }
     }
     let envelope = soft_max(broad.x + 15.0, ground.x, 20.0);
     return Land(ground.x, envelope, envelope, length(ground.yz), clamp((ground.x - broad.x) / 40.0, -1.0, 1.0));

@@ -5,12 +5,13 @@ fn ridges(p: Point) -> vec3f {
     var sum = vec3f(0.0);
     var total = 0.0;
     var scale = 1.0;
-    for (var i = 0u; i < clamp(u32(params.mountains.octaves), 1u, u32(MAX_OCTAVES)); i++) {
+    for (var i = 0u; ; i++) {
         let frequency = params.mountains.frequency * scale;
         let crest = level(1.0) - rounded_abs(wave(p, frequency, SALT_RIDGES + i), 0.22);
         sum += mix(level(RIDGE_MEAN), times(crest, crest), resolvable(p, frequency)) / scale;
         total += 1.0 / scale;
         scale *= 2.0;
+        if i + 1u >= min(u32(params.mountains.octaves), u32(MAX_OCTAVES)) { break; }
     }
     return sum / total;
 }
@@ -22,12 +23,12 @@ fn hills(p: Point, weights: vec4f) -> Hills {
     let h = params.hills;
     var sum = Hills(vec3f(0.0), 0.0);
     var octave = vec2f(h.frequency, 1.0);
-    for (var i = 0; i < min(i32(h.octaves), MAX_OCTAVES); i++) {
-        let shown = resolvable(p, octave.x);
-        if shown == 0.0 { break; }
+    for (var i = 0; ; i++) {
+        let shown = select(0.0, resolvable(p, octave.x), i < i32(h.octaves));
         let noise = wave(p, octave.x, SALT_HILLS + u32(i)) * (octave.y * shown * octave_weight(weights, i));
         if i < 2 { sum.broad += noise; } else { sum.fine += noise.x; }
         octave *= vec2f(h.lacunarity, h.persistence);
+        if i + 1 >= min(i32(h.octaves), MAX_OCTAVES) || resolvable(p, octave.x) == 0.0 { break; }
     }
     return sum;
 }

@@ -52,10 +52,11 @@ fn crag_height(slope: f32, spacing: f32) -> f32 {
 fn crags(p: Point) -> f32 {
     var sum = 0.0;
     var octave = vec2f(params.crags.frequency, 0.72);
-    for (var i = 0u; i < 2u; i++) {
+    for (var i = 0u; ; i++) {
         let noise = simplex3_at(lattice_stretched(p, octave.x * vec3f(1.0, 1.6, 1.0)), SALT_SURFACE + i).x;
         sum += noise * octave.y * select(1.0, resolvable(p, octave.x), i > 0u);
         octave *= vec2f(2.7, 0.38);
+        if i == 1u { break; }
     }
     return sum;
 }
@@ -89,7 +90,8 @@ fn bounds(region: Region, low: Column, high: Column) -> vec2f {
     let from_island = max(max(y.x - high.island_middle, low.island_middle - y.y), 0.0);
     var most = max(depth.y, high.island_half - from_island);
     if has_crystals(low.weirdness, high.weirdness) { most = max(most, most_crystal(-below.yx)); }
-    return max(vec2f(min(depth.x, least_cave(region, depth, high)), most), world.bedrock - y.yx);
+    let least = min(depth.x, min(least_tunnel(region, depth, high), least_cavern(region, depth)));
+    return max(vec2f(least, most), world.bedrock - y.yx);
 }
 
 fn landmark(p: Point, c: Column) -> u32 {

@@ -12,7 +12,7 @@ fn mottle(p: Point) -> vec3f {
     var sum = vec3f(0.0);
     var frequency = 0.0007;
     var weight = vec3f(0.6, 0.7, 0.35);
-    for (var i = 0u; i < 5u && resolvable(p, frequency) > 0.0; i++) {
+    for (var i = 0u; ; i++) {
         let noise = simplex2_at(lattice2(p, frequency), SALT_SURFACE + 4u + i);
         // One part of a gradient is streaky, so each octave's streaks are turned another way.
         let turn = circle(0.13 + 0.31 * f32(i));
@@ -20,6 +20,7 @@ fn mottle(p: Point) -> vec3f {
         sum += vec3f(turned.x, noise.x, turned.y) * (weight * resolvable(p, frequency));
         weight *= vec3f(0.7, 0.6, 1.0);
         frequency *= 3.1;
+        if i == 4u || resolvable(p, frequency) == 0.0 { break; }
     }
     return sum;
 }
@@ -27,10 +28,11 @@ fn mottle(p: Point) -> vec3f {
 /// Metres by which the strata are bent up or down.
 fn folding(p: Point) -> f32 {
     var sum = 0.0;
-    for (var i = 0u; i < 3u; i++) {
+    for (var i = 0u; ; i++) {
         let all = params.strata.fold_frequencies;
         let frequency = select(select(all.x, all.y, i == 1u), all.z, i == 2u);
         sum += simplex2_at(lattice2(p, frequency), SALT_SURFACE + 8u + i).x * resolvable(p, frequency);
+        if i == 2u { break; }
     }
     return sum * params.strata.fold * 0.5;
 }
@@ -47,9 +49,10 @@ fn rock(p: Point, depth: f32, fold: f32, dry: f32) -> Surface {
     // Thin beds, paler and darker, follow the folds.
     let across = metres(p).y - fold;
     var beds = 0.0;
-    for (var i = 0u; i < 2u; i++) {
+    for (var i = 0u; ; i++) {
         let frequency = s.bed_frequency * select(1.0, 0.27, i == 1u);
         beds += value2_at(Lattice2(vec2i(0), vec2f(across * frequency, 0.0)), SALT_SURFACE + 12u + i).x * resolvable(p, 0.7 * frequency);
+        if i == 1u { break; }
     }
     stone.color *= 1.0 + beds * s.bed_contrast * mix(vec3f(0.6), vec3f(0.8, 1.2, 1.4), dry);
     return stone;
