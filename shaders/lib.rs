@@ -36,6 +36,9 @@ pub const INTERFACE: &[File] = files![
 /// Wraps a world whose recipe places structures by rules.
 pub const SITES: File = file!("world/sites.wgsl");
 
+/// Follows a world and its `world_*` functions.
+pub const ENGINE: File = file!("world/engine.wgsl");
+
 /// The built-in worlds, by the name that a recipe's `shader` gives.
 pub const WORLDS: &[(&str, &[File])] = &[
     (

@@ -13,7 +13,7 @@ const BRICK = 4u;
 const SIDE = CHUNK + 2u * APRON;
 const BRICKS = SIDE / BRICK;
 
-// Signs are rows of bits along y. Word k holds the samples from 28k on, and owns the cells at its
+// A column's signs are bits along y. Word k holds the samples from 28k on, and owns the cells at its
 // bits 1 to 28: the overlap means that no cell or neighbour straddles two words.
 const WORD_CELLS = 28u;
 const WORDS = (CHUNK + WORD_CELLS) / WORD_CELLS;
@@ -54,7 +54,7 @@ struct Batch {
 struct Outcome {
     /// `SAW_` bits.
     saw: atomic<u32>,
-    bricks: atomic<u32>,
+    samples: atomic<u32>,
     /// Whether the sample at the chunk's origin is solid.
     solid: u32,
     vertices: u32,
@@ -70,7 +70,7 @@ const SAW_SOLID = 1u;
 const SAW_AIR = 2u;
 const NO_ROOM = 0xffffffffu;
 
-/// One word of a row of cells: a bit for each cell with a surface, and two for its extra sheets.
+/// One word of a column of cells: a bit for each cell with a surface, and two for its extra sheets.
 struct Row {
     crossed: u32,
     extra_low: u32,
@@ -84,29 +84,29 @@ const SLICE_ROWS = select((CHUNK + 1u) * WORDS, CHUNK, BLOCKS);
 const CELL_SLICES = select(CHUNK + 1u, 3u * CHUNK, BLOCKS);
 const SLICES = CELL_SLICES + 6u;
 
+// What is read together is stored as one vector: a software driver pays for each load, whatever its size.
 struct Scratch {
-    /// For each brick column, a bit for each brick that may hold a surface (x), or is solid (y).
+    /// The fields of a `Home`.
+    home: vec3u,
+    signs: array<vec3u, SIDE * SIDE>,
+    /// The fields of each `Row`.
+    rows: array<vec4u, SLICES * SLICE_ROWS>,
+    /// For each brick column, a bit for each brick that may hold solid (x), and that may hold air (y).
     bricks: array<vec2u, BRICKS * BRICKS>,
     /// Vertices and quads: first each slice's own, then those before it.
     slices: array<vec2u, SLICES>,
-    /// Where its vertices go in the pool (in units), and its indices (in words).
-    vertex_base: u32,
-    index_base: u32,
-    vertices: u32,
-    /// The first of its workgroups in the passes that run once for each vertex.
-    first_group: u32,
-    signs: array<u32, SIDE * SIDE * WORDS>,
-    rows: array<Row, SLICES * SLICE_ROWS>,
 }
+
+/// A mesh's place in `pool`.
+struct Home { first_vertex: u32, first_quad: u32, vertices: u32 }
 
 const GROUP = 64u;
 
 struct Workspace {
-    /// The grid of each workgroup of vertices.
-    group_grids: array<u32, 65536>,
+    /// For each workgroup of vertices: its `Home`, then its grid and, from bit 8, its number there.
+    vertex_groups: array<vec4u, MAX_VERTEX_GROUPS>,
     /// The jobs that rejection has left something to do for.
     live: array<u32, MAX_JOBS>,
-    live_count: u32,
     grids: array<Scratch>,
 }
 
@@ -116,8 +116,10 @@ struct Workspace {
 @group(0) @binding(11) var<storage, read_write> marks: array<u32>;
 @group(0) @binding(12) var<storage, read_write> work: Workspace;
 @group(0) @binding(13) var<storage, read_write> outcomes: array<Outcome, MAX_JOBS>;
-@group(0) @binding(14) var<storage, read_write> pool: array<u32>;
-/// Indirect arguments: over all vertices, the chunks' own vertices, the live columns, the live rows.
+/// In pairs of words: a vertex is four, and a quad three.
+@group(0) @binding(14) var<storage, read_write> pool: array<vec2u>;
+/// Indirect arguments: over all vertices, the chunks' own vertices, and the live grids'
+/// columns of samples and of cells.
 @group(0) @binding(19) var<storage, read_write> dispatches: array<vec4u, 4>;
 
 fn job_of(g: u32) -> u32 {
@@ -151,7 +153,7 @@ fn sample_offset(grid: Grid, index: vec3u) -> u32 {
 }
 
 fn column_at(grid: Grid, index: vec2u) -> Column {
-    return columns[grid.first_column + index.y * SIDE + index.x];
+    return columns[grid.first_column + column_offset(index)];
 }
 
 /// The column `inside` (0 to 1) a cell, blended from the cell's four.
@@ -161,33 +163,71 @@ fn column_between(grid: Grid, cell: vec2u, inside: vec2f) -> Column {
     return column_mix(near, far, inside.y);
 }
 
-fn sign_offset(index: vec2u, word: u32) -> u32 {
-    return (index.y * SIDE + index.x) * WORDS + word;
+fn column_offset(index: vec2u) -> u32 {
+    return index.y * SIDE + index.x;
 }
 
 fn is_solid(g: u32, index: vec3u) -> bool {
     let word = min(index.y / WORD_CELLS, WORDS - 1u);
-    return ((work.grids[g].signs[sign_offset(index.xz, word)] >> (index.y - word * WORD_CELLS)) & 1u) != 0u;
+    return ((work.grids[g].signs[column_offset(index.xz)][word] >> (index.y - word * WORD_CELLS)) & 1u) != 0u;
 }
 
-/// The threads that a chunk's own grid takes in a pass, and those that its coarser grid takes.
-const COLUMN_THREADS = vec2u(SIDE * SIDE, (CHUNK / 2u + 2u * APRON) * (CHUNK / 2u + 2u * APRON));
-const ROW_THREADS = vec2u((CHUNK + 1u) * (CHUNK + 1u), (CHUNK / 2u + 1u) * (CHUNK / 2u + 1u)) * WORDS;
-
-/// What a thread of a pass over the live grids is to do: all the chunks' own come first.
-struct Task { g: u32, index: u32, is_coarser: bool, is_idle: bool }
-
-fn whole_groups(threads: vec2u) -> vec2u {
-    return (threads + GROUP - 1u) / GROUP * GROUP;
+fn load_row(g: u32, offset: u32) -> Row {
+    let row = work.grids[g].rows[offset];
+    return Row(row.x, row.y, row.z, row.w);
 }
 
-fn task_of_thread(thread: u32, threads: vec2u) -> Task {
-    let strides = whole_groups(threads);
-    let past = thread - work.live_count * strides.x;
-    let is_coarser = thread >= work.live_count * strides.x;
-    let job = work.live[select(thread / strides.x, past / strides.y, is_coarser)];
-    let index = select(thread % strides.x, past % strides.y, is_coarser);
-    return Task(select(job, job + batch.jobs, is_coarser), index, is_coarser, index >= select(threads.x, threads.y, is_coarser));
+fn store_row(g: u32, offset: u32, row: Row) {
+    work.grids[g].rows[offset] = vec4u(row.crossed, row.extra_low, row.extra_high, row.counts);
+}
+
+fn home_of(g: u32) -> Home {
+    let home = work.grids[g].home;
+    return Home(home.x, home.y, home.z);
+}
+
+/// Where a vertex starts in `pool`.
+fn vertex_at(home: Home, vertex: u32) -> u32 {
+    return home.first_vertex + 4u * vertex;
+}
+
+/// What a thread of a pass over vertices is to do. `at` is its vertex's place in `pool`.
+struct VertexTask { g: u32, home: Home, at: u32, is_idle: bool }
+
+fn vertex_task(thread: u32) -> VertexTask {
+    let group = work.vertex_groups[thread / GROUP];
+    let home = Home(group.x, group.y, group.z);
+    let vertex = (group.w >> 8u) * GROUP + thread % GROUP;
+    return VertexTask(group.w & 255u, home, vertex_at(home, vertex), vertex >= home.vertices);
+}
+
+/// The columns of a chunk's own grid and of its coarser grid: of samples, and of cells with vertices.
+const SAMPLE_COLUMNS = vec2u(SIDE * SIDE, (CHUNK / 2u + 2u * APRON) * (CHUNK / 2u + 2u * APRON));
+const CELL_COLUMNS = vec2u((CHUNK + 1u) * (CHUNK + 1u), (CHUNK / 2u + 1u) * (CHUNK / 2u + 1u));
+
+fn groups_for(threads: vec2u) -> vec2u {
+    return (threads + GROUP - 1u) / GROUP;
+}
+
+/// What a thread of a pass over the live jobs' columns is to do.
+struct ColumnTask { g: u32, index: u32, is_coarser: bool, is_idle: bool }
+
+fn column_task(thread: vec3u, count: vec2u) -> ColumnTask {
+    let job = work.live[thread.y];
+    let own = groups_for(count).x * GROUP;
+    let is_coarser = thread.x >= own;
+    let index = select(thread.x, thread.x - own, is_coarser);
+    return ColumnTask(select(job, job + batch.jobs, is_coarser), index, is_coarser, index >= select(count.x, count.y, is_coarser));
+}
+
+/// The lowest set bit of three words, alone.
+fn lowest_bit(words: vec3u) -> vec3u {
+    return select(vec3u(0u), words & (~words + 1u), vec3(true, words.x == 0u, (words.x | words.y) == 0u));
+}
+
+/// The word (x) and the bit (y) of a `lowest_bit`.
+fn place_of_bit(bit: vec3u) -> vec2u {
+    return vec2u(u32(bit.y != 0u) + 2u * u32(bit.z != 0u), firstTrailingBit(bit.x | bit.y | bit.z));
 }
 
 /// Column `index` of a grid `bricks` wide, such that 16 in a row make one brick column.
@@ -203,12 +243,6 @@ fn unit_axis(axis: u32) -> vec3u {
 /// Coordinates along `axis` and the two axes after it, as x, y and z.
 fn from_axis(axis: u32, v: vec3u) -> vec3u {
     return select(select(v, v.zxy, axis == 1u), v.yzx, axis == 2u);
-}
-
-/// A density that arithmetic is safe with: NaN is air. Tests bits, as fast-math drops `x != x`.
-fn tamed(density: f32) -> f32 {
-    let is_nan = (bitcast<u32>(density) & 0x7fffffffu) > 0x7f800000u;
-    return select(clamp(density, -1e18, 1e18), -1.0, is_nan);
 }
 
 /// `v` at length 1, or `fallback` where it has no direction.

@@ -3,49 +3,68 @@
 // Corner c of a cell is at (c & 1, c >> 1 & 1, c >> 2). Edge e runs along axis e / 4, at (e & 1,
 // e >> 1 & 1) on the two axes after it. Face f is side f & 1 of axis f / 2.
 
-/// For each set of solid corners, then again for the flipped reading of its ambiguous face: each
-/// edge's sheet (12 × 2 bits), the sheets less one (2), and 1 + the face of a tunnel or 0 (3).
+/// For each set of solid corners: each edge's sheet (12 × 2 bits), the sheets less one (2), and 1 + the
+/// face of a tunnel or 0 (3). Then the same again, with the tunnels parted in two.
 @group(0) @binding(17) var<storage> cases: array<u32, 512>;
+
+/// Added to the corners of a cell with several sheets, it gives that cell's index in `cases`.
+const SPLIT = 256u;
 
 fn extra_sheets(entry: u32) -> u32 {
     return (entry >> 24u) & 3u;
 }
 
-/// For each edge whose ends differ and that belongs to `sheet`, bit 2 × edge.
-fn edges_of_sheet(corners: u32, entry: u32, sheet: u32) -> u32 {
+/// For each edge whose ends differ, bit 2 × edge.
+fn crossed_edges(corners: u32) -> u32 {
     let x = corners ^ (corners >> 1u);
     let y = corners ^ (corners >> 2u);
     let z = corners ^ (corners >> 4u);
     let along_y = (y & 1u) | ((y >> 2u) & 4u) | ((y << 3u) & 16u) | ((y << 1u) & 64u);
     let along_z = (z & 1u) | ((z << 1u) & 4u) | ((z << 2u) & 16u) | ((z << 3u) & 64u);
+    return (x & 0x55u) | (along_y << 8u) | (along_z << 16u);
+}
+
+/// Those of `crossed_edges` that belong to `sheet`.
+fn edges_of_sheet(corners: u32, entry: u32, sheet: u32) -> u32 {
     let others = entry ^ (sheet * 0x555555u);
-    return ((x & 0x55u) | (along_y << 8u) | (along_z << 16u)) & ~(others | (others >> 1u));
+    return crossed_edges(corners) & ~(others | (others >> 1u));
 }
 
-/// The four sign words around a row of cells.
-fn corner_words(g: u32, cell: vec2u, word: u32) -> vec4u {
-    let first = sign_offset(cell, word);
+/// The signs around a column of cells: at its own x and z, at the next x, the next z, and both.
+struct Pillar { own: vec3u, east: vec3u, south: vec3u, both: vec3u }
+
+fn pillar_at(g: u32, cell: vec2u) -> Pillar {
+    let first = column_offset(cell);
     let signs = &work.grids[g].signs;
-    return vec4u(signs[first], signs[first + WORDS], signs[first + SIDE * WORDS], signs[first + (SIDE + 1u) * WORDS]);
+    return Pillar(signs[first], signs[first + 1u], signs[first + SIDE], signs[first + SIDE + 1u]);
 }
 
-fn solid_corners(words: vec4u, bit: u32) -> u32 {
+fn word_of(words: vec3u, word: u32) -> u32 {
+    return select(select(words.x, words.y, word == 1u), words.z, word == 2u);
+}
+
+/// Two bits from each of four words, as a bit for each corner of a cell.
+fn corner_bits(words: vec4u, bit: u32) -> u32 {
     let pairs = (words >> vec4u(bit)) & vec4u(3u);
     let placed = ((pairs & vec4u(1u)) | ((pairs & vec4u(2u)) << vec4u(1u))) << vec4u(0u, 1u, 4u, 5u);
     return placed.x | placed.y | placed.z | placed.w;
 }
 
-/// A row of cells: its x and z indices, and which of its words.
-struct RowAt { cell: vec2u, word: u32 }
-
-fn row_holding(cell: vec3u) -> RowAt {
-    return RowAt(cell.xz, (cell.y - 1u) / WORD_CELLS);
+fn solid_corners(p: Pillar, word: u32, bit: u32) -> u32 {
+    return corner_bits(vec4u(word_of(p.own, word), word_of(p.east, word), word_of(p.south, word), word_of(p.both, word)), bit);
 }
 
-/// It may be one of the cells just outside the chunk's.
-fn corners_of_cell(g: u32, cell: vec3u) -> u32 {
-    let word = min(cell.y / WORD_CELLS, WORDS - 1u);
-    return solid_corners(corner_words(g, cell.xz, word), cell.y - word * WORD_CELLS);
+/// The cells with an ambiguous face, or with two opposite corners unlike the rest. Any other has one sheet.
+fn doubtful_cells(p: Pillar) -> vec3u {
+    const ONE = vec3u(1u);
+    let level = (p.own ^ p.east) & (p.own ^ p.south) & ~(p.own ^ p.both);
+    // Which of the four upright edges are crossed.
+    let up = Pillar(p.own ^ (p.own >> ONE), p.east ^ (p.east >> ONE), p.south ^ (p.south >> ONE), p.both ^ (p.both >> ONE));
+    let upright = (up.own & ((up.east & (p.own ^ p.east)) | (up.south & (p.own ^ p.south))))
+        | (up.both & ((up.east & (p.both ^ p.east)) | (up.south & (p.both ^ p.south))));
+    let opposite = (up.own & up.both & ~(up.east | up.south | (p.east ^ p.south)))
+        | (up.east & up.south & ~(up.own | up.both | (p.own ^ p.both)));
+    return level | (level >> ONE) | upright | opposite;
 }
 
 /// A cell's entry of `cases`. Two tunnels that meet at a face would share an edge among four quads,
@@ -55,38 +74,35 @@ fn case_of(g: u32, cell: vec3u, corners: u32) -> u32 {
     let tunnel = entry >> 26u;
     if tunnel == 0u { return entry; }
     let toward = unit_axis((tunnel - 1u) / 2u);
-    let beyond = cases[corners_of_cell(g, select(cell + toward, cell - toward, (tunnel & 1u) != 0u))];
-    return select(entry, cases[corners + 256u], (beyond >> 26u) != 0u);
+    // It may be one of the cells just outside the chunk's.
+    let beyond = select(cell + toward, cell - toward, (tunnel & 1u) != 0u);
+    let word = min(beyond.y / WORD_CELLS, WORDS - 1u);
+    let meets_a_tunnel = (cases[solid_corners(pillar_at(g, beyond.xz), word, beyond.y - word * WORD_CELLS)] >> 26u) != 0u;
+    return cases[corners + select(0u, SPLIT, meets_a_tunnel)];
 }
 
-/// The bits of a word from the cell at index `first` to the grid's last.
-fn cell_bits(cells: u32, word: u32, first: u32) -> u32 {
-    let start = i32(word * WORD_CELLS);
-    let end = u32(clamp(i32(cells + APRON) - start, 0, i32(WORD_CELLS) + 1));
-    return ((1u << end) - 1u) & ~((1u << u32(max(i32(first) - start, 0))) - 1u);
+/// For each word, the bits from the cell at index `first` to the grid's last.
+fn cell_bits(cells: u32, first: u32) -> vec3u {
+    const STARTS = vec3i(0, 1, 2) * i32(WORD_CELLS);
+    let ends = vec3u(clamp(i32(cells + APRON) - STARTS, vec3i(0), vec3i(i32(WORD_CELLS) + 1)));
+    return ((vec3u(1u) << ends) - 1u) & ~vec3u((1u << first) - 1u, 0u, 0u);
 }
 
-/// For each axis, the crossed edges that start in this row and belong to the chunk.
-fn owned_edges(row: RowAt, words: vec4u) -> vec3u {
-    let owned = select(0u, cell_bits(CHUNK, row.word, APRON) & ~1u, all(row.cell >= vec2u(APRON)));
-    return (vec3u(words.x) ^ vec3u(words.y, words.x >> 1u, words.z)) & vec3u(owned);
-}
-
-/// Row `index` of a grid. Rows in turn are the same word of neighbours, which tend to have as much to do.
-fn row_numbered(index: u32, cells: u32) -> RowAt {
-    let line = index / (cells + 1u);
-    return RowAt(vec2u(index % (cells + 1u), line / WORDS) + 1u, line % WORDS);
-}
-
-fn row_of_task(task: Task) -> RowAt {
+/// The x and z indices of a task's column of cells.
+fn cell_column(task: ColumnTask) -> vec2u {
     // Twice, as dividing by a constant is cheap and by a variable is not.
-    let own = row_numbered(task.index, CHUNK);
-    let coarser = row_numbered(task.index, CHUNK / 2u);
-    return RowAt(select(own.cell, coarser.cell, task.is_coarser), select(own.word, coarser.word, task.is_coarser));
+    let z = select(task.index / (CHUNK + 1u), task.index / (CHUNK / 2u + 1u), task.is_coarser);
+    return vec2u(task.index - z * select(CHUNK + 1u, CHUNK / 2u + 1u, task.is_coarser), z) + 1u;
 }
 
-fn row_offset(row: RowAt) -> u32 {
-    return (row.cell.y - 1u) * SLICE_ROWS + (row.cell.x - 1u) * WORDS + row.word;
+/// The word of its column that owns a cell (x), and its bit there (y).
+fn place_of_cell(y: u32) -> vec2u {
+    let word = (y - 1u) / WORD_CELLS;
+    return vec2u(word, y - word * WORD_CELLS);
+}
+
+fn row_offset(cell: vec2u, word: u32) -> u32 {
+    return (cell.y - 1u) * SLICE_ROWS + (cell.x - 1u) * WORDS + word;
 }
 
 /// The vertices of the cells of `row` that `bits` selects.
@@ -94,15 +110,7 @@ fn vertices_in(row: Row, bits: u32) -> u32 {
     return countOneBits(row.crossed & bits) + countOneBits(row.extra_low & bits) + 2u * countOneBits(row.extra_high & bits);
 }
 
-/// A row, with `counts` replaced by the number of the first vertex of the cell at bit 0. That cell
-/// belongs to the word before, whose last it is.
-fn numbered_row(g: u32, at: RowAt) -> Row {
-    var row = work.grids[g].rows[row_offset(at)];
-    row.counts = work.grids[g].slices[at.cell.y - 1u].x + (row.counts & 0xffffu) - vertices_in(row, 1u);
-    return row;
-}
-
-/// The number of the first vertex of a cell of a numbered row.
-fn first_vertex(row: Row, bit: u32) -> u32 {
-    return row.counts + vertices_in(row, (1u << bit) - 1u);
+/// The number within its slice of a cell's first vertex. The cell at bit 0 is the last of the word before.
+fn vertex_in_slice(row: Row, bit: u32) -> u32 {
+    return (row.counts & 0xffffu) + vertices_in(row, (1u << bit) - 1u) - vertices_in(row, 1u);
 }

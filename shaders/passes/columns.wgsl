@@ -4,6 +4,7 @@
 
 @compute @workgroup_size(GROUP)
 fn fill_columns(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
     if id.x >= SIDE * SIDE { return; }
     let tile = batch.tiles[id.y];
     let level = u32(tile.z);
@@ -12,22 +13,18 @@ fn fill_columns(@builtin(global_invocation_id) id: vec3u) {
     columns[u32(tile.w) + id.x] = world_column(Point(vec3i(at.x, 0, at.y), vec3f(1.0, 0.0, 1.0) * SAMPLE_SHIFT * spacing, spacing));
 }
 
-/// The exact range of each brick column and of the columns that touch it.
+/// The exact range of each brick column.
 @compute @workgroup_size(GROUP)
 fn range_columns(@builtin(global_invocation_id) id: vec3u) {
     if id.x >= BRICKS * BRICKS { return; }
     let tile = u32(batch.tiles[id.y].w);
-    let corner = vec2u(id.x % BRICKS, id.x / BRICKS) * BRICK;
-    let first = max(corner, vec2u(1u)) - 1u;
-    let last = min(corner + BRICK, vec2u(SIDE - 1u));
-    var low = columns[tile + corner.y * SIDE + corner.x];
+    let corner = tile + column_offset(vec2u(id.x % BRICKS, id.x / BRICKS) * BRICK);
+    var low = columns[corner];
     var high = low;
-    for (var z = first.y; z <= last.y; z++) {
-        for (var x = first.x; x <= last.x; x++) {
-            let column = columns[tile + z * SIDE + x];
-            low = column_min(low, column);
-            high = column_max(high, column);
-        }
+    for (var i = 1u; i < BRICK * BRICK; i++) {
+        let column = columns[corner + column_offset(vec2u(i % BRICK, i / BRICK))];
+        low = column_min(low, column);
+        high = column_max(high, column);
     }
     columns[tile + SIDE * SIDE + 2u * id.x] = low;
     columns[tile + SIDE * SIDE + 2u * id.x + 1u] = high;

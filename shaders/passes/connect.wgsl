@@ -1,99 +1,132 @@
-// Writes each mesh's topology. Most rows of cells are empty, so the pass over rows does no more than
-// list the vertices, and the rest is done by one thread for each vertex.
-// `list_vertices` reads `rows`, and writes word 0 of each vertex and `group_grids`.
-// `connect_vertices` runs once the vertices are placed, and writes the quads.
+// Writes each mesh's topology. Most cells are empty, so the pass over columns does no more than list
+// the vertices, and the rest is done by one thread for each vertex.
+// `list_vertices` reads `signs` and `rows`, and writes words 0 and 1 of each vertex.
+// `connect_vertices` reads those and `rows`, and writes the quads.
+//
+// Until a vertex is placed, its word 1 holds its cell's corners (8 bits), `SPLIT` (1), and the number
+// of its cell's first quad.
 
-/// `kind` is the bits of word 0 that follow the cell.
-fn list_vertex(g: u32, vertex: u32, cell: vec3u, kind: u32) {
+/// Word 0 of a vertex. `kind` is the bits that follow the cell.
+fn pack_cell(cell: vec3u, kind: u32) -> u32 {
     let packed = (cell - 1u) << vec3u(0u, 7u, 14u);
-    pool[vertex_word(g, vertex)] = packed.x | packed.y | packed.z | (kind << 21u);
-    if vertex % GROUP == 0u {
-        work.group_grids[work.grids[g].first_group + vertex / GROUP] = g;
-    }
-}
-
-fn vertex_word(g: u32, vertex: u32) -> u32 {
-    return (work.grids[g].vertex_base + vertex) * OROGEN_UNIT_WORDS;
-}
-
-/// The grid and the number of the vertex that a thread takes.
-fn vertex_of_thread(thread: u32) -> vec2u {
-    let g = work.group_grids[thread / GROUP];
-    return vec2u(g, thread - work.grids[g].first_group * GROUP);
+    return packed.x | packed.y | packed.z | (kind << 21u);
 }
 
 /// `corners` run counter-clockwise seen from the far end of the edge that the quad crosses.
-fn write_quad(word: u32, corners: vec4u, solid_first: bool) {
+fn write_quad(home: Home, quad: u32, corners: vec4u, solid_first: bool) {
     let front = select(corners.xwzy, corners, solid_first);
-    pool[word] = front.x;
-    pool[word + 1u] = front.y;
-    pool[word + 2u] = front.z;
-    pool[word + 3u] = front.x;
-    pool[word + 4u] = front.z;
-    pool[word + 5u] = front.w;
+    let at = home.first_quad + 3u * quad;
+    pool[at] = front.xy;
+    pool[at + 1u] = front.zx;
+    pool[at + 2u] = front.zw;
+}
+
+/// A bit for each axis with a crossed edge at the cell's lowest corner, if the chunk owns those edges.
+fn owned_axes(cell: vec3u, corners: u32) -> u32 {
+    let differs = corners ^ select(0u, 255u, (corners & 1u) != 0u);
+    return select(0u, ((differs >> 1u) & 3u) | ((differs >> 2u) & 4u), all(cell >= vec3u(APRON)));
 }
 
 @compute @workgroup_size(GROUP)
 fn list_vertices(@builtin(global_invocation_id) id: vec3u) {
-    let task = task_of_thread(id.x, ROW_THREADS);
+    let task = column_task(id, CELL_COLUMNS);
     let g = task.g;
-    let at = row_of_task(task);
-    if task.is_idle || work.grids[g].vertices == 0u { return; }
-    let row = numbered_row(g, at);
-    var vertex = first_vertex(row, 1u);
+    let home = home_of(g);
+    if task.is_idle || home.vertices == 0u { return; }
+    let column = cell_column(task);
+    let first = row_offset(column, 0u);
+    var rows = array(load_row(g, first), Row(), Row());
+    if WORDS > 1u { rows[1] = load_row(g, first + 1u); }
+    if WORDS > 2u { rows[2] = load_row(g, first + 2u); }
+    var left = vec3u(rows[0].crossed, rows[1].crossed, rows[2].crossed) & vec3u(~1u);
+    if all(left == vec3u(0u)) { return; }
+
+    let extra_low = vec3u(rows[0].extra_low, rows[1].extra_low, rows[2].extra_low);
+    let extra_high = vec3u(rows[0].extra_high, rows[1].extra_high, rows[2].extra_high);
+    let pillar = pillar_at(g, column);
+    // The numbers of the next vertex and of the next quad.
+    var next = work.grids[g].slices[column.y - 1u] + vec2u(rows[0].counts & 0xffffu, rows[0].counts >> 16u);
     var sheet = 0u;
-    for (var left = row.crossed & ~1u; left != 0u; vertex++) {
-        let bit = firstTrailingBit(left);
-        list_vertex(g, vertex, vec3u(at.cell.x, bit + at.word * WORD_CELLS, at.cell.y), sheet);
-        let is_last = sheet == ((row.extra_low >> bit) & 1u) + 2u * ((row.extra_high >> bit) & 1u);
-        left = select(left, left & (left - 1u), is_last);
+    loop {
+        let bit = lowest_bit(left);
+        let at = place_of_bit(bit);
+        let cell = vec3u(column.x, at.x * WORD_CELLS + at.y, column.y);
+        let corners = solid_corners(pillar, at.x, at.y);
+        let extra = u32(any((extra_low & bit) != vec3u(0u))) + 2u * u32(any((extra_high & bit) != vec3u(0u)));
+        pool[vertex_at(home, next.x)] = vec2u(pack_cell(cell, sheet), corners | select(0u, SPLIT, extra != 0u) | (next.y << 9u));
+
+        let is_last = sheet == extra;
+        next += vec2u(1u, select(0u, countOneBits(owned_axes(cell, corners)), is_last));
         sheet = select(sheet + 1u, 0u, is_last);
+        left ^= select(vec3u(0u), bit, is_last);
+        if all(left == vec3u(0u)) { break; }
     }
 }
 
-/// For a cell and the three before it in x and z: the first vertex of each, and of the cell under each.
-struct Around { level: vec4u, under: vec4u }
+/// The cells that share a cell's lowest corner. Each vector has its own column, then those before it
+/// in x, in z and in both.
+struct Around {
+    /// The first vertex of each cell at its height, and of each under those.
+    level: vec4u,
+    under: vec4u,
+    /// Bit c is set if the cell that has it as corner c has several sheets.
+    split: u32,
+}
 
-fn first_vertices_around(g: u32, at: RowAt, bit: u32) -> Around {
-    let own = numbered_row(g, at);
-    let west = numbered_row(g, RowAt(at.cell - vec2u(1u, 0u), at.word));
-    let north = numbered_row(g, RowAt(at.cell - vec2u(0u, 1u), at.word));
-    let both = numbered_row(g, RowAt(at.cell - 1u, at.word));
+fn cells_around(g: u32, cell: vec3u) -> Around {
+    let at = place_of_cell(cell.y);
+    let first = row_offset(cell.xz, at.x);
+    let own = load_row(g, first);
+    let west = load_row(g, first - WORDS);
+    let north = load_row(g, first - SLICE_ROWS);
+    let both = load_row(g, first - SLICE_ROWS - WORDS);
+    let before = vec2u(work.grids[g].slices[cell.z - 1u].x, work.grids[g].slices[cell.z - 2u].x).xxyy;
+    let bit = at.y;
+    let split = vec4u(own.extra_low, west.extra_low, north.extra_low, both.extra_low)
+        | vec4u(own.extra_high, west.extra_high, north.extra_high, both.extra_high);
+    // As corners, the lower of the two cells comes second.
+    let upside_down = corner_bits(split, bit - 1u);
     return Around(
-        vec4u(first_vertex(own, bit), first_vertex(west, bit), first_vertex(north, bit), first_vertex(both, bit)),
-        vec4u(first_vertex(own, bit - 1u), first_vertex(west, bit - 1u), first_vertex(north, bit - 1u), 0u),
+        before + vec4u(vertex_in_slice(own, bit), vertex_in_slice(west, bit), vertex_in_slice(north, bit), vertex_in_slice(both, bit)),
+        before + vec4u(vertex_in_slice(own, bit - 1u), vertex_in_slice(west, bit - 1u), vertex_in_slice(north, bit - 1u), 0u),
+        (((upside_down & 0x33u) << 2u) | ((upside_down >> 2u) & 0x33u)) & 127u,
     );
+}
+
+/// For the edges that start at the shared corner, each cell's sheet, laid out as in an entry of `cases`.
+fn sheets_around(home: Home, around: Around) -> u32 {
+    var sheets = 0u;
+    for (var left = around.split; left != 0u; left &= left - 1u) {
+        let corner = firstTrailingBit(left);
+        let height = select(around.level, around.under, (corner & 2u) != 0u);
+        let pair = select(height.xy, height.zw, (corner & 4u) != 0u);
+        let listed = pool[vertex_at(home, select(pair.x, pair.y, (corner & 1u) != 0u))].y;
+        let starting_axes = dot(vec3u((vec3u(corner) & vec3u(1u, 2u, 4u)) == vec3u(0u)), vec3u(0xffu, 0xff00u, 0xff0000u));
+        sheets |= cases[listed & 511u] & (3u * crossed_edges(1u << corner)) & starting_axes;
+    }
+    return sheets;
 }
 
 /// The first vertex of each cell writes the quads of the edges at the cell's lowest corner.
 @compute @workgroup_size(GROUP)
 fn connect_vertices(@builtin(global_invocation_id) id: vec3u) {
-    let vertex = vertex_of_thread(id.x);
-    let g = vertex.x;
-    if vertex.y >= work.grids[g].vertices { return; }
-    let first_word = vertex_word(g, 0u);
-    let place = pool[first_word + vertex.y * OROGEN_UNIT_WORDS];
-    if orogen_seam(place) != 0u || orogen_sheet(place) != 0u || any(orogen_cell(place) < vec3i(0)) { return; }
+    let task = vertex_task(id.x);
+    if task.is_idle { return; }
+    let listed = pool[task.at];
+    let cell = vec3u(orogen_cell(listed.x) + i32(APRON));
+    var left = owned_axes(cell, listed.y & 255u);
+    if left == 0u || orogen_seam(listed.x) != 0u || orogen_sheet(listed.x) != 0u { return; }
 
-    let cell = vec3u(orogen_cell(place)) + APRON;
-    let at = row_holding(cell);
-    let bit = cell.y - at.word * WORD_CELLS;
-    let words = corner_words(g, at.cell, at.word);
-    let edges = owned_edges(at, words);
-    let before = work.grids[g].slices[at.cell.y - 1u].y + (work.grids[g].rows[row_offset(at)].counts >> 16u)
-        + dot(countOneBits(edges & vec3u((1u << bit) - 1u)), vec3u(1u));
-    let around = first_vertices_around(g, at, bit);
-    var word = work.grids[g].index_base + before * 6u;
-    for (var left = dot((edges >> vec3u(bit)) & vec3u(1u), vec3u(1u, 2u, 4u)); left != 0u; left &= left - 1u) {
+    let around = cells_around(task.g, cell);
+    let sheets = sheets_around(task.home, around);
+    let along_x = vec4u(around.under.z, around.level.z, around.level.x, around.under.x);
+    let along_z = vec4u(around.under.y, around.under.x, around.level.x, around.level.y);
+    for (var quad = listed.y >> 9u; ; quad++) {
         let axis = firstTrailingBit(left);
-        let along_x = vec4u(around.under.z, around.level.z, around.level.x, around.under.x);
-        let along_z = vec4u(around.under.y, around.under.x, around.level.x, around.level.y);
         let firsts = select(select(along_x, around.level.wyxz, axis == 1u), along_z, axis == 2u);
-        // Word 2 of a vertex holds its cell's entry of `cases` for now.
-        let homes = first_word + firsts * OROGEN_UNIT_WORDS + 2u;
-        let entries = vec4u(pool[homes.x], pool[homes.y], pool[homes.z], pool[homes.w]);
-        let sheets = (entries >> (2u * (4u * axis + vec4u(3u, 2u, 0u, 1u)))) & vec4u(3u);
-        write_quad(word, firsts + sheets, ((words.x >> bit) & 1u) != 0u);
-        word += 6u;
+        let own = (vec4u(sheets) >> (2u * (4u * axis + vec4u(3u, 2u, 0u, 1u)))) & vec4u(3u);
+        write_quad(task.home, quad, firsts + own, (listed.y & 1u) != 0u);
+        left &= left - 1u;
+        if left == 0u { break; }
     }
 }

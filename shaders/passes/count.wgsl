@@ -1,29 +1,39 @@
 // Counts vertices and quads, sums the counts, and gives each mesh its place in the pool. Output
 // order comes from these sums alone, so the same chunk always gives the same bytes.
-// Reads `signs`. Writes `rows`, `slices`, `outcomes`, `ranges` and `dispatches`.
+// Reads `signs`. Writes `rows`, `slices`, `outcomes`, `ranges`, `vertex_groups` and `dispatches`.
 
 @group(0) @binding(18) var<storage, read_write> ranges: OrogenRanges;
 
 @compute @workgroup_size(GROUP)
 fn count_cells(@builtin(global_invocation_id) id: vec3u) {
-    let task = task_of_thread(id.x, ROW_THREADS);
+    const ONE = vec3u(1u);
+    let task = column_task(id, CELL_COLUMNS);
     if task.is_idle { return; }
     let g = task.g;
-    let at = row_of_task(task);
-    let cells = select(CHUNK, CHUNK / 2u, task.is_coarser);
-    let words = corner_words(g, at.cell, at.word);
-    let some = words.x | words.y | words.z | words.w;
-    let every = words.x & words.y & words.z & words.w;
-    var row = Row((some | (some >> 1u)) & ~(every & (every >> 1u)) & cell_bits(cells, at.word, 1u), 0u, 0u, 0u);
-    for (var left = row.crossed; left != 0u; left &= left - 1u) {
-        let bit = firstTrailingBit(left);
-        let extra = extra_sheets(case_of(g, vec3u(at.cell.x, bit + at.word * WORD_CELLS, at.cell.y), solid_corners(words, bit)));
-        row.extra_low |= (extra & 1u) << bit;
-        row.extra_high |= (extra >> 1u) << bit;
+    let cell = cell_column(task);
+    let p = pillar_at(g, cell);
+    let some = p.own | p.east | p.south | p.both;
+    let every = p.own & p.east & p.south & p.both;
+    let crossed = (some | (some >> ONE)) & ~(every & (every >> ONE)) & cell_bits(select(CHUNK, CHUNK / 2u, task.is_coarser), 1u);
+
+    var extra_low = vec3u(0u);
+    var extra_high = vec3u(0u);
+    for (var left = crossed & doubtful_cells(p); any(left != vec3u(0u)); left ^= lowest_bit(left)) {
+        let bit = lowest_bit(left);
+        let at = place_of_bit(bit);
+        let extra = extra_sheets(case_of(g, vec3u(cell.x, at.x * WORD_CELLS + at.y, cell.y), solid_corners(p, at.x, at.y)));
+        extra_low |= bit * (extra & 1u);
+        extra_high |= bit * (extra >> 1u);
     }
-    let quads = select(vec3u(0u), countOneBits(owned_edges(at, words)), !task.is_coarser);
-    row.counts = vertices_in(row, ~1u) | ((quads.x + quads.y + quads.z) << 16u);
-    work.grids[g].rows[row_offset(at)] = row;
+
+    let owned = select(vec3u(0u), cell_bits(CHUNK, APRON) & ~ONE, all(cell >= vec2u(APRON)) && !task.is_coarser);
+    let quads = countOneBits((p.own ^ p.east) & owned) + countOneBits((p.own ^ (p.own >> ONE)) & owned) + countOneBits((p.own ^ p.south) & owned);
+    let vertices = countOneBits(crossed & ~ONE) + countOneBits(extra_low & ~ONE) + 2u * countOneBits(extra_high & ~ONE);
+    let counts = vertices | (quads << vec3u(16u));
+    let first = row_offset(cell, 0u);
+    store_row(g, first, Row(crossed.x, extra_low.x, extra_high.x, counts.x));
+    if WORDS > 1u { store_row(g, first + 1u, Row(crossed.y, extra_low.y, extra_high.y, counts.y)); }
+    if WORDS > 2u { store_row(g, first + 2u, Row(crossed.z, extra_low.z, extra_high.z, counts.z)); }
 }
 
 /// How many rows a slice of this grid has.
@@ -46,9 +56,9 @@ fn sum_slices(@builtin(global_invocation_id) id: vec3u) {
     let rows = rows_in_slice(g, id.x);
     var sum = 0u;
     for (var i = 0u; i < rows; i++) {
-        let counts = &work.grids[g].rows[id.x * SLICE_ROWS + i].counts;
-        let own = *counts;
-        *counts = sum;
+        let row = &work.grids[g].rows[id.x * SLICE_ROWS + i];
+        let own = row.w;
+        row.w = sum;
         sum += own;
     }
     work.grids[g].slices[id.x] = vec2u(sum & 0xffffu, sum >> 16u);
@@ -56,6 +66,8 @@ fn sum_slices(@builtin(global_invocation_id) id: vec3u) {
 
 /// Each grid's vertices and quads.
 var<workgroup> totals: array<vec2u, 2u * MAX_JOBS>;
+/// Each grid's first entry of `vertex_groups`.
+var<workgroup> first_groups: array<u32, 2u * MAX_JOBS>;
 
 fn sum_grid(g: u32) -> vec2u {
     var sum = vec2u(0u);
@@ -83,12 +95,10 @@ fn place_job(job: u32, base: u32) -> u32 {
     let fits = base + demand <= batch.landing + batch.room;
     let built = fits && demand != 0u;
 
-    work.grids[job].vertex_base = base;
-    work.grids[job].index_base = (base + own.x) * OROGEN_UNIT_WORDS;
-    work.grids[job].vertices = select(0u, own.x, built);
+    const UNIT = OROGEN_UNIT_WORDS / 2u;
+    work.grids[job].home = vec3u(base * UNIT, (base + own.x) * UNIT, select(0u, own.x, built));
     if has_parent {
-        work.grids[parent].vertex_base = base + own.x + index_units(own.y);
-        work.grids[parent].vertices = select(0u, parent_vertices, built);
+        work.grids[parent].home = vec3u((base + own.x + index_units(own.y)) * UNIT, 0u, select(0u, parent_vertices, built));
     }
 
     let seam_quads = select(0u, own.y - work.grids[job].slices[CELL_SLICES].y, demand != 0u);
@@ -106,24 +116,33 @@ fn place_job(job: u32, base: u32) -> u32 {
     return select(0u, demand, fits);
 }
 
-@compute @workgroup_size(2u * MAX_JOBS)
-fn place_meshes(@builtin(local_invocation_index) thread: u32) {
-    if thread < batch.grid_count && !is_uniform(thread) {
-        totals[thread] = sum_grid(thread);
-    }
-    workgroupBarrier();
-    storageBarrier();
-    if thread != 0u { return; }
-
+fn place_jobs() {
     var base = batch.landing;
     for (var job = 0u; job < batch.jobs; job++) {
         base += place_job(job, base);
     }
     var groups = 0u;
     for (var g = 0u; g < batch.grid_count; g++) {
-        work.grids[g].first_group = groups;
-        groups += (work.grids[g].vertices + GROUP - 1u) / GROUP;
+        first_groups[g] = groups;
+        groups += (home_of(g).vertices + GROUP - 1u) / GROUP;
         if g + 1u == batch.jobs { dispatches[1] = vec4u(groups, 1u, 1u, 0u); }
     }
     dispatches[0] = vec4u(groups, 1u, 1u, 0u);
+}
+
+@compute @workgroup_size(2u * MAX_JOBS)
+fn place_meshes(@builtin(local_invocation_index) g: u32) {
+    if g < batch.grid_count && !is_uniform(g) {
+        totals[g] = sum_grid(g);
+    }
+    workgroupBarrier();
+    storageBarrier();
+    if g == 0u { place_jobs(); }
+    workgroupBarrier();
+    storageBarrier();
+    if g >= batch.grid_count { return; }
+    let home = work.grids[g].home;
+    for (var group = 0u; group * GROUP < home.z; group++) {
+        work.vertex_groups[first_groups[g] + group] = vec4u(home, g | (group << 8u));
+    }
 }

@@ -1,49 +1,68 @@
-// Samples the world in the bricks that rejection kept. A thread takes one column, so that it loads
-// the cached column once and owns its row of signs.
+// Samples the world where rejection has left room for a surface. A thread takes one column, so that
+// it loads the cached column once and owns its signs.
 // Reads `columns` and `bricks`. Writes `densities` and `signs`.
+//
+// A sample is taken if both solid and air may be among it and the 26 around it. That holds for every
+// corner of a cell with a surface, so rejection cannot change the mesh.
+// Here a column's bits are 32 to a word, with no overlap.
 
-/// Sets `bits` from sample `y` on, in each word that holds those samples.
-fn with_signs(words: vec3u, y: u32, bits: u32) -> vec3u {
-    let shift = vec3u(y) - vec3u(0u, 1u, 2u) * WORD_CELLS;
-    return words | select(vec3u(0u), vec3u(bits) << (shift & vec3u(31u)), shift < vec3u(32u));
+fn store_signs(g: u32, column: vec2u, bits: vec3u) {
+    const OVERLAP = (32u - WORD_CELLS) * vec2u(1u, 2u);
+    work.grids[g].signs[column_offset(column)] = vec3u(bits.x, (bits.yz << OVERLAP) | (bits.xy >> (32u - OVERLAP)));
 }
 
-fn store_signs(g: u32, column: vec2u, words: vec3u) {
-    let first = sign_offset(column, 0u);
-    work.grids[g].signs[first] = words.x;
-    if WORDS > 1u { work.grids[g].signs[first + 1u] = words.y; }
-    if WORDS > 2u { work.grids[g].signs[first + 2u] = words.z; }
-}
-
-/// Repeats each of the low 8 bits four times.
-fn spread_bricks(bricks: vec3u) -> vec3u {
-    var bits = bricks & vec3u(0xffu);
+/// Repeats each brick's bit for its four samples.
+fn spread_bricks(bricks: u32) -> vec3u {
+    var bits = (vec3u(bricks) >> vec3u(0u, 8u, 16u)) & vec3u(0xffu);
     bits = (bits | (bits << vec3u(12u))) & vec3u(0x000f000fu);
     bits = (bits | (bits << vec3u(6u))) & vec3u(0x03030303u);
     bits = (bits | (bits << vec3u(3u))) & vec3u(0x11111111u);
-    return bits * 15u;
+    return (bits << vec3u(4u)) - bits;
+}
+
+/// Also sets the bits above and below those that are set.
+fn widened(bits: vec3u) -> vec3u {
+    return bits | (bits << vec3u(1u)) | (bits >> vec3u(1u)) | vec3u(0u, bits.xy >> vec2u(31u)) | vec3u(bits.yz << vec2u(31u), 0u);
+}
+
+fn bricks_of(g: u32, column: vec2u) -> vec2u {
+    return work.grids[g].bricks[column.y / BRICK * BRICKS + column.x / BRICK];
+}
+
+/// The samples of a column that must be taken. `own` is its brick column's bits.
+fn needed_samples(g: u32, at: vec2u, side: u32, own: vec2u) -> vec3u {
+    // Blocks are made from signs alone.
+    if BLOCKS { return spread_bricks(own.x & own.y); }
+    let beside = select(max(at, vec2u(1u)) - 1u, min(at + 1u, vec2u(side - 1u)), at % BRICK >= vec2u(BRICK / 2u));
+    let near = own | bricks_of(g, vec2u(beside.x, at.y)) | bricks_of(g, vec2u(at.x, beside.y)) | bricks_of(g, beside);
+    return widened(spread_bricks(near.x)) & widened(spread_bricks(near.y)) & spread_bricks(own.x | own.y);
 }
 
 @compute @workgroup_size(GROUP)
 fn sample_density(@builtin(global_invocation_id) id: vec3u) {
-    let task = task_of_thread(id.x, COLUMN_THREADS);
+    load_world();
+    let task = column_task(id, SAMPLE_COLUMNS);
     let g = task.g;
     let grid = batch.grids[g];
     let at = select(column_numbered(task.index, BRICKS), column_numbered(task.index, (BRICKS + 1u) / 2u), task.is_coarser);
     if task.is_idle || grid.restored != 0u { return; }
 
-    let bricks = work.grids[g].bricks[at.y / BRICK * BRICKS + at.x / BRICK];
-    var signs = spread_bricks(vec3u(bricks.y) >> (vec3u(0u, 1u, 2u) * (WORD_CELLS / BRICK)));
-    let column = column_at(grid, at);
-    let first = grid.first_sample + sample_offset(grid, vec3u(at.x, 0u, at.y));
-    // One flat loop: the world's density is inlined once, however large it is.
-    var left = bricks.x;
-    for (var i = 0u; left != 0u; i = (i + 1u) % BRICK) {
-        let y = firstTrailingBit(left) * BRICK + i;
-        let density = tamed(world_density(point_in(grid, vec3u(at.x, y, at.y), vec3f(0.0)), column));
-        densities[first + y] = density;
-        signs = with_signs(signs, y, u32(density > 0.0));
-        left = select(left, left & (left - 1u), i == BRICK - 1u);
+    let bricks = bricks_of(g, at);
+    var left = needed_samples(g, at, side_of(grid), bricks);
+    var signs = spread_bricks(bricks.x) & ~left;
+    if any(left != vec3u(0u)) {
+        atomicAdd(&outcomes[job_of(g)].samples, dot(countOneBits(left), vec3u(1u)));
+        let column = column_at(grid, at);
+        let first = grid.first_sample + sample_offset(grid, vec3u(at.x, 0u, at.y));
+        loop {
+            let bit = lowest_bit(left);
+            let y = dot(place_of_bit(bit), vec2u(32u, 1u));
+            let density = tamed_density(point_in(grid, vec3u(at.x, y, at.y), vec3f(0.0)), column);
+            densities[first + y] = density;
+            signs |= select(vec3u(0u), bit, density > 0.0);
+            left ^= bit;
+            if all(left == vec3u(0u)) { break; }
+        }
     }
     store_signs(g, at, signs);
 }

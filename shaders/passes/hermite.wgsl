@@ -95,10 +95,10 @@ fn sampled_crossing(grid: Grid, cell: vec3u, edge: Edge, blended: Crossing) -> C
     var least_bend = 1e30;
     var nudge = FIRST_NUDGE;
     var probe = PROBE_ROOT;
-    for (var turn = 1u; turn <= MAX_SEARCHES + 8u; turn++) {
+    for (var turn = 1u; ; turn++) {
         let aside = vec3f(unit_axis(probe)) - f32(probe == PROBE_BACK);
         let inside = vec3f(edge.start) + vec3f(edge.step) * found.along + aside * nudge;
-        let density = tamed(world_density(point_in(grid, cell, inside), column_between(grid, cell.xz, inside.xz)));
+        let density = tamed_density(point_in(grid, cell, inside), column_between(grid, cell.xz, inside.xz));
         if probe < PROBE_BACK {
             rises = select(rises, vec3f(density - at_root), aside != vec3f(0.0));
             probe++;
@@ -120,6 +120,7 @@ fn sampled_crossing(grid: Grid, cell: vec3u, edge: Edge, blended: Crossing) -> C
             at_root = density;
             probe = 0u;
         }
+        if turn == MAX_SEARCHES + 8u { break; }
     }
     return found;
 }
@@ -150,9 +151,10 @@ fn edited_crossing(edge: Edge, end_marks: vec2u, spacing: f32, blended: Crossing
     return blended;
 }
 
-fn find_crossing(grid: Grid, cell: vec3u, corners: Corners, edge: Edge) -> Crossing {
+fn find_crossing(grid: Grid, cell: vec3u, corners: Corners, edge: Edge, plain: bool) -> Crossing {
     if max(edge.ends.x, edge.ends.y) == STAMPED { return Crossing(0.5, outward_along(edge), true); }
     let blended = blended_crossing(corners, edge);
+    if plain { return blended; }
     if grid.first_mark != UNEDITED {
         let start = grid.first_mark + sample_offset(grid, cell + edge.start);
         let end_marks = vec2u(marks[start], marks[start + sample_offset(grid, edge.step)]);

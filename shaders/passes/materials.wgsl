@@ -24,31 +24,53 @@ fn paint_at(grid: Grid, cell: vec3u, inside: vec3f) -> Paint {
     return Paint(heaviest.material, painted / max(solid, 1e-20));
 }
 
+/// A vertex's cell, and its place in that.
+struct InCell { cell: vec3u, inside: vec3f }
+
+fn in_cell(task: VertexTask) -> InCell {
+    let placed = pool[task.at];
+    return InCell(vec3u(orogen_cell(placed.x) + i32(APRON)), vec3f(orogen_offset(placed.y)) / f32(OROGEN_CELL_STEPS));
+}
+
+/// Runs only in a batch with edits, and leaves each vertex's `Paint` in its words 6 and 7.
+@compute @workgroup_size(GROUP)
+fn gather_paint(@builtin(global_invocation_id) id: vec3u) {
+    let task = vertex_task(id.x);
+    let grid = batch.grids[task.g];
+    if task.is_idle || grid.first_mark == UNEDITED { return; }
+    let vertex = in_cell(task);
+    let paint = paint_at(grid, vertex.cell, saturate(vertex.inside));
+    pool[task.at + 3u] = vec2u(paint.material, bitcast<u32>(paint.share));
+}
+
 @compute @workgroup_size(GROUP)
 fn assign_materials(@builtin(global_invocation_id) id: vec3u) {
-    let vertex = vertex_of_thread(id.x);
-    let job = vertex.x;
-    if vertex.y >= work.grids[job].vertices { return; }
-    let word = vertex_word(job, vertex.y);
-    let grid = batch.grids[job];
-    let cell = vec3u(orogen_cell(pool[word]) + i32(APRON));
-    let inside = vec3f(orogen_offset(pool[word + 1u])) / f32(OROGEN_CELL_STEPS);
-    let normal = orogen_unflatten(unpack4x8snorm(pool[word + 4u]).xy);
+    load_world();
+    let task = vertex_task(id.x);
+    if task.is_idle { return; }
+    let grid = batch.grids[task.g];
+    let vertex = in_cell(task);
+    let normals = pool[task.at + 2u].x;
+    let normal = orogen_unflatten(unpack4x8snorm(normals).xy);
 
-    let from_sample = inside - SAMPLE_SHIFT;
-    var surface = world_surface(point_in(grid, cell, from_sample), normal, column_between(grid, cell.xz, saturate(from_sample.xz)));
+    let from_sample = vertex.inside - SAMPLE_SHIFT;
+    let column = column_between(grid, vertex.cell.xz, saturate(from_sample.xz));
+    var surface = world_surface(point_in(grid, vertex.cell, from_sample), normal, column);
     // Temperature is in half degrees from -64 °C.
-    let climate = vec4f(surface.sky, surface.wetness, (surface.temperature + 64.0) * (2.0 / 255.0), 0.0);
-    pool[word + 7u] = pack4x8unorm(climate) | (surface.biome << 24u);
-    // A face has its block's material already.
-    if BLOCKS { return; }
+    let weather = vec4f(surface.sky, surface.wetness, (surface.temperature + 64.0) * (2.0 / 255.0), 0.0);
+    let climate = pack4x8unorm(weather) | (surface.biome << 24u);
+    if BLOCKS {
+        // A face has its block's material already.
+        pool[task.at + 3u].y = climate;
+        return;
+    }
 
     if grid.first_mark != UNEDITED {
-        let paint = paint_at(grid, cell, saturate(inside));
-        if paint.share > 0.0 { surface = covered(surface, made_of(paint.material), paint.share); }
+        let paint = pool[task.at + 3u];
+        let share = bitcast<f32>(paint.y);
+        if share > 0.0 { surface = covered(surface, made_of(paint.x), share); }
     }
-    if batch.grid_count == batch.jobs { pool[word + 2u] = 0u; }
     let materials = min(vec2u(surface.material, surface.second), vec2u(u32(MAX_MATERIALS) - 1u));
-    pool[word + 5u] = grid.slot | (materials.x << 16u) | (materials.y << 24u);
-    pool[word + 6u] = pack4x8unorm(vec4f(surface.color, surface.blend));
+    pool[task.at + 2u] = vec2u(normals, grid.slot | (materials.x << 16u) | (materials.y << 24u));
+    pool[task.at + 3u] = vec2u(pack4x8unorm(vec4f(surface.color, surface.blend)), climate);
 }

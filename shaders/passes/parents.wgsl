@@ -1,13 +1,17 @@
 // Ties each vertex to the vertex of its parent cell, where it is drawn beside a coarser chunk and
-// from where it morphs. Reads `pool`, `rows` and `densities`. Writes words 1 to 4 of each vertex.
+// from where it morphs. Reads `pool`, `rows` and `densities`. Writes words 1 to 5 of each vertex.
 
 /// A vertex for a parent cell that sees no surface, from the crossings of the 2³ cells in it. All
 /// the chunks that share the cell hold these samples, and so agree. In parent cells.
 fn mean_crossing(g: u32, first: vec3u) -> vec3f {
     let grid = batch.grids[g];
+    // Bit x + 3y + 9z. The three samples of a column are in one word, as `first.y` is even.
+    let word = min(first.y / WORD_CELLS, WORDS - 1u);
     var solid = 0u;
-    for (var i = 0u; i < 27u; i++) {
-        solid |= u32(is_solid(g, first + vec3u(i % 3u, i / 3u % 3u, i / 9u))) << i;
+    for (var i = 0u; ; i++) {
+        let bits = work.grids[g].signs[column_offset(first.xz + vec2u(i % 3u, i / 3u))][word] >> (first.y - word * WORD_CELLS);
+        solid |= ((bits & 1u) | ((bits & 2u) << 2u) | ((bits & 4u) << 4u)) << (i % 3u + i / 3u * 9u);
+        if i == 8u { break; }
     }
     // Only crossed edges are read: rejection may have left the other samples out.
     const HAS_NEXT = vec3u(0x36db6dbu, 0x0fc7e3fu, 0x003ffffu);
@@ -27,48 +31,44 @@ fn mean_crossing(g: u32, first: vec3u) -> vec3f {
 
 @compute @workgroup_size(GROUP)
 fn link_parents(@builtin(global_invocation_id) id: vec3u) {
-    let vertex = vertex_of_thread(id.x);
-    let job = vertex.x;
-    if vertex.y >= work.grids[job].vertices { return; }
-    let word = vertex_word(job, vertex.y);
-    let place = pool[word];
-    let cell = orogen_cell(place);
-    let seam = orogen_seam(place);
-    var normal = pool[word + 4u] & 0xffffu;
+    let task = vertex_task(id.x);
+    if task.is_idle { return; }
+    let placed = pool[task.at];
+    let cell = orogen_cell(placed.x);
+    let seam = orogen_seam(placed.x);
+    var normal = pool[task.at + 2u].x & 0xffffu;
     if seam != 0u {
-        normal = pack_normal(vec3f(unit_axis((seam - 1u) / 2u)) * select(-1.0, 1.0, pool[word + 1u] != 0u));
+        normal = pack_normal(vec3f(unit_axis((seam - 1u) / 2u)) * select(-1.0, 1.0, placed.y != 0u));
     }
 
-    let parent = job + batch.jobs;
+    let parent = task.g + batch.jobs;
     let parent_cell = vec3u((cell >> vec3u(1u)) + i32(APRON));
-    let at = row_holding(parent_cell);
-    let bit = parent_cell.y - at.word * WORD_CELLS;
-    let row = numbered_row(parent, at);
+    let at = place_of_cell(parent_cell.y);
+    let row = load_row(parent, row_offset(parent_cell.xz, at.x));
     var offset: u32;
     var parent_normal = normal;
-    if ((row.crossed >> bit) & 1u) != 0u {
-        let source = vertex_word(parent, first_vertex(row, bit));
-        offset = pool[source + 1u];
-        parent_normal = pool[source + 4u];
+    if ((row.crossed >> at.y) & 1u) != 0u {
+        let source = vertex_at(home_of(parent), work.grids[parent].slices[parent_cell.z - 1u].x + vertex_in_slice(row, at.y));
+        offset = pool[source].y;
+        parent_normal = pool[source + 2u].x;
     } else if any(cell == vec3i(-1)) || any(cell == vec3i(i32(CHUNK) - 1)) {
-        offset = pack_offset(mean_crossing(job, 2u * parent_cell - APRON));
+        offset = pack_offset(mean_crossing(task.g, 2u * parent_cell - APRON));
     } else {
         // No other chunk has this vertex: the parent cell's centre, dropped onto its plane, will do.
-        let own = (vec3f(cell & vec3i(1)) + vec3f(orogen_offset(pool[word + 1u])) / f32(OROGEN_CELL_STEPS)) * 0.5;
+        let own = (vec3f(cell & vec3i(1)) + vec3f(orogen_offset(placed.y)) / f32(OROGEN_CELL_STEPS)) * 0.5;
         let n = orogen_unflatten(unpack4x8snorm(normal).xy);
         offset = pack_offset(saturate(0.5 + n * dot(n, own - 0.5)));
     }
-    pool[word + 2u] = offset;
-    pool[word + 4u] = select(normal, parent_normal, seam != 0u) | (parent_normal << 16u);
 
+    var sheet_and_crease = select(pool[task.at + 1u].y, 0u, seam != 0u);
     if seam != 0u {
         // It is drawn at its parent's vertex alone; this is where its material is taken.
         let own = vec3f(orogen_offset(offset)) * (2.0 / f32(OROGEN_CELL_STEPS)) - 1.0;
-        pool[word + 1u] = pack_offset(clamp(own, vec3f(-1.0), vec3f(1.0)));
-        pool[word + 3u] = 0u;
-    } else if orogen_sheet(place) != 0u {
-        let first = pool[word + 1u - orogen_sheet(place) * OROGEN_UNIT_WORDS];
-        let steps = vec3u(orogen_offset(first)) << vec3u(0u, 8u, 16u);
-        pool[word + 3u] |= steps.x | steps.y | steps.z;
+        pool[task.at] = vec2u(placed.x, pack_offset(clamp(own, vec3f(-1.0), vec3f(1.0))));
+    } else if orogen_sheet(placed.x) != 0u {
+        let steps = vec3u(orogen_offset(pool[task.at - 4u * orogen_sheet(placed.x)].y)) << vec3u(0u, 8u, 16u);
+        sheet_and_crease |= steps.x | steps.y | steps.z;
     }
+    pool[task.at + 1u] = vec2u(offset, sheet_and_crease);
+    pool[task.at + 2u] = vec2u(select(normal, parent_normal, seam != 0u) | (parent_normal << 16u), 0u);
 }

@@ -149,6 +149,7 @@ fn edited(old: Sample, edit: Edit, at: Point) -> Sample {
 
 @compute @workgroup_size(GROUP)
 fn sculpt(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
     let g = id.y;
     let span = spans[g];
     let grid = batch.grids[g];
@@ -170,7 +171,7 @@ fn sculpt(@builtin(global_invocation_id) id: vec3u) {
     }
     var signs = vec3u(0u);
     for (var y = 0u; y < side_of(grid); y++) {
-        signs = with_signs(signs, y, u32(densities[grid.first_sample + column + y] > 0.0));
+        signs |= unit_axis(y / 32u) * (u32(densities[grid.first_sample + column + y] > 0.0) << (y % 32u));
     }
     store_signs(g, at, signs);
 }

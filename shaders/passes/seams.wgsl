@@ -35,15 +35,16 @@ fn count_seams(@builtin(global_invocation_id) id: vec3u) {
     // Along its axis, the edge leaves a high face from this level and enters a low face from the parent's.
     let solid_first = select(parent, own, (at.face & 1u) != 0u);
     let quads = countOneBits(own ^ parent);
-    work.grids[job].rows[seam_row_offset(at)] = Row(own ^ parent, solid_first, 0u, (4u * quads) | (quads << 16u));
+    store_row(job, seam_row_offset(at), Row(own ^ parent, solid_first, 0u, (4u * quads) | (quads << 16u)));
 }
 
 @compute @workgroup_size(GROUP)
 fn connect_seams(@builtin(global_invocation_id) id: vec3u) {
     let job = id.y;
     let at = SeamLine(id.x / SEAM_LINES, id.x % SEAM_LINES);
-    if at.face >= 6u || work.grids[job].vertices == 0u { return; }
-    let row = work.grids[job].rows[seam_row_offset(at)];
+    let home = home_of(job);
+    if at.face >= 6u || home.vertices == 0u { return; }
+    let row = load_row(job, seam_row_offset(at));
     var next = work.grids[job].slices[CELL_SLICES + at.face] + vec2u(row.counts & 0xffffu, row.counts >> 16u);
     for (var left = row.crossed; left != 0u; left &= left - 1u) {
         let along = firstTrailingBit(left);
@@ -52,11 +53,10 @@ fn connect_seams(@builtin(global_invocation_id) id: vec3u) {
             // Of the eight cells in a parent's cell, the last is on every border that the parent's is on.
             let past = from_axis(at.face / 2u, vec3u(0u, corner & 1u, corner >> 1u));
             let cell = 2u * (seam_sample(at, along) + past) + APRON - 1u;
-            list_vertex(job, next.x + corner, cell, (at.face + 1u) << 2u);
             // Until it has an offset, it keeps which way it faces.
-            pool[vertex_word(job, next.x + corner) + 1u] = u32(solid_first);
+            pool[vertex_at(home, next.x + corner)] = vec2u(pack_cell(cell, (at.face + 1u) << 2u), u32(solid_first));
         }
-        write_quad(work.grids[job].index_base + next.y * 6u, next.x + vec4u(0u, 1u, 3u, 2u), solid_first);
+        write_quad(home, next.y, next.x + vec4u(0u, 1u, 3u, 2u), solid_first);
         next += vec2u(4u, 1u);
     }
 }

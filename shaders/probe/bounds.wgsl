@@ -2,7 +2,7 @@
 // A box is BOX² queries in a row, one for each of its columns, at its lowest samples.
 // Reads `queries` and `columns`. Writes `trials`, one for each column.
 
-const BOX = 6u;
+const BOX = 4u;
 
 struct Trial {
     /// What the world promised for the whole box.
@@ -16,6 +16,7 @@ struct Trial {
 
 @compute @workgroup_size(64)
 fn try_bounds(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
     if id.x >= asked.count { return; }
     let first = id.x - id.x % (BOX * BOX);
     var low = columns[first];
@@ -35,7 +36,7 @@ fn try_bounds(@builtin(global_invocation_id) id: vec3u) {
     let c = columns[id.x];
     for (var y = 0u; y < samples.y; y++) {
         let p = Point(queries[id.x].voxel + vec3i(0, i32(y) * step, 0), vec3f(0.0), corner.spacing);
-        let density = density_or_air(p, c);
+        let density = tamed_density(p, c);
         let beyond = vec2((density < trial.found.x), (density > trial.found.y));
         trial.found = select(trial.found, vec2f(density), beyond);
         trial.at = select(trial.at, vec2u(y), beyond);

@@ -57,12 +57,6 @@ fn nudge(query: Query) -> f32 {
     return 0.5 * max(query.spacing, world.voxel);
 }
 
-/// NaN is air, as in a mesh. Tests bits, as fast-math drops `x != x`.
-fn density_or_air(p: Point, c: Column) -> f32 {
-    let density = world_density(p, c);
-    return select(clamp(density, -1e18, 1e18), -1.0, (bitcast<u32>(density) & 0x7fffffffu) > 0x7f800000u);
-}
-
 /// The point that a query is about, once the ground has been searched for.
 fn settled(i: u32) -> Point {
     let found = queries[i].kind != QUERY_AT && heights[i] != NOWHERE;
@@ -71,6 +65,7 @@ fn settled(i: u32) -> Point {
 
 @compute @workgroup_size(64)
 fn probe_columns(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
     if id.x >= asked.count { return; }
     let query = queries[id.x];
     let aside = vec3f(vec3u(id.y) == vec3u(1u, 3u, 2u)) * nudge(query);
@@ -105,7 +100,7 @@ fn search_down(p: Point, c: Column, top: f32, bottom: f32, least: f32) -> f32 {
         } else {
             halvings++;
         }
-        let density = density_or_air(moved(p, vec3f(0.0, y, 0.0)), c);
+        let density = tamed_density(moved(p, vec3f(0.0, y, 0.0)), c);
         if density > 0.0 {
             solid = y;
         } else {
@@ -120,6 +115,7 @@ fn search_down(p: Point, c: Column, top: f32, bottom: f32, least: f32) -> f32 {
 
 @compute @workgroup_size(64)
 fn probe_heights(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
     if id.x >= asked.count { return; }
     let query = queries[id.x];
     let ceiling = 1048576.0 * world.voxel;
@@ -131,20 +127,23 @@ fn probe_heights(@builtin(global_invocation_id) id: vec3u) {
 
 @compute @workgroup_size(64)
 fn probe_densities(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
     if id.x >= asked.count { return; }
-    numbers[id.x] = density_or_air(settled(id.x), columns[id.x * asked.columns]);
+    numbers[id.x] = tamed_density(settled(id.x), columns[id.x * asked.columns]);
 }
 
 @compute @workgroup_size(64)
 fn probe_normals(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
     if id.x >= asked.count { return; }
     let p = settled(id.x);
     // At the point, and beside it in x, z and y: the order of its columns.
     var densities = vec4f(0.0);
-    for (var i = 0u; i <= asked.columns; i++) {
+    for (var i = 0u; ; i++) {
         let aside = vec3f(vec3u(i) == vec3u(1u, 3u, 2u)) * nudge(queries[id.x]);
-        let density = density_or_air(moved(p, aside), columns[id.x * asked.columns + i % 3u]);
+        let density = tamed_density(moved(p, aside), columns[id.x * asked.columns + i % 3u]);
         densities = select(densities, vec4f(density), vec4u(i) == vec4u(0u, 1u, 2u, 3u));
+        if i == asked.columns { break; }
     }
     let outward = densities.x - densities.ywz;
     replies[id.x].normal = select(vec3f(0.0, 1.0, 0.0), normalize(outward), length(outward) > 1e-12);
@@ -153,6 +152,7 @@ fn probe_normals(@builtin(global_invocation_id) id: vec3u) {
 
 @compute @workgroup_size(64)
 fn probe_surfaces(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
     if id.x >= asked.count { return; }
     let c = columns[id.x * asked.columns];
     let surface = world_surface(settled(id.x), replies[id.x].normal, c);
@@ -167,6 +167,7 @@ fn probe_surfaces(@builtin(global_invocation_id) id: vec3u) {
 
 @compute @workgroup_size(64)
 fn probe_climates(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
     if id.x >= asked.count { return; }
     let c = columns[id.x * asked.columns];
     replies[id.x].climate = world_climate(settled(id.x), queries[id.x].season, c);
@@ -175,6 +176,7 @@ fn probe_climates(@builtin(global_invocation_id) id: vec3u) {
 
 @compute @workgroup_size(64)
 fn probe_weights(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
     if id.x >= asked.count { return; }
     let habitat = habitat_of(replies[id.x].climate);
     var total = 0.0;

@@ -20,7 +20,7 @@ fn estimate_fbm3(region: Region, f: Fractal) -> Estimate {
     var total = 0.0;
     var amplitude = 1.0;
     var frequency = abs(f.frequency);
-    for (var i = 0; i < clamp(f.octaves, 1, MAX_OCTAVES); i++) {
+    for (var i = 0; ; i++) {
         let weight = amplitude * octave_weight(f.weights, i) * resolvable(region.centre, frequency);
         let error = bend * frequency * frequency;
         // A plane widens the span too, so it pays only while its error is well below the amplitude.
@@ -32,6 +32,7 @@ fn estimate_fbm3(region: Region, f: Fractal) -> Estimate {
         total += amplitude;
         amplitude *= abs(f.persistence);
         frequency *= abs(f.lacunarity);
+        if i + 1 >= min(f.octaves, MAX_OCTAVES) { break; }
     }
     return Estimate(sum.plane / total, sum.error / total);
 }

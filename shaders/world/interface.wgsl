@@ -13,8 +13,8 @@ struct World {
 
 const NOWHERE = -3e38;
 
-@group(0) @binding(0) var<uniform> world: World;
-@group(0) @binding(2) var<storage> tables: Tables;
+var<private> world: World;
+@group(0) @binding(2) var<uniform> tables: Tables;
 
 /// The samples that `bounds` is asked about: those within `reach` metres of `centre` on each axis.
 struct Region { centre: Point, reach: vec3f }

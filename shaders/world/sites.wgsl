@@ -62,7 +62,7 @@ fn world_column(p: Point) -> Column {
     var heights = vec2f(3e38, -3e38);
     var at = p;
     var there = BaseColumn();
-    for (var turn = 0; turn < select(1, 6, is_near); turn++) {
+    for (var turn = 0; ; turn++) {
         if turn > 0 {
             let corner = site.centre + select(vec2i(turn & 1, (turn >> 1u) & 1) * 2 - 1, vec2i(0), turn == 5) * half;
             at = Point(vec3i(corner.x, 0, corner.y), vec3f(0.0), world.voxel);
@@ -70,6 +70,7 @@ fn world_column(p: Point) -> Column {
         there = base_column(at);
         let height = base_land_height(there);
         if turn == 0 { column.base = there; } else { heights = vec2f(min(heights.x, height), max(heights.y, height)); }
+        if turn == 5 || !is_near { break; }
     }
     let is_level = heights.y - heights.x <= tables.structures[index].slope * 2.0 * f32(half) * world.voxel;
     if is_near && is_level && heights.x > world.sea_level + world.voxel {

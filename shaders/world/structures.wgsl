@@ -1,5 +1,8 @@
 // The voxels of a recipe's `[structures]`.
 
+/// A byte each: y fastest, then x.
+@group(0) @binding(5) var<storage> structure_voxels: array<u32>;
+
 /// Empty, and kept free of ground. Other voxels are 0 for nothing, or 1 + a material.
 const STRUCTURE_CLEAR = 255u;
 
@@ -12,7 +15,7 @@ fn structure_voxel(index: u32, at: vec3i) -> u32 {
     let within = vec3u(at) + size / 2u * vec3u(1u, 0u, 1u);
     if any(within >= size) { return 0u; }
     let byte = tables.structures[index].first_voxel + (within.z * size.x + within.x) * size.y + within.y;
-    return (tables.structure_voxels[byte / 4u] >> (byte % 4u * 8u)) & 255u;
+    return (structure_voxels[byte / 4u] >> (byte % 4u * 8u)) & 255u;
 }
 
 /// The ground's density with a structure's voxel laid over it.

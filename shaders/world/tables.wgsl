@@ -34,7 +34,7 @@ struct Biome {
     tree: u32,
 }
 
-struct Stratum { top: f32, material: u32, arid: u32 }
+struct Stratum { top: f32, material: u32, @size(8) arid: u32 }
 
 struct Spline {
     count: u32,
@@ -64,8 +64,6 @@ struct Tables {
     site_square: u32,
     site_reach: u32,
     structures: array<Structure, MAX_STRUCTURES>,
-    /// A byte each: y fastest, then x.
-    structure_voxels: array<u32>,
 }
 
 /// A monotone cubic through a spline's points, level beyond its ends: its value and slope at `x`.

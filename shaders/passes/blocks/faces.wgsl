@@ -57,10 +57,11 @@ fn block_material(block: Block) -> u32 {
     }
     // The next sample on each axis, and its own.
     var around = vec4f(0.0);
-    for (var axis = 0u; axis < 4u; axis++) {
+    for (var axis = 0u; ; axis++) {
         let index = block.index + unit_axis(axis);
-        let density = tamed(world_density(point_in(grid, index, vec3f(0.0)), column_at(grid, index.xz)));
+        let density = tamed_density(point_in(grid, index, vec3f(0.0)), column_at(grid, index.xz));
         around = select(around, vec4f(density), vec4u(axis) == vec4u(0u, 1u, 2u, 3u));
+        if axis == 3u { break; }
     }
     let rise = select(0.0, linear_crossing(around.wy), around.w > 0.0 && around.w != STAMPED && around.y <= 0.0);
     let normal = direction_or(around.w - around.xyz, vec3f(0.0, 1.0, 0.0));
@@ -88,6 +89,7 @@ fn face_look(job: u32, at: FaceRow, u: u32, forward: bool) -> u32 {
 
 @compute @workgroup_size(GROUP)
 fn find_faces(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
     let job = id.y;
     let at = face_row_of_thread(id.x);
     if !has_face_row(job, at) { return; }
@@ -109,13 +111,14 @@ fn find_faces(@builtin(global_invocation_id) id: vec3u) {
             found = 1u;
         }
     }
-    work.grids[job].rows[at.slice * SLICE_ROWS + at.v].crossed = found;
+    store_row(job, at.slice * SLICE_ROWS + at.v, Row(found, 0u, 0u, 0u));
 }
 
 /// Writes 1 + each block's material, or 0 for air, to `faces`: a byte each, y fastest, then x.
 @compute @workgroup_size(GROUP)
 fn read_blocks(@builtin(global_invocation_id) id: vec3u) {
     const ROW_WORDS = CHUNK / 4u;
+    load_world();
     let first = vec3u(id.x / ROW_WORDS % CHUNK, id.x % ROW_WORDS * 4u, id.x / (ROW_WORDS * CHUNK)) + APRON;
     var word = 0u;
     for (var i = 0u; i < 4u; i++) {

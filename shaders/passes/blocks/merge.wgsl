@@ -39,7 +39,7 @@ fn count_rectangles(@builtin(global_invocation_id) id: vec3u) {
     let job = id.y;
     let at = face_row_of_thread(id.x);
     if !has_face_row(job, at) { return; }
-    let row = &work.grids[job].rows[at.slice * SLICE_ROWS + at.v];
+    var row = load_row(job, at.slice * SLICE_ROWS + at.v);
     var quads = 0u;
     if row.crossed != 0u {
         for (var run = next_run(job, at, 0u); run.look != 0u; run = next_run(job, at, run.end)) {
@@ -47,38 +47,38 @@ fn count_rectangles(@builtin(global_invocation_id) id: vec3u) {
         }
     }
     row.counts = (4u * quads) | (quads << 16u);
+    store_row(job, at.slice * SLICE_ROWS + at.v, row);
 }
 
 /// How much of the light a corner with 0, 1 or 2 blocks in front of it keeps.
 const CORNER_LIGHT = vec3f(1.0, 0.82, 0.66);
 
-fn write_corner(job: u32, vertex: u32, at: FaceRow, run: Run, rows: u32, corner: u32) {
+/// `first` is where the vertex starts in `pool`.
+fn write_corner(job: u32, first: u32, at: FaceRow, run: Run, rows: u32, corner: u32) {
     let axis = slice_axis(at.slice);
     let far = vec2u(corner & 1u, corner >> 1u);
     let place = vec3u(slice_plane(at.slice), select(run.start, run.end, far.x != 0u), at.v + rows * far.y);
     // The last plane on each axis is a seam too: it is for a neighbour of the same level.
     let seam = select(select(0u, 7u + axis, place.x == CHUNK), 1u + at.slice - CELL_SLICES, at.slice >= CELL_SLICES);
     // A corner is the far corner of the cell before it.
-    list_vertex(job, vertex, from_axis(axis, place) + APRON - 1u, (seam << 2u) | (OROGEN_BLOCK >> 21u));
+    let cell = pack_cell(from_axis(axis, place) + APRON - 1u, seam << 2u) | OROGEN_BLOCK;
 
-    let word = vertex_word(job, vertex);
     let normal = pack_normal(vec3f(unit_axis(axis)) * select(-1.0, 1.0, (run.look & FACE_FORWARD) != 0u));
     let material = (run.look & 255u) - 1u;
     let shade = (vec4u((run.look >> 8u) & 127u) / vec4u(1u, 3u, 9u, 27u) % 3u)[corner];
-    pool[word + 1u] = pack_offset(vec3f(1.0));
-    pool[word + 2u] = pack_offset(vec3f(from_axis(axis, vec3u(1u, 2u * far))) - 1.0);
-    pool[word + 3u] = 255u << 24u;
-    pool[word + 4u] = normal | (normal << 16u);
-    pool[word + 5u] = batch.grids[job].slot | (material << 16u) | (material << 24u);
-    pool[word + 6u] = pack4x8unorm(vec4f(tables.materials[material].color * CORNER_LIGHT[shade], 0.0));
+    pool[first] = vec2u(cell, pack_offset(vec3f(1.0)));
+    pool[first + 1u] = vec2u(pack_offset(vec3f(from_axis(axis, vec3u(1u, 2u * far))) - 1.0), 255u << 24u);
+    pool[first + 2u] = vec2u(normal | (normal << 16u), batch.grids[job].slot | (material << 16u) | (material << 24u));
+    pool[first + 3u] = vec2u(pack4x8unorm(vec4f(tables.materials[material].color * CORNER_LIGHT[shade], 0.0)), 0u);
 }
 
 @compute @workgroup_size(GROUP)
 fn connect_rectangles(@builtin(global_invocation_id) id: vec3u) {
     let job = id.y;
     let at = face_row_of_thread(id.x);
-    if work.grids[job].vertices == 0u || !has_face_row(job, at) { return; }
-    let row = work.grids[job].rows[at.slice * SLICE_ROWS + at.v];
+    let home = home_of(job);
+    if home.vertices == 0u || !has_face_row(job, at) { return; }
+    let row = load_row(job, at.slice * SLICE_ROWS + at.v);
     if row.crossed == 0u { return; }
     var quad = work.grids[job].slices[at.slice].y + (row.counts >> 16u);
     for (var run = next_run(job, at, 0u); run.look != 0u; run = next_run(job, at, run.end)) {
@@ -86,12 +86,12 @@ fn connect_rectangles(@builtin(global_invocation_id) id: vec3u) {
         var rows = 1u;
         while repeats(job, at.slice, at.v + rows, run) { rows++; }
         for (var corner = 0u; corner < 4u; corner++) {
-            write_corner(job, 4u * quad + corner, at, run, rows, corner);
+            write_corner(job, vertex_at(home, 4u * quad + corner), at, run, rows, corner);
         }
         // The diagonal joins the lighter pair of corners, so that one dark corner shades one triangle.
         let shades = vec4u((run.look >> 8u) & 127u) / vec4u(1u, 3u, 9u, 27u) % 3u;
         let corners = select(vec4u(0u, 1u, 3u, 2u), vec4u(1u, 3u, 2u, 0u), shades.x + shades.w > shades.y + shades.z);
-        write_quad(work.grids[job].index_base + quad * 6u, 4u * quad + corners, (run.look & FACE_FORWARD) != 0u);
+        write_quad(home, quad, 4u * quad + corners, (run.look & FACE_FORWARD) != 0u);
         quad++;
     }
 }

@@ -1,9 +1,11 @@
 //! Which edges of a cell belong to which sheet of the surface, for every set of solid corners.
 //! `passes/cells.wgsl` gives the numbering and the layout of an entry.
 
-/// The 256 cases, then the same with ambiguous faces read the other way.
+/// The 256 cases, then the same with each tunnel's ambiguous face read the other way.
 pub(super) fn table() -> Vec<u32> {
-    (0..512).map(|index| entry(index as u8, index >= 256)).collect()
+    let plain: Vec<u32> = (0..=255).map(|solid| entry(solid, false)).collect();
+    let parted = (0..=255).zip(&plain).map(|(solid, plain)| entry(solid, plain >> 26 != 0));
+    plain.iter().copied().chain(parted).collect()
 }
 
 fn corners_of(edge: usize) -> [usize; 2] {

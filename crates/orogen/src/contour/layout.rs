@@ -12,8 +12,10 @@ pub(super) const MAX_GRIDS: usize = 2 * MAX_JOBS;
 pub(super) const GROUP: u32 = 64;
 pub(super) const BRICK: u32 = 4;
 pub(super) const UNEDITED: u32 = u32::MAX;
+/// As many as one dispatch can have.
+const MAX_VERTEX_GROUPS: u64 = 65535;
 /// The bytes of `Workspace` before its grids.
-pub(super) const WORKSPACE_HEAD: u64 = (65536 + MAX_JOBS as u64 + 2) * 4;
+pub(super) const WORKSPACE_HEAD: u64 = MAX_VERTEX_GROUPS * 16 + MAX_JOBS as u64 * 4;
 
 #[derive(Clone, Copy, Default, ShaderType)]
 pub(super) struct Grid {
@@ -45,7 +47,8 @@ pub(super) struct Header {
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 pub(crate) struct Outcome {
     saw: u32,
-    bricks: u32,
+    /// How many times the world's density was sampled.
+    pub samples: u32,
     solid: u32,
     pub vertices: u32,
     pub quads: u32,
@@ -63,11 +66,6 @@ impl Outcome {
     pub fn is_solid(&self) -> bool {
         self.solid != 0
     }
-
-    /// How many times the world's density was sampled.
-    pub fn samples(&self) -> u64 {
-        u64::from(self.bricks * BRICK.pow(3))
-    }
 }
 
 /// The dimensions of a grid of `cells` a side.
@@ -75,11 +73,12 @@ impl Outcome {
 pub(super) struct Shape {
     pub cells: u32,
     pub blocks: bool,
+    pub sharp: bool,
 }
 
 impl Shape {
     pub fn of(world: &World) -> Self {
-        Self { cells: world.chunk(), blocks: world.style() == Style::Blocks }
+        Self { cells: world.chunk(), blocks: world.style() == Style::Blocks, sharp: world.sharp() }
     }
 
     pub fn side(self) -> u32 {
@@ -118,9 +117,8 @@ impl Shape {
     pub fn scratch_bytes(self) -> u64 {
         let rows =
             self.slices() * if self.blocks { self.cells } else { (self.cells + 1) * self.words() };
-        let words =
-            2 * self.brick_columns() + 2 * self.slices() + 4 + self.columns() * self.words();
-        u64::from(words + 4 * rows) * 4
+        let pairs = self.brick_columns() + self.slices();
+        u64::from(1 + self.columns() + rows + pairs.div_ceil(2)) * 16
     }
 }
 
@@ -128,8 +126,10 @@ impl Shape {
 pub(crate) fn source(world: &World) -> Source {
     let mut source = world.source();
     let (cells, sharp) = (world.chunk(), world.sharp());
-    let constants =
-        format!("const CHUNK = {cells}u; const SHARP = {sharp}; const MAX_JOBS = {MAX_JOBS}u;");
+    let constants = format!(
+        "const CHUNK = {cells}u; const SHARP = {sharp}; const MAX_JOBS = {MAX_JOBS}u;
+        const MAX_VERTEX_GROUPS = {MAX_VERTEX_GROUPS}u;"
+    );
     source.add("constants", &constants);
     source.add_files(&[orogen_shaders::PACKING]);
     source.add_files(orogen_shaders::MESHING);
@@ -167,7 +167,7 @@ mod tests {
             "Batch",
             Header { jobs, grid_count, landing, room, epoch, reject, grids, tiles }
         );
-        assert_layout!(source, "Outcome", pod Outcome { saw, bricks, solid, vertices, quads, seam_quads, demand, base });
+        assert_layout!(source, "Outcome", pod Outcome { saw, samples, solid, vertices, quads, seam_quads, demand, base });
         assert_layout!(
             source,
             "Edit",
@@ -183,7 +183,7 @@ mod tests {
             let world = World::preset(preset).unwrap().with_chunk(cells).unwrap();
             let source = source(&world);
             assert_eq!(wgsl_layout(&source, "Scratch").1, Shape::of(&world).scratch_bytes());
-            assert_eq!(wgsl_layout(&source, "Workspace").0[3].1, WORKSPACE_HEAD);
+            assert_eq!(wgsl_layout(&source, "Workspace").0[2].1, WORKSPACE_HEAD);
         }
     }
 }

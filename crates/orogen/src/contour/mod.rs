@@ -6,6 +6,7 @@
 
 mod bakes;
 mod cases;
+mod kernels;
 mod layout;
 #[cfg(feature = "rig")]
 mod rig;
@@ -28,14 +29,16 @@ use crate::{
 use bakes::Bakes;
 use encase::ShaderType;
 use glam::{IVec4, Vec3Swizzles};
+use kernels::{Load, Over};
 use layout::{BRICK, GROUP, Grid, Header, MAX_GRIDS, Shape, UNEDITED, WORKSPACE_HEAD};
 use sculpt::Replay;
 use std::{ops::Range, sync::Arc};
 use tiles::Tiles;
 use timer::{Stage, Timer};
 
-/// What the column cache aims for. It is larger where one batch needs more.
-const COLUMN_CACHE_BYTES: u32 = 24 << 20;
+/// What the column cache aims for: the default view of `earth` takes about this much, and with half
+/// of it works out each column twice. It is larger where one batch needs more.
+const COLUMN_CACHE_BYTES: u32 = 48 << 20;
 
 /// The most edits that a batch should replay, over all its jobs.
 pub(crate) const MAX_BATCH_EDITS: usize = 1 << 14;
@@ -159,16 +162,14 @@ impl Mesher {
 
     /// Compiles the kernels that meshing needs now, so that no frame waits for one.
     pub fn compile(&self) -> Result<()> {
-        const BOTH: &str = "fill_columns range_columns reject list_live sample_density sculpt sum_slices place_meshes assign_materials";
-        let own = match self.shape.blocks {
-            true => "find_faces count_rectangles connect_rectangles",
-            false => {
-                "count_cells count_seams list_vertices connect_seams place_vertices connect_vertices link_parents"
-            }
-        };
-        BOTH.split(' ')
-            .chain(own.split(' '))
-            .try_for_each(|kernel| self.program.compile(kernel).map(drop))
+        let loads = [false, true].map(|edited| self.load(1, self.has_columns.into(), edited));
+        let kernels = loads.iter().flat_map(|load| Stage::ALL.map(|stage| load.kernels(stage)));
+        self.program.compile_each(kernels.flatten().map(|(name, _)| name).chain([sculpt::KERNEL]))
+    }
+
+    fn load(&self, jobs: usize, new_tiles: u32, edited: bool) -> Load {
+        let (shape, levels) = (self.shape, self.options.levels);
+        Load { shape, jobs: jobs as u32, levels, new_tiles, edited }
     }
 
     pub fn set_reject(&mut self, reject: bool) {
@@ -202,10 +203,15 @@ impl Mesher {
         epoch: u32,
     ) -> Result<Pending> {
         pool.bind(&mut self.resources);
-        let mut report = self.sample(encoder, jobs, landing, epoch, self.options.reject)?;
-        report.dispatches += self.contour(encoder, jobs.len() as u32)?;
-        report.dispatches +=
-            self.run(encoder, Stage::Materials, &[("assign_materials", Over::ChunkVertices)])?;
+        let (load, mut report) = self.sample(encoder, jobs, landing, epoch, self.options.reject)?;
+        if self.shape.blocks {
+            let faces =
+                load.jobs.next_multiple_of(8) * self.shape.slices() * self.shape.cells.pow(2);
+            self.resources.reserve("faces", u64::from(faces) * 2);
+        }
+        for stage in [Stage::Contour, Stage::Materials] {
+            report.dispatches += self.run(encoder, stage, &load.kernels(stage))?;
+        }
 
         let mut parts =
             vec![(&self.resources["outcomes"], 0..(jobs.len() * size_of::<Outcome>()) as u64)];
@@ -220,41 +226,6 @@ impl Mesher {
                 .as_ref()
                 .map_or(0.0, |timer| timer.nanoseconds_per_tick),
         })
-    }
-
-    /// From signs and densities to meshes, for `count` jobs. Returns the number of dispatches.
-    fn contour(&mut self, encoder: &mut wgpu::CommandEncoder, count: u32) -> Result<u32> {
-        let shape = self.shape;
-        let seams = if self.options.levels { count } else { 0 };
-        let grids = count + seams;
-        let contour: &[(&str, Over)] = match shape.blocks {
-            false => &[
-                ("count_cells", Over::LiveRows),
-                ("count_seams", Over::Each(shape.seam_lines(), seams)),
-                ("sum_slices", Over::Each(shape.slices(), grids)),
-                ("place_meshes", Over::Each(1, 1)),
-                ("list_vertices", Over::LiveRows),
-                ("connect_seams", Over::Each(shape.seam_lines(), seams)),
-                ("place_vertices", Over::AllVertices),
-                ("connect_vertices", Over::ChunkVertices),
-                ("link_parents", if seams > 0 { Over::ChunkVertices } else { Over::Each(0, 0) }),
-            ],
-            true => {
-                let rows = shape.slices() * shape.cells;
-                self.resources.reserve(
-                    "faces",
-                    u64::from(count.next_multiple_of(8) * rows * shape.cells) * 2,
-                );
-                &[
-                    ("find_faces", Over::Each(rows, count)),
-                    ("count_rectangles", Over::Each(rows, count)),
-                    ("sum_slices", Over::Each(shape.slices(), grids)),
-                    ("place_meshes", Over::Each(1, 1)),
-                    ("connect_rectangles", Over::Each(rows, count)),
-                ]
-            }
-        };
-        self.run(encoder, Stage::Contour, contour)
     }
 
     /// Reads back a byte for each voxel of each job, as `read_blocks` lays them out.
@@ -283,7 +254,7 @@ impl Mesher {
         landing: Range<u32>,
         epoch: u32,
         reject: bool,
-    ) -> Result<Report> {
+    ) -> Result<(Load, Report)> {
         self.batches += 1;
         let replays: Vec<&Replay> =
             (0..2).flat_map(|i| jobs.iter().filter_map(move |job| job.replays.get(i))).collect();
@@ -303,30 +274,22 @@ impl Mesher {
         encoder.clear_buffer(&self.resources["outcomes"], 0, None);
         self.restore(encoder, &replays, &header.grids);
 
-        let (shape, grids) = (self.shape, header.grid_count);
-        let columns = [
-            ("fill_columns", Over::Each(shape.columns(), new_tiles)),
-            ("range_columns", Over::Each(shape.brick_columns(), new_tiles)),
-        ];
-        let dispatches = self.run(encoder, Stage::Columns, &columns)?
-            + self.run(
-                encoder,
-                Stage::Rejection,
-                &[
-                    ("reject", Over::Each(shape.brick_columns(), grids)),
-                    ("list_live", Over::Each(1, 1)),
-                ],
-            )?
-            + self.run(encoder, Stage::Density, &[("sample_density", Over::LiveColumns)])?
-            + self.sculpt(encoder, &replays, &header.grids)?;
-        let samples = |grid: &Grid| u64::from(Shape { cells: grid.cells, ..shape }.samples());
-        Ok(Report {
+        let load =
+            self.load(jobs.len(), new_tiles, replays.iter().any(|replay| replay.is_edited()));
+        let mut dispatches = 0;
+        for stage in [Stage::Columns, Stage::Rejection, Stage::Density] {
+            dispatches += self.run(encoder, stage, &load.kernels(stage))?;
+        }
+        dispatches += self.sculpt(encoder, &replays, &header.grids)?;
+        let samples = |grid: &Grid| u64::from(Shape { cells: grid.cells, ..self.shape }.samples());
+        let report = Report {
             outcomes: Vec::new(),
             dispatches,
             dense_samples: header.grids[..replays.len()].iter().map(samples).sum(),
             edits: jobs.iter().map(|job| job.edit_count() as u64).sum(),
             times: None,
-        })
+        };
+        Ok((load, report))
     }
 
     /// Gives each grid its columns and samples, and returns how many tiles are to be filled.
@@ -386,37 +349,19 @@ impl Mesher {
         kernels: &[(&str, Over)],
     ) -> Result<u32> {
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
-            label: Some(kernels[0].0),
+            label: kernels.first().map(|(name, _)| *name),
             timestamp_writes: self.timer.as_ref().map(|timer| timer.writes(stage)),
         });
-        let mut dispatches = 0;
-        for &(kernel, over) in kernels.iter().filter(|(_, over)| !matches!(over, Over::Each(_, 0)))
-        {
+        for &(kernel, over) in kernels {
             self.program.bind(&mut pass, kernel, &self.resources)?;
-            let indirect = &self.resources["dispatches"];
             match over {
                 Over::Each(threads, count) => {
                     pass.dispatch_workgroups(threads.div_ceil(GROUP), count, 1)
                 }
-                Over::AllVertices => pass.dispatch_workgroups_indirect(indirect, 0),
-                Over::ChunkVertices => pass.dispatch_workgroups_indirect(indirect, 16),
-                Over::LiveColumns => pass.dispatch_workgroups_indirect(indirect, 32),
-                Over::LiveRows => pass.dispatch_workgroups_indirect(indirect, 48),
+                Over::Counted(count) => pass
+                    .dispatch_workgroups_indirect(&self.resources["dispatches"], count as u64 * 16),
             }
-            dispatches += 1;
         }
-        Ok(dispatches)
+        Ok(kernels.len() as u32)
     }
-}
-
-/// The threads of a dispatch.
-#[derive(Clone, Copy)]
-enum Over {
-    /// This many threads, for each of this many grids or tiles.
-    Each(u32, u32),
-    AllVertices,
-    ChunkVertices,
-    /// Of the grids that rejection has left.
-    LiveColumns,
-    LiveRows,
 }

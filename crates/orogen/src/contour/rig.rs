@@ -3,6 +3,8 @@
 use super::{
     Job, MAX_JOBS, Mesher, Options,
     layout::{GROUP, MAX_GRIDS},
+    sculpt,
+    timer::Stage,
 };
 use crate::{
     ChunkId, Error, Gpu, Result, Work, World,
@@ -106,11 +108,12 @@ impl Rig {
         let groups = [mesher.shape.columns().div_ceil(GROUP), self.resident, 1];
         mesher.program.run(
             &mut encoder.begin_compute_pass(&Default::default()),
-            "sculpt",
+            sculpt::KERNEL,
             &mesher.resources,
             groups,
         )?;
-        mesher.contour(&mut encoder, self.resident)?;
+        let load = mesher.load(self.resident as usize, 0, false);
+        mesher.run(&mut encoder, Stage::Contour, &load.kernels(Stage::Contour))?;
         let bytes = u64::from(self.resident) * size_of::<super::Outcome>() as u64;
         let readback =
             Readback::new(device, &mut encoder, &[(&mesher.resources["outcomes"], 0..bytes)]);

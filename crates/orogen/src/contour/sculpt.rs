@@ -13,6 +13,8 @@ use crate::{
 };
 use glam::UVec4;
 
+pub(super) const KERNEL: &str = "sculpt";
+
 /// Edits in one dispatch. Each takes up to 70 turns of a loop, and Mesa's software driver ends a
 /// thread's loops after 65,535 turns in all.
 const ROUND: usize = 512;
@@ -137,7 +139,7 @@ impl Mesher {
             let groups = [self.shape.columns().div_ceil(GROUP), replays.len() as u32, 1];
             self.program.run(
                 &mut encoder.begin_compute_pass(&Default::default()),
-                "sculpt",
+                KERNEL,
                 &self.resources,
                 groups,
             )?;

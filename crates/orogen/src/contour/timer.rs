@@ -50,6 +50,11 @@ pub(super) enum Stage {
     Materials,
 }
 
+impl Stage {
+    pub const ALL: [Self; 5] =
+        [Self::Columns, Self::Rejection, Self::Density, Self::Contour, Self::Materials];
+}
+
 /// The start and the end of each stage. Apple's GPUs give timestamps at pass boundaries only.
 const STAMPS: u32 = 10;
 

@@ -3,7 +3,10 @@
 use super::{Source, buffer, filled_buffer};
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{
+    Arc, Mutex, OnceLock, PoisonError,
+    atomic::{AtomicUsize, Ordering},
+};
 
 /// What a texture was made from.
 type Origin = Arc<dyn Send + Sync>;
@@ -150,7 +153,28 @@ impl Program {
     }
 
     pub fn compile_all(&self) -> Result<()> {
-        self.kernels.keys().try_for_each(|name| self.compile(name).map(drop))
+        self.compile_each(self.kernels.keys().map(String::as_str))
+    }
+
+    /// Compiles kernels side by side, on as many threads as there are cores.
+    pub fn compile_each<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
+        let mut names: Vec<&str> = names.into_iter().collect();
+        names.retain(|name| self.kernels[*name].pipeline.get().is_none_or(Result::is_err));
+        let next = AtomicUsize::new(0);
+        let work = || {
+            while let Some(name) = names.get(next.fetch_add(1, Ordering::Relaxed)) {
+                let _kept_for_below = self.compile(name);
+            }
+        };
+        std::thread::scope(|scope| {
+            let cores = std::thread::available_parallelism().map_or(1, usize::from);
+            for _ in 1..cores.min(names.len()) {
+                // With no thread to be had, this one does all the work.
+                let _ = std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, work);
+            }
+            work();
+        });
+        names.iter().try_for_each(|name| self.compile(name).map(drop))
     }
 
     /// Sets a kernel and its buffers on `pass`, ready for a dispatch.

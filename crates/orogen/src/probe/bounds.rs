@@ -5,8 +5,8 @@ use crate::Result;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3, IVec3, ivec3};
 
-/// Samples along a box's side: a brick, and the samples that touch it.
-const BOX: i32 = 6;
+/// Samples along a box's side, as in a brick.
+const BOX: i32 = 4;
 const COLUMNS: usize = (BOX * BOX) as usize;
 const LEVELS: [u32; 7] = [0, 1, 2, 4, 6, 8, 10];
 /// Boxes tried at each level.
@@ -89,7 +89,7 @@ const PLAN: Plan = Plan {
 };
 
 impl Probe {
-    /// Compares the world's `bounds` with its density in some 14,000 boxes at seven levels of
+    /// Compares the world's `bounds` with its density in some 32,000 boxes at seven levels of
     /// detail: on the ground, over it and under it, from the origin out to 2¹⁸ voxels. It blocks.
     pub fn check_bounds(&mut self) -> Result<BoundsReport> {
         let mut report =

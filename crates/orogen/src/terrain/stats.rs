@@ -65,7 +65,7 @@ impl Work {
             self.chunks += 1;
             self.retries += u64::from(!outcome.fitted());
             self.triangles += 2 * u64::from(outcome.quads) * u64::from(outcome.fitted());
-            self.samples += outcome.samples();
+            self.samples += u64::from(outcome.samples);
         }
         self.dense_samples += report.dense_samples;
         self.edits_replayed += report.edits;

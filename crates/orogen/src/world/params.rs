@@ -33,7 +33,8 @@ impl Params {
     pub fn read(table: &Entry) -> Result<Self> {
         let mut params = Self::default();
         let root = params.add_struct(table)?;
-        let _ = writeln!(params.wgsl, "@group(0) @binding(1) var<uniform> params: {root};");
+        let _ = writeln!(params.wgsl, "@group(0) @binding(1) var<uniform> params_uniform: {root};");
+        let _ = writeln!(params.wgsl, "var<private> params: {root};");
         Ok(params)
     }
 

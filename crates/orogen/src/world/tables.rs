@@ -60,6 +60,8 @@ struct BiomeRow {
 struct StratumRow {
     top: f32,
     material: u32,
+    /// An array in a uniform has elements of 16 bytes at least.
+    #[shader(size(8))]
     arid: u32,
 }
 
@@ -81,8 +83,6 @@ struct Tables {
     site_square: u32,
     site_reach: u32,
     structures: [StructureRow; MAX_STRUCTURES],
-    #[shader(size(runtime))]
-    structure_voxels: Vec<u32>,
 }
 
 fn rows<T, Row: Default, const N: usize>(items: &[T], row: impl Fn(&T) -> Row) -> [Row; N] {
@@ -191,10 +191,10 @@ impl Recipe {
             site_square: structures.square,
             site_reach: structures.reach,
             structures: rows(&structures.rows, |row| *row),
-            structure_voxels: structures.voxels,
         };
-        resources.fill("world", &encode(&world))?;
-        resources.fill("params", bytemuck::cast_slice(&self.params.words))?;
+        resources.fill("world_uniform", &encode(&world))?;
+        resources.fill("params_uniform", bytemuck::cast_slice(&self.params.words))?;
+        resources.fill("structure_voxels", bytemuck::cast_slice(&structures.voxels))?;
         resources.fill("tables", &encode(&tables))
     }
 }
@@ -251,8 +251,7 @@ mod tests {
                 structure_count,
                 site_square,
                 site_reach,
-                structures,
-                structure_voxels
+                structures
             }
         );
         assert_layout!(

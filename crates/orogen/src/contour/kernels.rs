@@ -1,0 +1,79 @@
+//! Which kernels a batch runs, in which order, and over how many threads.
+
+use super::{layout::Shape, timer::Stage};
+
+/// The threads of a dispatch.
+#[derive(Clone, Copy)]
+pub(super) enum Over {
+    /// This many threads, for each of this many grids or tiles.
+    Each(u32, u32),
+    /// As many as the GPU has counted.
+    Counted(Count),
+}
+
+/// In the order of `dispatches` in `passes/batch.wgsl`.
+#[derive(Clone, Copy)]
+pub(super) enum Count {
+    AllVertices,
+    ChunkVertices,
+    LiveSampleColumns,
+    LiveCellColumns,
+}
+
+/// What a batch holds, as far as that decides its kernels.
+#[derive(Clone, Copy)]
+pub(super) struct Load {
+    pub shape: Shape,
+    pub jobs: u32,
+    /// Whether each job has a coarser grid too.
+    pub levels: bool,
+    pub new_tiles: u32,
+    pub edited: bool,
+}
+
+impl Load {
+    pub fn kernels(self, stage: Stage) -> Vec<(&'static str, Over)> {
+        use {Count::*, Over::*};
+        let Self { shape, jobs, levels, new_tiles, edited } = self;
+        let grids = if levels { 2 * jobs } else { jobs };
+        let rows = Each(shape.slices() * shape.cells, jobs);
+        let seams = Each(shape.seam_lines(), jobs);
+        let plain = !edited && !shape.sharp;
+        // Each with whether it runs.
+        let kernels: &[(&str, Over, bool)] = match stage {
+            Stage::Columns => &[
+                ("fill_columns", Each(shape.columns(), new_tiles), new_tiles > 0),
+                ("range_columns", Each(shape.brick_columns(), new_tiles), new_tiles > 0),
+            ],
+            Stage::Rejection => &[
+                ("reject", Each(shape.brick_columns(), grids), true),
+                ("list_live", Each(1, 1), true),
+            ],
+            Stage::Density => &[("sample_density", Counted(LiveSampleColumns), true)],
+            Stage::Contour if shape.blocks => &[
+                ("find_faces", rows, true),
+                ("count_rectangles", rows, true),
+                ("sum_slices", Each(shape.slices(), grids), true),
+                ("place_meshes", Each(1, 1), true),
+                ("connect_rectangles", rows, true),
+            ],
+            Stage::Contour => &[
+                ("count_cells", Counted(LiveCellColumns), true),
+                ("count_seams", seams, levels),
+                ("sum_slices", Each(shape.slices(), grids), true),
+                ("place_meshes", Each(1, 1), true),
+                ("list_vertices", Counted(LiveCellColumns), true),
+                ("connect_seams", seams, levels),
+                ("connect_vertices", Counted(ChunkVertices), true),
+                ("place_vertices", Counted(AllVertices), !plain),
+                ("place_plain_vertices", Counted(AllVertices), plain),
+                ("link_parents", Counted(ChunkVertices), levels),
+            ],
+            Stage::Materials => &[
+                ("gather_paint", Counted(ChunkVertices), edited && !shape.blocks),
+                ("assign_materials", Counted(ChunkVertices), true),
+            ],
+        };
+        kernels.iter().filter(|kernel| kernel.2).map(|&(name, over, _)| (name, over)).collect()
+    }
+}
