@@ -26,8 +26,11 @@ fn the_five_by_five_by_three_arrive_two_frames_after_their_meshes() {
         terrain.stats().collision_chunks
     });
     assert_eq!(arrived, [0, 0, 75]);
-    let offsets: Vec<IVec3> =
-        terrain.collision().meshes().map(|(id, _)| (id.at - IVec3::new(-1, 0, 1)).abs()).collect();
+    let offsets: Vec<IVec3> = terrain
+        .collision()
+        .meshes()
+        .map(|(id, _)| (id.at() - IVec3::new(-1, 0, 1)).abs())
+        .collect();
     assert!(
         offsets.len() >= 25 && offsets.iter().all(|offset| offset.cmple(IVec3::new(2, 1, 2)).all())
     );
@@ -102,7 +105,7 @@ fn casts_and_points_agree_with_the_formula_near_and_far() {
             assert!((ball.point.distance(centre) - 20.0).abs() < 0.05);
             assert_eq!(collision.raycast(centre + outward * 26.0, -outward, 5.9), Cast::Clear);
             for radius in [random.between(0.0, 19.9), 19.9, 20.1, random.between(20.1, 27.0)] {
-                let expected = if radius < 20.0 { Matter::Solid } else { Matter::Air };
+                let expected = if radius < 20.0 { Matter::Solid } else { Matter::Empty };
                 assert_eq!(collision.matter_at(centre + outward * radius), expected);
             }
         }

@@ -321,10 +321,12 @@ fn a_history_gives_the_same_bytes_however_it_was_baked() {
             terrain.undo();
         }
         terrain.settle(&observer).unwrap();
-        let mut exporter = Exporter::new(gpu(), &floor(), terrain.history().edits()).unwrap();
+        let mut exporter =
+            Exporter::new(&gpu().device, &gpu().queue, &floor(), terrain.history().edits())
+                .unwrap();
         let fresh = exporter.mesh(&Export::new(DVec3::ZERO, DVec3::splat(16.0))).unwrap();
         let streamed =
-            terrain.collision().meshes().find(|(id, _)| id.at == glam::IVec3::ZERO).unwrap().1;
+            terrain.collision().meshes().find(|(id, _)| id.at() == glam::IVec3::ZERO).unwrap().1;
         assert!(
             !fresh.triangles.is_empty() && sorted_triangles(&fresh) == sorted_triangles(streamed)
         );
@@ -367,7 +369,7 @@ fn bad_edits_are_refused_and_change_nothing() {
     ] {
         let error = terrain.apply(&[good.clone(), bad]).unwrap_err();
         assert!(
-            matches!(&error, Error::Invalid(text) if text.starts_with("edit 2: ") && text.contains(cause)),
+            matches!(&error, Error::Edit { index: 1, message, .. } if message.contains(cause)),
             "{error}"
         );
         assert!(terrain.is_settled() && terrain.history().edits().is_empty());

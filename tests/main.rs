@@ -2,10 +2,12 @@
 
 mod blocks;
 mod collision;
+mod compatibility;
 mod contour;
 mod determinism;
 mod earth;
 mod edits;
+mod embedding;
 mod heightmaps;
 mod levels;
 mod noise;

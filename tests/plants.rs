@@ -28,7 +28,7 @@ fn surface(p: Point, normal: vec3f) -> Surface {
         case 1: { ground.biome = BIOME_GRASSLAND; }
         case 2: { ground = made_of(MATERIAL_SAND); ground.biome = BIOME_DUNES; }
         case 3: { ground = made_of(MATERIAL_SNOW); ground.biome = BIOME_DUNES; }
-        case -3: { ground.temperature = -1.0; }
+        case -3: { ground.mean_temperature = -1.0; }
         case -4: { ground.biome = BIOME_BARREN; }
         default: {}
     }
@@ -38,18 +38,18 @@ fn surface(p: Point, normal: vec3f) -> Surface {
 const BIOMES: &str = r#"
 [biomes.forest]
 cover = "grass"
-plant_density = 0.04
+tree_density = 0.04
 tree = "conifer"
 shrub_density = 0.02
 rock_density = 0.005
 [biomes.grassland]
 cover = "grass"
-plant_density = 0.005
+tree_density = 0.005
 tree = "broadleaf"
 [biomes.dunes]
 cover = "sand"
 patches = "snow"
-plant_density = 0.04
+tree_density = 0.04
 tree = "palm"
 shrub_density = 0.02
 rock_density = 0.005

@@ -91,7 +91,7 @@ fn answers_arrive_without_blocking_in_order_and_precise_far_out() {
     let (device, queue) = (&gpu().device, &gpu().queue);
     let stripes = "fn density(p: Point) -> f32 { return fract(lattice3(p, 0.125).frac.x); }";
     let mut probe = probe(&World::from_wgsl(stripes).unwrap());
-    probe.prepare::<Density>().unwrap();
+    probe.compile::<Density>().unwrap();
     // More than one batch, and then another request in the same encoder.
     let along = |i: u32| (f64::from(i % 799) + 0.5) / 100.0;
     let far: Vec<_> = (0..80_000).map(|i| Query::at(DVec3::X * (along(i) - 1e9))).collect();
@@ -104,8 +104,8 @@ fn answers_arrive_without_blocking_in_order_and_precise_far_out() {
         device.poll(orogen::wgpu::PollType::Poll).unwrap();
         std::thread::sleep(std::time::Duration::from_millis(1));
     }
-    assert_eq!(second.wait(device).unwrap(), [Density(0.25)]);
-    let densities = first.wait(device).unwrap();
+    assert_eq!(second.wait().unwrap(), [Density(0.25)]);
+    let densities = first.wait().unwrap();
     assert_eq!(densities.len(), far.len());
     assert!(
         (0..).zip(densities).all(|(i, found)| (f64::from(found.0) * 8.0 - along(i)).abs() < 1e-4)
@@ -118,8 +118,8 @@ fn bad_queries_are_refused_with_their_cause() {
     for (query, cause) in [
         (Query::ground(f64::NAN, 0.0), "not finite"),
         (Query::at(DVec3::splat(2e9)), "beyond the world's range"),
-        (Query::ground(0.0, 0.0).season(f64::INFINITY), "season"),
-        (Query::ground(0.0, 0.0).spacing(-1.0), "spacing"),
+        (Query::ground(0.0, 0.0).with_season(f64::INFINITY), "season"),
+        (Query::ground(0.0, 0.0).with_spacing(-1.0), "spacing"),
     ] {
         let error = probe.ask::<Height>(&[query]).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");

@@ -216,7 +216,8 @@ fn numbers_can_be_changed_and_misspelt_ones_cannot() {
             .to_string()
             .contains("did you mean `amplitude`")
     );
-    for key in ["", "voxel.x", "params.amplitude.7", "materials.grass.color.9", "seed.0"] {
+    for key in ["", "extends", "voxel.x", "params.amplitude.7", "materials.grass.color.9", "seed.0"]
+    {
         assert!(hills.with_number(key, 1.0).is_err(), "{key}");
     }
     assert!(hills.with_voxel(f64::NAN).is_err() && hills.with_chunk(8).is_err());

@@ -5,8 +5,8 @@ use naga::{
     valid::{Capabilities, ValidationFlags, Validator},
 };
 use orogen::wgpu::TextureFormat::{Bgra8Unorm, Depth24Plus, Depth32Float, Rgba16Float};
-use orogen::{Style, World};
-use orogen_render::{Quality, Target};
+use orogen::{Style, View, World};
+use orogen_render::{DepthOrder, Quality, Target};
 use std::{io::ErrorKind, process::Command};
 
 /// Between them, every switch is both on and off.
@@ -23,11 +23,12 @@ fn variants() -> Vec<String> {
     ]);
     let mut texts: Vec<String> =
         worlds.flat_map(|world| world.composed_shaders()).map(|(_, text)| text).collect();
-    let plain = Target::new(Bgra8Unorm, Depth24Plus).with_reversed_depth(false);
+    let plain = Target::new(Bgra8Unorm, Depth24Plus).with_depth_order(DepthOrder::Forward);
     let rich = Target::new(Rgba16Float, Depth32Float).with_samples(4).with_tone_map(false);
     texts.extend([
         orogen_render::wgsl(plain, Quality::LOW),
         orogen_render::wgsl(rich, Quality::HIGH),
+        View::wgsl(0) + orogen_shaders::SIGHT.text,
     ]);
     texts.sort();
     texts.dedup();

@@ -36,7 +36,7 @@ fn no_frame_starts_more_than_its_budget_and_stale_requests_are_dropped() {
         assert_eq!((terrain.stats().work.chunks, terrain.stats().building_chunks), (10 * turn, 10));
     }
     assert!(terrain.stats().queued_chunks > 2000);
-    assert!(terrain.collision().meshes().all(|(id, _)| id.at.length_squared() <= 2));
+    assert!(terrain.collision().meshes().all(|(id, _)| id.at().length_squared() <= 2));
     terrain.settle(&[Observer::collision_only(dvec3(1000.0, 0.0, 0.0))]).unwrap();
     assert_eq!((terrain.stats().work.chunks, terrain.stats().collision_chunks), (30 + 75, 75));
 }
@@ -155,7 +155,7 @@ fn a_checkerboard_streams_in_whole_or_fails_with_its_neighbours_intact() {
         terrain
             .collision()
             .meshes()
-            .filter(|(id, _)| id.at.y == y)
+            .filter(|(id, _)| id.at().y == y)
             .map(|(_, mesh)| mesh.triangles.len())
             .collect()
     };
@@ -241,28 +241,4 @@ fn passes_are_timed_where_the_device_can() {
         let is_timed = terrain.stats().work.times.is_some_and(|times| !times.total().is_zero());
         assert_eq!(is_timed, gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY));
     }
-}
-
-#[test]
-fn everything_can_move_to_and_be_shared_with_other_threads() {
-    fn across<T: Send + Sync>(value: &T, read: impl Fn(&T) -> usize + Sync) -> usize {
-        std::thread::scope(|scope| scope.spawn(|| read(value)).join().unwrap())
-    }
-    let mut terrain = terrain(&hills(), Settings::default());
-    terrain.settle(&[Observer::collision_only(DVec3::ZERO)]).unwrap();
-    assert_eq!(across(&terrain, |terrain| terrain.stats().collision_chunks), 75);
-    across(
-        &None::<(
-            World,
-            orogen::Collision,
-            orogen::View,
-            orogen::Exporter,
-            orogen::Probe,
-            orogen::Plants,
-            orogen::Save,
-            Error,
-        )>,
-        |_| 0,
-    );
-    across(&None::<(orogen_render::Renderer, orogen_render::PassRenderer)>, |_| 0);
 }

@@ -77,8 +77,10 @@ fn with_model(bytes: &[u8]) -> Result<World, String> {
 
 /// The colour of each solid voxel within 20 of `centre`, by its way from there.
 fn colors_around(world: &World, edits: &[Edit], centre: IVec3) -> BTreeMap<[i32; 3], [u8; 3]> {
-    let voxels =
-        Exporter::new(gpu(), world, edits).unwrap().voxels(centre - 20, UVec3::splat(41)).unwrap();
+    let voxels = Exporter::new(&gpu().device, &gpu().queue, world, edits)
+        .unwrap()
+        .voxels(centre - 20, UVec3::splat(41))
+        .unwrap();
     let color = |material: u8| {
         world.materials()[usize::from(material)].color.map(|share| (share * 255.0).round() as u8)
     };
@@ -198,7 +200,7 @@ fn rules_keep_to_their_spacing_slope_and_biomes() {
     let world = World::from_sources(recipe, wgsl).unwrap().with_style(Style::Blocks).unwrap();
     let ridge =
         world.materials().iter().position(|material| material.name == "hut_5").unwrap() as u8;
-    let voxels = Exporter::new(gpu(), &world, &[])
+    let voxels = Exporter::new(&gpu().device, &gpu().queue, &world, &[])
         .unwrap()
         .voxels(ivec3(-200, 0, -100), UVec3::new(300, 64, 300))
         .unwrap();

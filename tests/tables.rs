@@ -18,7 +18,7 @@ fn a_recipe_can_change_add_and_remove_rows() {
     let biome = |name: &str| world.biomes().iter().find(|biome| biome.name == name);
     assert_eq!(biome("swamp"), None);
     assert_eq!(
-        biome("forest").map(|b| (b.tree, b.plant_density)),
+        biome("forest").map(|b| (b.tree, b.tree_density)),
         Some((Some(Tree::Conifer), 0.03))
     );
     let heath = biome("heath").unwrap();

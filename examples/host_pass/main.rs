@@ -9,7 +9,7 @@ use orogen::{
     glam::{DVec3, Mat4, dvec3},
     wgpu::{self, util::DeviceExt},
 };
-use orogen_render::{Camera, PassRenderer, Quality, Scene, Target, capture};
+use orogen_render::{Camera, DepthOrder, PassRenderer, Quality, Scene, Target, capture};
 
 const SIZE: [u32; 2] = [480, 270];
 const COLOR: wgpu::TextureFormat = wgpu::TextureFormat::Bgra8Unorm;
@@ -27,7 +27,8 @@ fn main() -> Result<()> {
     // Once.
     let mut quality = Quality::LOW;
     quality.view_distance = 3000.0;
-    let target = Target::new(COLOR, DEPTH).with_samples(SAMPLES).with_reversed_depth(false);
+    let target =
+        Target::new(COLOR, DEPTH).with_samples(SAMPLES).with_depth_order(DepthOrder::Forward);
     let mut terrain = Terrain::new(&device, &queue, &World::preset("hills")?, Settings::default())?;
     let mut renderer = PassRenderer::new(&device, &queue, target, quality)?;
 
@@ -35,7 +36,8 @@ fn main() -> Result<()> {
     let scene = Scene::new(camera.with_planes(0.5, 5000.0), SIZE);
     terrain.settle(&[quality.observer(&scene)])?;
     // The host's objects are placed relative to the eye too, and so are steady anywhere.
-    let clip_from_eye = scene.camera.clip_from_eye(SIZE[0] as f32 / SIZE[1] as f32, false);
+    let clip_from_eye =
+        scene.camera.clip_from_eye(SIZE[0] as f32 / SIZE[1] as f32, DepthOrder::Forward);
     let tower = Tower::new(
         &device,
         clip_from_eye * Mat4::from_translation((TOWER - camera.position).as_vec3()),

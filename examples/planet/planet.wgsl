@@ -44,7 +44,7 @@ fn surface(p: Point, normal: vec3f) -> Surface {
     let rock = strata(depth + 10.0 * steep, 2.0, 0.0);
     var result = covered(rock, cover, (1.0 - steep) * (1.0 - smoothstep(0.5, 1.5, depth)));
     result.biome = biomes.first;
-    result.temperature = here.mean_temperature;
+    result.mean_temperature = here.mean_temperature;
     result.sky = 1.0 - smoothstep(2.0, 15.0, depth);
     return result;
 }

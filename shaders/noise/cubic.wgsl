@@ -1,9 +1,6 @@
 // Perlin and value noise in [-1, 1], on square and cubic cells with a quintic fade.
 // The forms and results are those of the simplex noises.
 
-/// No value noise changes faster than this along one axis, per cell.
-const VALUE_SLOPE = 3.75;
-
 // The scales are 1 / (the largest value over all positions and gradients), rounded down.
 const PERLIN2_SCALE = 1.4142;
 const PERLIN3_SCALE = 0.9649;

@@ -57,8 +57,8 @@ struct TerrainVertex {
     sky: f32,
     /// 0 arid to 1 soaked.
     wetness: f32,
-    /// The yearly mean, in °C.
-    temperature: f32,
+    /// Over the whole year, in °C.
+    mean_temperature: f32,
     biome: u32,
     /// Its chunk's level of detail, and its place in that chunk: about 0 to 1 on each axis.
     level: u32,
@@ -121,7 +121,7 @@ fn terrain_vertex(packed: PackedVertex) -> TerrainVertex {
     v.blend = paint.a;
     v.sky = climate.x;
     v.wetness = climate.y;
-    v.temperature = climate.z * 127.5 - 64.0;
+    v.mean_temperature = climate.z * 127.5 - 64.0;
     v.biome = packed.look.w >> 24u;
     v.level = orogen_chunks[slot].level;
     v.in_chunk = place.xyz / f32(orogen_view.cells);

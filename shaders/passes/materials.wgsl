@@ -57,7 +57,7 @@ fn assign_materials(@builtin(global_invocation_id) id: vec3u) {
     let column = column_between(grid, vertex.cell.xz, saturate(from_sample.xz));
     var surface = world_surface(point_in(grid, vertex.cell, from_sample), normal, column);
     // Temperature is in half degrees from -64 °C.
-    let weather = vec4f(surface.sky, surface.wetness, (surface.temperature + 64.0) * (2.0 / 255.0), 0.0);
+    let weather = vec4f(surface.sky, surface.wetness, (surface.mean_temperature + 64.0) * (2.0 / 255.0), 0.0);
     let climate = pack4x8unorm(weather) | (surface.biome << 24u);
     if BLOCKS {
         // A face has its block's material already.

@@ -1,6 +1,12 @@
 // A plant or a boulder, as the engine's instance buffer holds it.
 
-// Kinds 0 to 5 are trees: broadleaf, conifer, palm, acacia, jungle, cactus.
+// What `plant_kind` gives. Later kinds get higher numbers.
+const PLANT_BROADLEAF = 0u;
+const PLANT_CONIFER = 1u;
+const PLANT_PALM = 2u;
+const PLANT_ACACIA = 3u;
+const PLANT_JUNGLE = 4u;
+const PLANT_CACTUS = 5u;
 const PLANT_SHRUB = 6u;
 const PLANT_ROCK = 7u;
 const PLANT_GRASS = 8u;
@@ -15,33 +21,39 @@ struct Plant {
     /// Random bits that belong to its place in the world.
     seed: u32,
     /// Read these with the functions below.
-    traits: u32,
-    ground: u32,
+    orogen_traits: u32,
+    orogen_ground: u32,
 }
 
 /// `count` can pass the length of `each`: those plants found no room.
 struct PlantList { count: u32, each: array<Plant> }
 
 fn plant_kind(plant: Plant) -> u32 {
-    return plant.traits & 255u;
+    return plant.orogen_traits & 255u;
 }
 
-/// The yearly mean, in °C.
-fn plant_temperature(plant: Plant) -> f32 {
-    return f32((plant.traits >> 8u) & 255u) * 0.5 - 64.0;
+fn plant_is_tree(plant: Plant) -> bool {
+    return plant_kind(plant) < PLANT_SHRUB;
+}
+
+/// Over the whole year, in °C.
+fn plant_mean_temperature(plant: Plant) -> f32 {
+    return f32((plant.orogen_traits >> 8u) & 255u) * 0.5 - 64.0;
 }
 
 fn plant_ground_normal(plant: Plant) -> vec3f {
-    let lean = unpack4x8snorm(plant.traits).zw;
+    let lean = unpack4x8snorm(plant.orogen_traits).zw;
     return vec3f(lean.x, sqrt(max(1.0 - dot(lean, lean), 0.01)), lean.y);
 }
 
-/// sRGB.
+/// Linear RGB.
 fn plant_ground_color(plant: Plant) -> vec3f {
-    return unpack4x8unorm(plant.ground).rgb;
+    // This file stands alone, so it cannot call the decoder's conversion.
+    let srgb = unpack4x8unorm(plant.orogen_ground).rgb;
+    return select(pow((srgb + 0.055) / 1.055, vec3f(2.4)), srgb / 12.92, srgb <= vec3f(0.04045));
 }
 
 /// 0 arid to 1 soaked.
 fn plant_wetness(plant: Plant) -> f32 {
-    return unpack4x8unorm(plant.ground).a;
+    return unpack4x8unorm(plant.orogen_ground).a;
 }

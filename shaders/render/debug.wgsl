@@ -39,7 +39,7 @@ fn debug_vertex(packed: PackedVertex, @builtin(vertex_index) index: u32) -> Debu
         case DEBUG_LEVELS: { color = label_color(v.level); }
         case DEBUG_BIOMES: { color = label_color(v.biome); }
         case DEBUG_CLIMATE: {
-            let warmth = saturate((v.temperature + 15.0) / 45.0);
+            let warmth = saturate((v.mean_temperature + 15.0) / 45.0);
             color = vec3f(warmth * warmth, 0.8 * v.wetness * v.wetness, (1.0 - warmth) * (1.0 - warmth));
         }
         default: {}

@@ -17,10 +17,10 @@ fn sun_share(position: vec3f, normal: vec3f, sky: f32) -> f32 {
 fn canopy_over(v: TerrainVertex, fertile: f32) -> vec4f {
     let woods = palette.biomes[min(v.biome, 63u)];
     let above_sea = ease(0.5, 2.0, v.position.y - frame.sea);
-    let cover = woods.cover * fertile * ease(0.66, 0.8, v.normal.y) * ease(0.0, 3.0, v.temperature) * ease(0.9, 1.0, v.sky) * above_sea;
+    let cover = woods.cover * fertile * ease(0.66, 0.8, v.normal.y) * ease(0.0, 3.0, v.mean_temperature) * ease(0.9, 1.0, v.sky) * above_sea;
     // From the side, crowns hide more than they do from above.
     let hidden = 1.0 - exp(-cover / (0.35 + 0.65 * abs(dot(v.normal, normalize(v.position)))));
-    return vec4f(0.62 * leaf_color(woods.species, vec4f(0.5), v.temperature), 1.0) * hidden * f32(frame.plant_distance > 0.0);
+    return vec4f(0.62 * leaf_color(woods.species, vec4f(0.5), v.mean_temperature), 1.0) * hidden * f32(frame.plant_distance > 0.0);
 }
 
 /// 0 where every tree is drawn, to 1 where most are left out.
@@ -85,7 +85,7 @@ fn fine_ground_vertex(packed: PackedVertex) -> FineGround {
     out.cover = select(major, minor, is_stone.x);
 
     out.finish = vec4f(mix(vec3f(main.roughness, main.metallic, main.emission), vec3f(other.roughness, other.metallic, other.emission), v.blend), v.crease);
-    out.climate = vec4f(v.sky, v.wetness, v.temperature, is_floodable(v));
+    out.climate = vec4f(v.sky, v.wetness, v.mean_temperature, is_floodable(v));
     out.textures0 = texture_shares(textures, v.blend, 0u);
     out.textures1 = texture_shares(textures, v.blend, 4u);
     out.textures2 = texture_shares(textures, v.blend, 8u);
@@ -209,8 +209,8 @@ fn coarse_ground_vertex(packed: PackedVertex) -> CoarseGround {
     let finish = palette.materials[v.material];
     let floodable = is_floodable(v);
     let ashore = max(f32(v.position.y > frame.sea), 1.0 - floodable);
-    let exposure = exposure_of(vec3f(v.sky * ashore, v.wetness, v.temperature), v.normal.y, 0.0);
-    var albedo = weathered_color(in_season(v.color, v.temperature, f32(finish.texture == GRASS)), exposure, v.normal.y);
+    let exposure = exposure_of(vec3f(v.sky * ashore, v.wetness, v.mean_temperature), v.normal.y, 0.0);
+    var albedo = weathered_color(in_season(v.color, v.mean_temperature, f32(finish.texture == GRASS)), exposure, v.normal.y);
     let woods = canopy_over(v, f32(finish.texture == GRASS || finish.texture == SOIL));
     let canopy = woods * canopy_share(v.position);
     // With no shadow maps, this is the trees' shade.

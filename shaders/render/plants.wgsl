@@ -18,7 +18,7 @@ fn standing(plant: Plant) -> Standing {
     let luck = unpack4x8unorm(plant.seed);
     let away = length(foot);
     // The trees that remain when others are left out spread to fill in, and each goes by shrinking.
-    let spread = select(0.0, ease(0.8, 3.5, away / frame.plant_distance), plant_kind(plant) < PLANT_SHRUB);
+    let spread = select(0.0, ease(0.8, 3.5, away / frame.plant_distance), plant_is_tree(plant));
     let size = plant.size * ease(plant.reach, 0.85 * plant.reach, away);
     let width = (0.85 + 0.3 * luck.y) * (1.0 + 0.85 * spread);
     return Standing(foot, plant_kind(plant), size * vec3f(width, 1.0 + 0.45 * spread, width), luck);
@@ -96,8 +96,8 @@ struct DrawnPlant {
 fn dressed(shape: DrawnPlant, plant: Plant) -> DrawnPlant {
     let species = plant_kind(plant);
     let luck = unpack4x8unorm(plant.seed);
-    let temperature = plant_temperature(plant);
-    let ground = orogen_linear(plant_ground_color(plant));
+    let temperature = plant_mean_temperature(plant);
+    let ground = plant_ground_color(plant);
     var leaf = leaf_color(species, luck, temperature);
     // Stands of trees differ as a whole, too.
     leaf *= stand_tint(plant.position + frame.plant_origin);
@@ -131,7 +131,7 @@ fn mesh_shape(v: ModelVertex, plant: Plant) -> DrawnPlant {
     if placed.species == PLANT_GRASS {
         normal = normalize(ground + 0.35 * normal);
         // Snow buries it.
-        local *= 1.0 - ease(0.0, 0.3, exposure_of(vec3f(1.0, plant_wetness(plant), plant_temperature(plant)), 1.0, -0.5).snow);
+        local *= 1.0 - ease(0.0, 0.3, exposure_of(vec3f(1.0, plant_wetness(plant), plant_mean_temperature(plant)), 1.0, -0.5).snow);
     }
     let height = v.position.y / (species.centre + species.radius);
     let gust = sin(TAU * (frame.beat * 130.0 + placed.luck.y)) + 0.4 * sin(TAU * (frame.beat * 410.0 + placed.luck.z) + dot(v.position, vec3f(1.3)));
@@ -142,7 +142,7 @@ fn mesh_shape(v: ModelVertex, plant: Plant) -> DrawnPlant {
     out.pixel = lens.clip_from_eye * vec4f(out.position, 1.0);
     out.uv = v.uv;
     out.normal = vec4f(normal, v.openness);
-    out.leaf.w = bareness(placed.species, plant_temperature(plant));
+    out.leaf.w = bareness(placed.species, plant_mean_temperature(plant));
     out.part = v.part;
     return out;
 }
@@ -165,7 +165,7 @@ fn likeness_shape(corner: u32, plant: Plant) -> DrawnPlant {
     out.normal = vec4f(toward, flip);
     // Its own shadow is that of a card through its centre, so it looks for others' from before that.
     out.position += slide + frame.key * (0.55 * species.radius * placed.scale.x);
-    out.leaf.w = bareness(placed.species, plant_temperature(plant));
+    out.leaf.w = bareness(placed.species, plant_mean_temperature(plant));
     out.part = 2u * (placed.species * ELEVATIONS + min(u32(elevation), ELEVATIONS - 1u));
     return out;
 }

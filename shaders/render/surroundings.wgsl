@@ -15,7 +15,7 @@ struct Plumbed {
 @vertex
 fn plumb_vertex(packed: PackedVertex) -> Plumbed {
     let v = terrain_vertex(packed);
-    return Plumbed(v.clip, v.position.y, vec4f(v.sky, v.wetness, v.temperature, 1.0 + is_floodable(v)));
+    return Plumbed(v.clip, v.position.y, vec4f(v.sky, v.wetness, v.mean_temperature, 1.0 + is_floodable(v)));
 }
 
 struct Plumb { @location(0) climate: vec4f, @builtin(frag_depth) nearness: f32 }

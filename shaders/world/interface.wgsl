@@ -78,8 +78,8 @@ struct Surface {
     wetness: f32,
     /// 0 deep underground to 1 under the open sky.
     sky: f32,
-    /// The yearly mean, in °C.
-    temperature: f32,
+    /// Over the whole year, in °C.
+    mean_temperature: f32,
     biome: u32,
 }
 

@@ -23,19 +23,19 @@ fn voxel_at(p: Point) -> vec3i {
 }
 
 fn site_near(voxel: vec2i) -> Site {
-    let side = i32(tables.site_square);
+    let side = i32(structures.site_square);
     let corner = voxel - floor_remainder(voxel, vec2i(side));
     let bits = vec3u(hash2(corner, 4100u), hash2(corner, 4101u), hash2(corner, 4102u));
-    let inset = tables.site_reach + u32(SITE_MARGIN) + 2u;
+    let inset = structures.site_reach + u32(SITE_MARGIN) + 2u;
     return Site(corner + vec2i(inset + bits.xy % (u32(side) - 2u * inset)), bits.z & 3u, unit(bits.z));
 }
 
 fn picked_structure(site: Site) -> u32 {
     var picked = 0u;
     var left = site.pick;
-    for (var i = 0u; i < tables.structure_count && left >= 0.0; i++) {
-        picked = select(picked, i, tables.structures[i].chance > 0.0);
-        left -= tables.structures[i].chance;
+    for (var i = 0u; i < structures.count && left >= 0.0; i++) {
+        picked = select(picked, i, structures.each[i].chance > 0.0);
+        left -= structures.each[i].chance;
     }
     return picked;
 }
@@ -43,7 +43,7 @@ fn picked_structure(site: Site) -> u32 {
 fn allows(index: u32, p: Point, c: BaseColumn) -> bool {
     let here = base_climate(p, 0.0, c);
     let biome = biome_mix(vec3f(here.mean_temperature, here.humidity, here.altitude)).first;
-    let biomes = tables.structures[index].biomes;
+    let biomes = structures.each[index].biomes;
     // Not over a cave's mouth.
     let is_solid = base_density(moved(p, vec3f(0.0, -1.5 * world.voxel, 0.0)), c) > 0.0;
     return is_solid && ((select(biomes.x, biomes.y, biome >= 32u) >> (biome & 31u)) & 1u) != 0u;
@@ -53,7 +53,7 @@ fn world_column(p: Point) -> Column {
     let voxel = voxel_at(p).xz;
     let site = site_near(voxel);
     let index = picked_structure(site);
-    let size = vec3i(tables.structures[index].size);
+    let size = vec3i(structures.each[index].size);
     let half = max(size.x, size.z) / 2 + 1;
     let is_near = all(abs(voxel - site.centre) <= vec2i(half + SITE_MARGIN)) && p.spacing <= 1.01 * SITE_SPACING * world.voxel;
 
@@ -72,7 +72,7 @@ fn world_column(p: Point) -> Column {
         if turn == 0 { column.base = there; } else { heights = vec2f(min(heights.x, height), max(heights.y, height)); }
         if turn == 5 || !is_near { break; }
     }
-    let is_level = heights.y - heights.x <= tables.structures[index].slope * 2.0 * f32(half) * world.voxel;
+    let is_level = heights.y - heights.x <= structures.each[index].slope * 2.0 * f32(half) * world.voxel;
     if is_near && is_level && heights.x > world.sea_level + world.voxel {
         let ground = base_land_height(there);
         if allows(index, moved(at, vec3f(0.0, ground, 0.0)), there) {

@@ -1,5 +1,23 @@
 // The voxels of a recipe's `[structures]`.
 
+struct Structure {
+    size: vec3u,
+    first_voxel: u32,
+    /// Its rule: a bit for each biome that it may stand in, its share of the sites, the steepest ground.
+    biomes: vec2u,
+    chance: f32,
+    slope: f32,
+}
+
+struct Structures {
+    each: array<Structure, MAX_STRUCTURES>,
+    count: u32,
+    /// In voxels: the side of the squares that hold one site each, and the widest structure's reach.
+    site_square: u32,
+    site_reach: u32,
+}
+
+@group(0) @binding(7) var<uniform> structures: Structures;
 /// A byte each: y fastest, then x.
 @group(0) @binding(5) var<storage> structure_voxels: array<u32>;
 
@@ -11,10 +29,10 @@ const STAMPED = 1e17;
 
 /// `at` is counted from the middle of the structure's lowest layer.
 fn structure_voxel(index: u32, at: vec3i) -> u32 {
-    let size = tables.structures[index].size;
+    let size = structures.each[index].size;
     let within = vec3u(at) + size / 2u * vec3u(1u, 0u, 1u);
     if any(within >= size) { return 0u; }
-    let byte = tables.structures[index].first_voxel + (within.z * size.x + within.x) * size.y + within.y;
+    let byte = structures.each[index].first_voxel + (within.z * size.x + within.x) * size.y + within.y;
     return (structure_voxels[byte / 4u] >> (byte % 4u * 8u)) & 255u;
 }
 

@@ -7,7 +7,6 @@ struct Material {
     roughness: f32,
     metallic: f32,
     emission: f32,
-    texture: u32,
 }
 
 /// `low`, `high` and `blend` are habitats: mean °C, humidity, and metres above the sea.
@@ -27,11 +26,9 @@ struct Biome {
     roughness: f32,
     metallic: f32,
     /// Each per m².
-    plant_density: f32,
+    tree_density: f32,
     shrub_density: f32,
     rock_density: f32,
-    /// 0 none, 1 broadleaf, 2 conifer, 3 palm, 4 acacia, 5 jungle, 6 cactus.
-    tree: u32,
 }
 
 struct Stratum { top: f32, material: u32, @size(8) arid: u32 }
@@ -42,14 +39,7 @@ struct Spline {
     knots: array<vec3f, MAX_KNOTS>,
 }
 
-struct Structure {
-    size: vec3u,
-    first_voxel: u32,
-    /// Its rule: a bit for each biome that it may stand in, its share of the sites, the steepest ground.
-    biomes: vec2u,
-    chance: f32,
-    slope: f32,
-}
+@group(0) @binding(6) var<uniform> splines: array<Spline, MAX_SPLINES>;
 
 struct Tables {
     materials: array<Material, MAX_MATERIALS>,
@@ -58,20 +48,14 @@ struct Tables {
     biomes: array<Biome, MAX_BIOMES>,
     /// From the top down.
     strata: array<Stratum, MAX_STRATA>,
-    splines: array<Spline, MAX_SPLINES>,
-    structure_count: u32,
-    /// In voxels: the side of the squares that hold one site each, and the widest structure's reach.
-    site_square: u32,
-    site_reach: u32,
-    structures: array<Structure, MAX_STRUCTURES>,
 }
 
 /// A monotone cubic through a spline's points, level beyond its ends: its value and slope at `x`.
 fn spline(index: u32, x: f32) -> vec2f {
-    var left = tables.splines[index].knots[0];
-    var right = tables.splines[index].knots[1];
-    for (var i = 2u; i < tables.splines[index].count; i++) {
-        let next = tables.splines[index].knots[i];
+    var left = splines[index].knots[0];
+    var right = splines[index].knots[1];
+    for (var i = 2u; i < splines[index].count; i++) {
+        let next = splines[index].knots[i];
         let past = x > right.x;
         left = select(left, right, past);
         right = select(right, next, past);

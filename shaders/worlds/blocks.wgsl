@@ -158,7 +158,7 @@ fn surface(p: Point, normal: vec3f, c: Column) -> Surface {
     }
     var made = made_of(material);
     made.biome = biome;
-    made.temperature = celsius(c.temperature);
+    made.mean_temperature = celsius(c.temperature);
     made.wetness = saturate(0.5 + 0.5 * c.moisture);
     made.sky = 1.0 - smoothstep(0.0, 4.0, depth - params.caves.crust - 2.0 * p.spacing);
     return made;

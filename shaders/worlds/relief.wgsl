@@ -3,7 +3,9 @@
 struct Column { height: f32 }
 
 fn column(p: Point) -> Column {
-    let relief = Fractal(SIMPLEX, i32(params.octaves), params.frequency, params.lacunarity, params.persistence, vec4f(1.0), 0u);
+    var relief = fractal(SIMPLEX, i32(params.octaves), params.frequency, 0u);
+    relief.lacunarity = params.lacunarity;
+    relief.persistence = params.persistence;
     var base = params.base_height;
     if HAS_HEIGHTMAP { base = heightmap(p).x; }
     return Column(base + params.amplitude * fbm2(p, relief).x);

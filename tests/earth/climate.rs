@@ -61,7 +61,7 @@ fn latitude_runs_along_z_and_repeats_to_the_edge_of_the_world() {
 fn winter_is_colder_with_a_lower_snowline_and_the_same_ground() {
     for world in earths(3) {
         let [spring, summer, winter, next]: [Vec<Sample>; 4] = [0.0, 0.25, 0.75, 1.25]
-            .map(|season| ask(&world, everywhere(100).map(|p| ground(p).season(season))));
+            .map(|season| ask(&world, everywhere(100).map(|p| ground(p).with_season(season))));
         assert_eq!(summer, next);
         for ((spring, summer), winter) in spring.iter().zip(&summer).zip(&winter) {
             assert_eq!((summer.position, summer.color), (winter.position, winter.color));

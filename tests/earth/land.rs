@@ -66,7 +66,8 @@ fn the_oldest_land_has_lost_most_of_its_relief() {
 fn gullies_run_downhill() {
     for world in earths(3) {
         let smooth = world.with_number("params.gullies.strength", 0.0).unwrap();
-        let coarse: Vec<Sample> = ask(&smooth, everywhere(8000).map(|p| ground(p).spacing(500.0)));
+        let coarse: Vec<Sample> =
+            ask(&smooth, everywhere(8000).map(|p| ground(p).with_spacing(500.0)));
         let slopes: Vec<_> =
             coarse.iter().filter(|s| s.position.y > 500.0 && s.normal.y < 0.95).collect();
         let cut = |step: &dyn Fn(DVec2) -> DVec2| {
@@ -108,7 +109,7 @@ fn coarse_levels_keep_the_heights_and_the_coasts() {
     for world in earths(2) {
         let full = heights(&world, everywhere(6000).map(ground));
         for spacing in [4.0, 32.0, 256.0] {
-            let coarse = heights(&world, everywhere(6000).map(|p| ground(p).spacing(spacing)));
+            let coarse = heights(&world, everywhere(6000).map(|p| ground(p).with_spacing(spacing)));
             let pairs = || full.iter().zip(&coarse);
             let shift = mean(pairs().filter(|(y, _)| **y > 0.0).map(|(a, b)| b - a));
             let flipped = share(pairs().map(|(a, b)| a * b < 0.0));

@@ -41,7 +41,7 @@ fn meshes_are_the_same_with_rejection_on_and_off() {
         places[0] - DVec3::Y * 70.0,
         places[2] - DVec3::Y * 50.0,
     ]);
-    let mut exporter = Exporter::new(gpu(), &world, &[]).unwrap();
+    let mut exporter = Exporter::new(&gpu().device, &gpu().queue, &world, &[]).unwrap();
     for place in places {
         let export = cube(place, 48.0).with_origin(place.round());
         let [on, off] =
@@ -62,7 +62,7 @@ fn rejection_spares_nine_samples_in_ten_from_valley_to_peak() {
         assert!(peak.y - valley.y > 2000.0, "{world:?}: from {valley} to {peak}");
 
         // Shafts from the valley's level to the peak's, along the line between them.
-        let mut exporter = Exporter::new(gpu(), &world, &[]).unwrap();
+        let mut exporter = Exporter::new(&gpu().device, &gpu().queue, &world, &[]).unwrap();
         let (mut taken, mut dense) = (0, 0);
         for step in 0..=12 {
             let corner = (valley.lerp(peak, f64::from(step) / 12.0) / 32.0).floor() * 32.0;

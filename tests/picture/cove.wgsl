@@ -21,7 +21,7 @@ fn surface(p: Point, normal: vec3f) -> Surface {
     var ground = covered(meadow(normal, depth), made_of(MATERIAL_SAND), f32(depth < 3.0) * (1.0 - smoothstep(1.0, 2.0, m.y)));
     ground.sky = 1.0 - smoothstep(4.0, 8.0, depth);
     // The far west is tropical.
-    ground.temperature = select(8.0, 28.0, m.x < -300.0);
+    ground.mean_temperature = select(8.0, 28.0, m.x < -300.0);
     ground.biome = select(BIOME_WOODS, BIOME_PINES, m.z < -110.0);
     return ground;
 }

@@ -80,7 +80,7 @@ impl Studio {
         });
         let mut encoder = device.create_command_encoder(&Default::default());
         self.renderer.prepare(&mut encoder, &self.terrain, scene).unwrap();
-        self.renderer.render(&mut encoder, &target.create_view(&Default::default()));
+        self.renderer.render(&mut encoder, &target.create_view(&Default::default())).unwrap();
         queue.submit([encoder.finish()]);
         let pixels = capture(device, queue, &target).unwrap();
         assert!(pixels.chunks(4).all(|pixel| pixel[3] == 255), "the picture is opaque");

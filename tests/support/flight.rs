@@ -88,7 +88,7 @@ pub fn closed_solid(terrain: &Terrain, eye: DVec3) -> (Mesh, f64) {
 /// The collision meshes, in an order that does not depend on when they came.
 pub fn collision_meshes(terrain: &Terrain) -> Vec<([i32; 3], std::sync::Arc<Mesh>)> {
     let mut meshes: Vec<_> =
-        terrain.collision().meshes().map(|(id, mesh)| (id.at.to_array(), mesh.clone())).collect();
+        terrain.collision().meshes().map(|(id, mesh)| (id.at().to_array(), mesh.clone())).collect();
     meshes.sort_by_key(|(at, _)| *at);
     meshes
 }

@@ -26,7 +26,7 @@ pub fn cube(centre: DVec3, half: f64) -> Export {
 }
 
 pub fn mesh_of(world: &World, edits: &[Edit], export: &Export) -> Mesh {
-    Exporter::new(gpu(), world, edits).unwrap().mesh(export).unwrap()
+    Exporter::new(&gpu().device, &gpu().queue, world, edits).unwrap().mesh(export).unwrap()
 }
 
 #[track_caller]

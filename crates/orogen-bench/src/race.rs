@@ -107,8 +107,8 @@ impl Output {
     ) -> Result<Self> {
         let [first, last] = [chunks[0], chunks[chunks.len() - 1] + 1]
             .map(|at| at.as_dvec3() * world.chunk_metres());
-        let mesh =
-            orogen::Exporter::new(gpu, world, &[])?.mesh(&orogen::Export::new(first, last))?;
+        let mesh = orogen::Exporter::new(&gpu.device, &gpu.queue, world, &[])?
+            .mesh(&orogen::Export::new(first, last))?;
         ensure!(
             mesh.triangles.len() as u64 == timed.triangles,
             "the timed run and the export differ"
@@ -137,7 +137,7 @@ pub fn chunks(first: [i32; 3], [wide, high, deep]: [i32; 3]) -> Vec<orogen::glam
 
 /// Notes where our time went, where the device can tell.
 pub fn note_passes(results: &mut Results, name: &str, work: orogen::Work) {
-    for (pass, time) in work.times.iter().flat_map(orogen::PassTimes::each) {
+    for (pass, time) in work.times.iter().flat_map(orogen::PassTimes::iter) {
         results.note(format!("{name}.{pass}_ms"), time.as_secs_f64() * 1e3);
     }
     results.note(format!("{name}.share_sampled"), work.samples as f64 / work.dense_samples as f64);

@@ -59,7 +59,7 @@ pub fn view_distance(gpu: &Gpu, results: &mut Results) -> Result<()> {
 
 pub fn region_size(gpu: &Gpu, results: &mut Results) -> Result<()> {
     let world = crate::region::world()?;
-    let exporter = std::cell::RefCell::new(Exporter::new(gpu, &world, &[])?);
+    let exporter = std::cell::RefCell::new(Exporter::new(&gpu.device, &gpu.queue, &world, &[])?);
     let export = |length: f64| -> Result<()> {
         let export = Export::new(dvec3(0.0, -128.0, 0.0), dvec3(length, 128.0, 512.0));
         Ok(exporter.borrow_mut().mesh(&export).map(drop)?)

@@ -117,7 +117,7 @@ fn chunk_time(gpu: &Gpu, world: &World, probe: &mut Probe, ground: DVec3) -> Res
     let along = |round: usize| ground + DVec3::X * side * round as f64;
     let queries: Vec<_> =
         (0..=ROUNDS).map(along).map(|at| orogen::Query::ground(at.x, at.z)).collect();
-    let mut exporter = Exporter::new(gpu, world, &[])?;
+    let mut exporter = Exporter::new(&gpu.device, &gpu.queue, world, &[])?;
     let mut times = Vec::new();
     for (round, orogen::Height(height)) in probe.ask(&queries)?.into_iter().enumerate() {
         let corner = (along(round).with_y(height.unwrap_or(ground.y)) / side).floor() * side;
@@ -152,7 +152,7 @@ pub fn run(args: Args) -> Result<()> {
 
     let work = stats.work;
     let at_most = |value: f64, budget: f64| json!({ "value": value, "at_most": budget, "met": value <= budget });
-    let passes = work.times.iter().flat_map(orogen::PassTimes::each);
+    let passes = work.times.iter().flat_map(orogen::PassTimes::iter);
     let passes: serde_json::Map<_, _> =
         passes.map(|(name, time)| (name.into(), json!(time.as_secs_f64() * 1e3))).collect();
     let report = json!({

@@ -81,6 +81,6 @@ fn read_edits(path: &Path, world: &World, earlier: &[Edit]) -> Result<Vec<Edit>>
 fn fit_ground(gpu: &Gpu, world: &World, before: &[Edit], edit: &Edit) -> Result<Plane> {
     let reach = edit.shape.half_size().max_element().max(world.voxel());
     let export = Export::new(edit.at - reach, edit.at + reach).with_origin(edit.at);
-    let mesh = Exporter::new(gpu, world, before)?.mesh(&export)?;
+    let mesh = Exporter::new(&gpu.device, &gpu.queue, world, before)?.mesh(&export)?;
     Plane::fit(mesh.corners()).context("there is no ground there to smooth")
 }

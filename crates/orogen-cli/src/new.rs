@@ -5,7 +5,7 @@ use crate::{
     output::{self, Output, extension_among},
 };
 use anyhow::{Result, bail};
-use orogen::{Error, Save, World};
+use orogen::{Error, Save, SaveFault, Unpacked, World};
 use std::{
     io::Write,
     path::{Path, PathBuf},
@@ -39,7 +39,7 @@ pub fn run(args: Args) -> Result<()> {
 
 /// Made from a save, it is a copy with the edits.
 fn write_save(loaded: &Loaded, path: &Path) -> Result<()> {
-    if let Err(in_use @ Error::SaveInUse { .. }) = Save::open(path) {
+    if let Err(in_use @ Error::Save { fault: SaveFault::InUse, .. }) = Save::open(path) {
         return Err(in_use.into());
     }
     Output::new(path)?.write_at(|draft| {
@@ -53,7 +53,7 @@ fn write_save(loaded: &Loaded, path: &Path) -> Result<()> {
 /// They replace other files of their names only by `force`.
 pub fn write_recipe(world: &World, path: &Path, force: bool) -> Result<()> {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let (recipe, companions) = world.unpack(&stem);
+    let Unpacked { recipe, files: companions, .. } = world.unpack(&stem);
     let mut files = Vec::new();
     for (name, bytes) in companions {
         let companion = path.with_file_name(name);

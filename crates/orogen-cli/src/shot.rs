@@ -185,7 +185,7 @@ fn photograph(
     let mut renderer = Renderer::new(&gpu.device, &gpu.queue, target.format(), quality)?;
     let mut encoder = gpu.device.create_command_encoder(&Default::default());
     renderer.prepare(&mut encoder, terrain, scene)?;
-    renderer.render(&mut encoder, &target.create_view(&Default::default()));
+    renderer.render(&mut encoder, &target.create_view(&Default::default()))?;
     gpu.queue.submit([encoder.finish()]);
     let pixels = capture(&gpu.device, &gpu.queue, &target)?;
     Ok(RgbaImage::from_raw(width, height, pixels).expect("a capture has every pixel").convert())

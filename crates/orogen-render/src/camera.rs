@@ -1,8 +1,8 @@
 //! Where the picture is taken from.
 
-use crate::require;
+use crate::DepthOrder;
 use glam::{DVec3, EulerRot, Mat4, Quat, Vec3, vec4};
-use orogen::{Error, Result};
+use orogen::{Error, Result, internal::require_within};
 
 /// A perspective camera. Angles are in radians.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -87,13 +87,13 @@ impl Camera {
     }
 
     /// From metres relative to [`Camera::position`] to clip space, for a picture `aspect` times as
-    /// wide as it is high. With `reversed_depth` the near plane has depth 1, else 0.
-    pub fn clip_from_eye(&self, aspect: f32, reversed_depth: bool) -> Mat4 {
+    /// wide as it is high.
+    pub fn clip_from_eye(&self, aspect: f32, order: DepthOrder) -> Mat4 {
         let focal = 1.0 / (self.field_of_view / 2.0).tan();
         let beyond = self.near / (self.far - self.near);
         let offset = self.near * (1.0 + beyond);
         let (slope, offset) =
-            if reversed_depth { (beyond, offset) } else { (-1.0 - beyond, -offset) };
+            if order == DepthOrder::Reversed { (beyond, offset) } else { (-1.0 - beyond, -offset) };
         let projection = Mat4::from_cols(
             vec4(focal / aspect, 0.0, 0.0, 0.0),
             vec4(0.0, focal, 0.0, 0.0),
@@ -107,13 +107,13 @@ impl Camera {
         if !self.position.is_finite() || !Vec3::new(self.yaw, self.pitch, self.roll).is_finite() {
             return Err(Error::Invalid("the camera's position and angles must be finite".into()));
         }
-        require(
+        require_within(
             "the field of view in degrees",
             self.field_of_view.to_degrees().into(),
             0.01..=179.0,
         )?;
-        require("the near plane in metres", self.near.into(), 1e-4..=1e4)?;
-        require(
+        require_within("the near plane in metres", self.near.into(), 1e-4..=1e4)?;
+        require_within(
             "the far plane in metres",
             self.far.into(),
             f64::from(self.near) * 1.01..=f64::INFINITY,
@@ -141,10 +141,10 @@ mod tests {
     #[test]
     fn depth_runs_between_the_planes_either_way() {
         let camera = Camera::at(DVec3::ZERO).with_planes(0.5, 100.0);
-        for (reversed, ends) in [(false, [0.0, 1.0]), (true, [1.0, 0.0])] {
+        for (order, ends) in [(DepthOrder::Forward, [0.0, 1.0]), (DepthOrder::Reversed, [1.0, 0.0])]
+        {
             for (metres, expected) in [0.5, 100.0].into_iter().zip(ends) {
-                let depth =
-                    camera.clip_from_eye(1.0, reversed).project_point3(Vec3::NEG_Z * metres).z;
+                let depth = camera.clip_from_eye(1.0, order).project_point3(Vec3::NEG_Z * metres).z;
                 assert!((depth - expected).abs() < 1e-6);
             }
         }

@@ -1,5 +1,6 @@
 //! Reads a picture back, for screenshots and tests.
 
+use crate::gpu::catch;
 use orogen::{Error, Result};
 use wgpu::TextureFormat::{Bgra8Unorm, Rgba8Unorm};
 
@@ -20,12 +21,13 @@ pub fn capture(
     }
     let row_bytes = texture.width() * 4;
     let stride = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-    let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+    let descriptor = wgpu::BufferDescriptor {
         label: Some("capture"),
         size: u64::from(stride) * u64::from(texture.height()),
         usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
         mapped_at_creation: false,
-    });
+    };
+    let buffer = catch(device, || device.create_buffer(&descriptor))?;
     let mut encoder = device.create_command_encoder(&Default::default());
     let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
     encoder.copy_texture_to_buffer(

@@ -1,7 +1,6 @@
 //! The time and the weather.
 
-use crate::require;
-use orogen::Result;
+use orogen::{Result, internal::require_within};
 
 /// What the sky is doing. Each place takes it as its climate allows: rain falls as snow in frost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -46,15 +45,15 @@ pub struct Conditions {
     pub season: f32,
     /// Default: clear.
     pub weather: Weather,
-    /// Seconds on a clock that moves waves, clouds, leaves and rain.
-    pub time: f64,
+    /// A clock that moves waves, clouds, leaves and rain: add each frame's time to it.
+    pub seconds: f64,
     /// A lamp at the camera, for caves and nights.
     pub headlamp: bool,
 }
 
 impl Default for Conditions {
     fn default() -> Self {
-        Self { hour: 15.5, season: 0.25, weather: Weather::Clear, time: 0.0, headlamp: false }
+        Self { hour: 15.5, season: 0.25, weather: Weather::Clear, seconds: 0.0, headlamp: false }
     }
 }
 
@@ -77,10 +76,10 @@ impl Conditions {
         Self { weather, ..self }
     }
 
-    /// Sets [`Conditions::time`].
+    /// Sets [`Conditions::seconds`].
     #[must_use]
-    pub fn with_time(self, time: f64) -> Self {
-        Self { time, ..self }
+    pub fn with_seconds(self, seconds: f64) -> Self {
+        Self { seconds, ..self }
     }
 
     /// Sets [`Conditions::headlamp`].
@@ -90,8 +89,8 @@ impl Conditions {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        require("the hour", self.hour.into(), 0.0..=24.0)?;
-        require("the season", self.season.into(), 0.0..=1.0)?;
-        require("the time in seconds", self.time, -1e12..=1e12)
+        require_within("the hour", self.hour.into(), 0.0..=24.0)?;
+        require_within("the season", self.season.into(), 0.0..=1.0)?;
+        require_within("the time in seconds", self.seconds, -1e12..=1e12)
     }
 }

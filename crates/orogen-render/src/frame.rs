@@ -98,7 +98,7 @@ impl Frame {
         last_time: Option<f64>,
     ) -> Self {
         let Scene { camera, conditions, .. } = scene;
-        let (eye, time) = (camera.position, conditions.time);
+        let (eye, time) = (camera.position, conditions.seconds);
         let half_height = (camera.field_of_view / 2.0).tan();
         let sun = sun(conditions);
         let is = |weather: Weather| f32::from(conditions.weather == weather);

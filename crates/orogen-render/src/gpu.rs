@@ -1,20 +1,12 @@
 //! Short ways to ask wgpu for buffers, textures and passes.
 
-use encase::{ShaderType, internal::WriteInto};
-use orogen::{Error, Result};
+pub(crate) use orogen::internal::{catch, encode};
 use wgpu::{TextureFormat, TextureUsages, TextureView};
 
 pub(crate) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 /// For light and other numbers that do not fit 0 to 1.
 pub(crate) const HALF: TextureFormat = TextureFormat::Rgba16Float;
 pub(crate) const BYTES: TextureFormat = TextureFormat::Rgba8Unorm;
-
-/// A struct in the layout of its WGSL twin.
-pub(crate) fn encode<T: ShaderType + WriteInto>(value: &T) -> Vec<u8> {
-    let mut buffer = encase::StorageBuffer::new(Vec::new());
-    buffer.write(value).expect("a vector grows to fit");
-    buffer.into_inner()
-}
 
 /// A buffer of zeros that the queue can write to.
 pub(crate) fn buffer(
@@ -95,14 +87,4 @@ pub(crate) fn begin<'e>(
         depth_stencil_attachment: depth,
         ..Default::default()
     })
-}
-
-/// Turns a refusal into a value: a caller's formats and sizes must not reach the device's handler.
-pub(crate) fn catch<T>(device: &wgpu::Device, create: impl FnOnce() -> T) -> Result<T> {
-    use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
-    let scopes = [Internal, Validation, OutOfMemory].map(|filter| device.push_error_scope(filter));
-    let created = create();
-    let errors: Vec<_> =
-        scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
-    errors.first().map_or(Ok(created), |error| Err(Error::Gpu(error.to_string())))
 }

@@ -16,7 +16,7 @@
 //! let mut encoder = device.create_command_encoder(&Default::default());
 //! terrain.update(&mut encoder, &[renderer.quality().observer(&scene)], 1.0 / 60.0)?;
 //! renderer.prepare(&mut encoder, &terrain, &scene)?;
-//! renderer.render(&mut encoder, &target.create_view(&Default::default()));
+//! renderer.render(&mut encoder, &target.create_view(&Default::default()))?;
 //! queue.submit([encoder.finish()]);
 //! # Ok(()) }
 //! ```
@@ -51,15 +51,4 @@ pub use program::wgsl;
 pub use quality::Quality;
 pub use renderer::Renderer;
 pub use scene::{DebugView, Scene};
-pub use target::Target;
-
-/// Refuses a number that is outside `range`, or not a number.
-fn require(what: &str, value: f64, range: std::ops::RangeInclusive<f64>) -> orogen::Result<()> {
-    let (low, high) = (range.start(), range.end());
-    match range.contains(&value) {
-        true => Ok(()),
-        false => {
-            Err(orogen::Error::Invalid(format!("{what} must be from {low} to {high}, not {value}")))
-        }
-    }
-}
+pub use target::{DepthOrder, Target};

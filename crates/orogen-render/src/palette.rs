@@ -55,7 +55,7 @@ impl Palette {
         };
         let woods = |biome: &Biome| {
             let index = PlantKind::Tree(biome.tree?).index();
-            Some(Woods { species: index as u32, cover: biome.plant_density * species[index].1 })
+            Some(Woods { species: index as u32, cover: biome.tree_density * species[index].1 })
         };
         Self {
             materials: std::array::from_fn(|i| materials.get(i).map(finish).unwrap_or_default()),

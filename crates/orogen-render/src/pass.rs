@@ -1,7 +1,7 @@
 //! The picture, drawn inside the caller's render pass, and the passes that come before it.
 
 use crate::{
-    Conditions, DebugView, Quality, Scene, Target, Weather,
+    Conditions, DebugView, DepthOrder, Quality, Scene, Target, Weather,
     bake::{bake, is_anisotropic},
     canvases::{Halves, Tables},
     flora::Flora,
@@ -186,7 +186,7 @@ impl PassRenderer {
         }
 
         let mut frame =
-            Frame::new(world, scene, &self.quality, size, before.map(|before| before.time));
+            Frame::new(world, scene, &self.quality, size, before.map(|before| before.seconds));
         let cascades = cascades(&scene.camera, frame.key, &self.quality);
         frame.set_cascades(&cascades);
         frame.anisotropic = self.is_anisotropic.into();
@@ -236,7 +236,7 @@ impl PassRenderer {
             plants: 0,
         };
         let camera = Optics {
-            clip_from_eye: scene.camera.clip_from_eye(scene.aspect(), self.target.reversed_depth),
+            clip_from_eye: scene.camera.clip_from_eye(scene.aspect(), self.target.depth_order),
             viewer: Vec4::W,
             smallest: 0.0,
             mesh_distance: 20.0 + quality.plant_distance / 8.0,
@@ -282,8 +282,10 @@ impl PassRenderer {
             }
         }
 
-        let clip_from_eye =
-            scene.camera.with_planes(DEPTH_NEAR, f32::INFINITY).clip_from_eye(scene.aspect(), true);
+        let clip_from_eye = scene
+            .camera
+            .with_planes(DEPTH_NEAR, f32::INFINITY)
+            .clip_from_eye(scene.aspect(), DepthOrder::Reversed);
         if let (Some(lens), Some(occlusion)) = (&mut lenses.depths, &pipelines.occlusion) {
             lens.aim(encoder, &subject, Optics { clip_from_eye, smallest: 0.1, ..camera })?;
             lens.draw(
@@ -367,7 +369,7 @@ fn colliding(terrain: &Terrain, scene: &Scene) -> Vec<u32> {
     let first =
         (scene.camera.position / terrain.world().chunk_metres()).floor().as_ivec3() - side / 2;
     let mut rows = vec![0; COLLIDING_SIDE.pow(2)];
-    for at in terrain.collision().meshes().map(|(chunk, _)| chunk.at - first) {
+    for at in terrain.collision().meshes().map(|(chunk, _)| chunk.at() - first) {
         if at.clamp(IVec3::ZERO, IVec3::splat(side - 1)) == at {
             rows[(at.y + side * at.z) as usize] |= 1 << at.x;
         }

@@ -93,7 +93,8 @@ fn depth_solids(program: &Program, cull_mode: Option<Face>, slope_scale: f32) ->
 
 impl Pipelines {
     pub fn new(program: &Program, target: Target, quality: Quality) -> Self {
-        let mut solid = Output::color(target.color).with_depth(target.depth, target.reversed_depth);
+        let is_reversed = target.depth_order == crate::DepthOrder::Reversed;
+        let mut solid = Output::color(target.color).with_depth(target.depth, is_reversed);
         solid.multisample.count = target.samples;
         let mut behind = solid.clone();
         behind.depth.iter_mut().for_each(|depth| depth.depth_write_enabled = Some(false));

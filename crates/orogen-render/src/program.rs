@@ -1,6 +1,6 @@
 //! The renderer's one WGSL module, and pipelines that find their resources by its names for them.
 
-use crate::{Quality, Target, bake, flora, frame};
+use crate::{DepthOrder, Quality, Target, bake, flora, frame};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use orogen::{Error, PlantKind, Plants, Result, View};
 use std::collections::HashMap;
@@ -23,7 +23,7 @@ pub fn wgsl(target: Target, quality: Quality) -> String {
         ("TONE_MAP", target.tone_map.to_string()),
         ("ENCODE_SRGB", (!is_linear).to_string()),
         ("SAMPLES", format!("{}u", target.samples)),
-        ("FAR_DEPTH", format!("{:?}", f32::from(!target.reversed_depth))),
+        ("FAR_DEPTH", format!("{:?}", f32::from(target.depth_order == DepthOrder::Forward))),
         ("DEPTH_NEAR", format!("{:?}", frame::DEPTH_NEAR)),
         ("TILE_SIZES", frame::TILE_SIZES.to_string()),
         ("TILE_RATIO", format!("{:?}", frame::TILE_RATIO)),

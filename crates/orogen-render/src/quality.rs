@@ -1,7 +1,7 @@
 //! What a picture may cost.
 
-use crate::{Scene, require};
-use orogen::{Observer, Plants, Result};
+use crate::Scene;
+use orogen::{Observer, Plants, Result, internal::require_within};
 
 /// What a picture may cost. Start from a preset, and change what you like.
 ///
@@ -94,6 +94,72 @@ impl Quality {
         ("ultra", Self::ULTRA),
     ];
 
+    /// Sets [`Quality::render_scale`].
+    #[must_use]
+    pub fn with_render_scale(self, render_scale: f32) -> Self {
+        Self { render_scale, ..self }
+    }
+
+    /// Sets [`Quality::antialias`].
+    #[must_use]
+    pub fn with_antialias(self, antialias: bool) -> Self {
+        Self { antialias, ..self }
+    }
+
+    /// Sets [`Quality::voxel_pixels`].
+    #[must_use]
+    pub fn with_voxel_pixels(self, voxel_pixels: f64) -> Self {
+        Self { voxel_pixels, ..self }
+    }
+
+    /// Sets [`Quality::view_distance`].
+    #[must_use]
+    pub fn with_view_distance(self, view_distance: f64) -> Self {
+        Self { view_distance, ..self }
+    }
+
+    /// Sets [`Quality::fine_shading`].
+    #[must_use]
+    pub fn with_fine_shading(self, fine_shading: bool) -> Self {
+        Self { fine_shading, ..self }
+    }
+
+    /// Sets [`Quality::shadow_cascades`].
+    #[must_use]
+    pub fn with_shadow_cascades(self, shadow_cascades: u32) -> Self {
+        Self { shadow_cascades, ..self }
+    }
+
+    /// Sets [`Quality::shadow_size`].
+    #[must_use]
+    pub fn with_shadow_size(self, shadow_size: u32) -> Self {
+        Self { shadow_size, ..self }
+    }
+
+    /// Sets [`Quality::ambient_occlusion`].
+    #[must_use]
+    pub fn with_ambient_occlusion(self, ambient_occlusion: bool) -> Self {
+        Self { ambient_occlusion, ..self }
+    }
+
+    /// Sets [`Quality::reflections`].
+    #[must_use]
+    pub fn with_reflections(self, reflections: bool) -> Self {
+        Self { reflections, ..self }
+    }
+
+    /// Sets [`Quality::cloud_steps`].
+    #[must_use]
+    pub fn with_cloud_steps(self, cloud_steps: u32) -> Self {
+        Self { cloud_steps, ..self }
+    }
+
+    /// Sets [`Quality::plant_distance`].
+    #[must_use]
+    pub fn with_plant_distance(self, plant_distance: f32) -> Self {
+        Self { plant_distance, ..self }
+    }
+
     /// The observer to stream the terrain for, so that `scene` has this quality.
     pub fn observer(&self, scene: &Scene) -> Observer {
         Observer::at(scene.camera.position)
@@ -102,7 +168,12 @@ impl Quality {
             .with_view_distance(self.view_distance)
     }
 
-    /// Whether the two need the same shaders and textures.
+    /// Whether a [`Renderer`](crate::Renderer) can change between the two with nothing to compile.
+    pub fn shares_shaders_with(&self, other: &Self) -> bool {
+        self.is_built_like(other) && self.antialias == other.antialias
+    }
+
+    /// Whether the two need the same shaders and textures for the same target.
     pub(crate) fn is_built_like(&self, other: &Self) -> bool {
         let build = |q: &Self| {
             let switches = [q.fine_shading, q.ambient_occlusion, q.reflections, q.cloud_steps > 0];
@@ -112,12 +183,13 @@ impl Quality {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        require("the render scale", self.render_scale.into(), 0.1..=2.0)?;
-        require("the view distance in metres", self.view_distance, 1.0..=1e10)?;
-        require("the number of shadow cascades", self.shadow_cascades.into(), 0.0..=4.0)?;
-        require("the size of a shadow map", self.shadow_size.into(), 256.0..=4096.0)?;
-        require("the number of cloud steps", self.cloud_steps.into(), 0.0..=128.0)?;
-        require(
+        require_within("the render scale", self.render_scale.into(), 0.1..=2.0)?;
+        require_within("the pixels of a voxel", self.voxel_pixels, 0.5..=1e4)?;
+        require_within("the view distance in metres", self.view_distance, 1.0..=1e10)?;
+        require_within("the number of shadow cascades", self.shadow_cascades.into(), 0.0..=4.0)?;
+        require_within("the size of a shadow map", self.shadow_size.into(), 256.0..=4096.0)?;
+        require_within("the number of cloud steps", self.cloud_steps.into(), 0.0..=128.0)?;
+        require_within(
             "the plant distance in metres",
             self.plant_distance.into(),
             0.0..=Plants::MAX_DISTANCE.into(),

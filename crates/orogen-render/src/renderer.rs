@@ -5,7 +5,7 @@ use crate::{
     gpu::{DEPTH, begin, canvas, catch, cleared, texture},
     program::{Draw, Resources},
 };
-use orogen::{Result, Terrain};
+use orogen::{Error, Result, Terrain};
 use wgpu::TextureView;
 
 /// Draws whole frames into a texture, with anti-aliasing and a render scale.
@@ -111,11 +111,16 @@ impl Renderer {
         Ok(())
     }
 
-    /// Draws what was last prepared over all of `target`, which has the scene's size.
-    pub fn render(&self, encoder: &mut wgpu::CommandEncoder, target: &TextureView) {
+    /// Draws what was last prepared over all of `target`.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if nothing is prepared, or if `target` is not an attachment with one sample,
+    /// the scene's size and the renderer's format. Nothing is recorded then.
+    pub fn render(&self, encoder: &mut wgpu::CommandEncoder, target: &TextureView) -> Result<()> {
         let Some(Attachments { sizes, depth, multisampled, unscaled }) = &self.attachments else {
-            return;
+            return Err(Error::Invalid("no scene has been prepared".into()));
         };
+        check_target(target.texture(), self.inner.target.color, sizes[0])?;
         let resolved = unscaled.as_ref().unwrap_or(target);
         let mut color = cleared(multisampled.as_ref().unwrap_or(resolved));
         if multisampled.is_some() {
@@ -126,7 +131,30 @@ impl Renderer {
             let scaler = if sizes[1] > sizes[0] { &self.shrink } else { &self.stretch };
             scaler.fill(encoder, target, 0, &[&Resources::picture(picture), &self.inner.resources]);
         }
+        Ok(())
     }
+}
+
+/// A view does not tell its level or its format, so this allows any that the texture could give.
+fn check_target(
+    texture: &wgpu::Texture,
+    format: wgpu::TextureFormat,
+    size: [u32; 2],
+) -> Result<()> {
+    let whole = [texture.width(), texture.height()];
+    let has_size = |level: u32| whole.map(|side| (side >> level).max(1)) == size;
+    let message = if !(0..texture.mip_level_count()).any(has_size) {
+        format!("the target is {whole:?} pixels, and the scene that was prepared is {size:?}")
+    } else if texture.format().remove_srgb_suffix() != format.remove_srgb_suffix() {
+        format!("the target is {:?}, and the renderer was made for {format:?}", texture.format())
+    } else if texture.sample_count() != 1
+        || !texture.usage().contains(wgpu::TextureUsages::RENDER_ATTACHMENT)
+    {
+        "the target must have one sample and the usage RENDER_ATTACHMENT".into()
+    } else {
+        return Ok(());
+    };
+    Err(Error::Invalid(message))
 }
 
 impl std::fmt::Debug for Renderer {

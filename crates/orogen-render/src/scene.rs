@@ -1,7 +1,7 @@
 //! What one frame shows.
 
-use crate::{Camera, Conditions, require};
-use orogen::{Edit, Result};
+use crate::{Camera, Conditions};
+use orogen::{Edit, Result, internal::require_within};
 
 /// A picture of the engine's workings, in place of the ground's materials.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -100,8 +100,8 @@ impl Scene {
 
     pub(crate) fn check(&self, device: &wgpu::Device) -> Result<()> {
         let sides = 1.0..=f64::from(device.limits().max_texture_dimension_2d);
-        require("the picture's width", self.size[0].into(), sides.clone())?;
-        require("the picture's height", self.size[1].into(), sides)?;
+        require_within("the picture's width", self.size[0].into(), sides.clone())?;
+        require_within("the picture's height", self.size[1].into(), sides)?;
         self.camera.check()?;
         self.conditions.check()
     }

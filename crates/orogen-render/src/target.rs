@@ -1,15 +1,25 @@
 //! The render pass that the picture is drawn in.
 
+/// Which way a depth buffer runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum DepthOrder {
+    /// Near is 1 and far is 0, which a long view needs to be precise.
+    #[default]
+    Reversed,
+    /// Near is 0 and far is 1.
+    Forward,
+}
+
 /// The attachments of the render pass that a [`PassRenderer`](crate::PassRenderer) draws in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Target {
     /// The one colour attachment.
     pub color: wgpu::TextureFormat,
     /// The depth attachment.
     pub depth: wgpu::TextureFormat,
-    /// Whether near is 1 and far is 0, which a long view needs to be precise. Default: true.
-    pub reversed_depth: bool,
+    /// Which way its values run. Default: reversed.
+    pub depth_order: DepthOrder,
     /// Samples a pixel. Default: 1.
     pub samples: u32,
     /// Whether to tone-map. Turn it off to get linear light in a float target. Default: true.
@@ -19,13 +29,13 @@ pub struct Target {
 impl Target {
     /// A pass with one sample a pixel and reversed depth.
     pub fn new(color: wgpu::TextureFormat, depth: wgpu::TextureFormat) -> Self {
-        Self { color, depth, reversed_depth: true, samples: 1, tone_map: true }
+        Self { color, depth, depth_order: DepthOrder::Reversed, samples: 1, tone_map: true }
     }
 
-    /// Sets [`Target::reversed_depth`].
+    /// Sets [`Target::depth_order`].
     #[must_use]
-    pub fn with_reversed_depth(self, reversed_depth: bool) -> Self {
-        Self { reversed_depth, ..self }
+    pub fn with_depth_order(self, depth_order: DepthOrder) -> Self {
+        Self { depth_order, ..self }
     }
 
     /// Sets [`Target::samples`].

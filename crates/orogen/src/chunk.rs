@@ -1,6 +1,7 @@
 //! Chunks and their places in the octree.
 
 use glam::{DVec3, I64Vec3, IVec3};
+use std::cmp::Ordering;
 
 /// The coarsest level. Its samples are still far apart from overflowing an i32 at the world's rim.
 pub(crate) const MAX_LEVEL: u8 = 20;
@@ -8,15 +9,14 @@ pub(crate) const MAX_LEVEL: u8 = 20;
 /// Samples that a grid has beyond its cells on each side.
 pub(crate) const APRON: i64 = 2;
 
-/// Names a chunk: a cube of [`World::chunk`] cells a side, each 2^`level` voxels wide.
+/// Names a chunk: a cube of [`World::chunk`] cells a side.
 ///
 /// [`World::chunk`]: crate::World::chunk
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ChunkId {
-    /// Its place among the chunks of its level; the chunk at zero starts at the origin.
-    pub at: IVec3,
-    /// 0 is full detail.
-    pub level: u8,
+    pub(crate) at: IVec3,
+    /// A cell is 2^`level` voxels wide.
+    pub(crate) level: u8,
 }
 
 /// Streaming looks up thousands of chunks in a frame, so one is hashed as a single word.
@@ -27,7 +27,25 @@ impl std::hash::Hash for ChunkId {
     }
 }
 
+/// An order that is the same in every run.
+impl Ord for ChunkId {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.level, self.at.to_array()).cmp(&(other.level, other.at.to_array()))
+    }
+}
+
+impl PartialOrd for ChunkId {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 impl ChunkId {
+    /// Its place among the chunks of its size. The chunk at zero starts at the origin.
+    pub fn at(self) -> IVec3 {
+        self.at
+    }
+
     pub(crate) fn new(at: IVec3, level: u8) -> Self {
         Self { at, level }
     }
@@ -80,11 +98,6 @@ impl ChunkId {
     /// Its lowest corner, in voxels.
     pub(crate) fn origin(self, cells: u32) -> IVec3 {
         (self.at * cells as i32) << self.level
-    }
-
-    /// A total order, to break ties the same way in every run.
-    pub(crate) fn rank(self) -> (u8, [i32; 3]) {
-        (self.level, self.at.to_array())
     }
 }
 

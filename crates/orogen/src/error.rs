@@ -1,6 +1,9 @@
 //! Everything that can go wrong.
 
-use std::path::{Path, PathBuf};
+use std::{
+    ops::RangeInclusive,
+    path::{Path, PathBuf},
+};
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -11,6 +14,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// A file could not be read or written.
     #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
     Io {
         /// The file.
         path: PathBuf,
@@ -19,6 +23,7 @@ pub enum Error {
     },
     /// A mistake in a recipe, a world's WGSL or another file that a user wrote.
     #[error("{file}{}: {message}", line.map(|line| format!(":{line}")).unwrap_or_default())]
+    #[non_exhaustive]
     Source {
         /// The file's path, or the name that the text was given under.
         file: String,
@@ -27,19 +32,25 @@ pub enum Error {
         /// The cause.
         message: String,
     },
-    /// A save is newer, damaged or foreign, or could not be written. The file is as it was.
-    #[error("{}: {cause}", path.display())]
+    /// A save could not be opened or written. The file is as it was.
+    #[error("{}: {message}", path.display())]
+    #[non_exhaustive]
     Save {
         /// The file.
         path: PathBuf,
-        /// What is wrong.
-        cause: String,
+        /// What kind of thing is wrong.
+        fault: SaveFault,
+        /// The cause.
+        message: String,
     },
-    /// Another program has the save open for writing.
-    #[error("{}: another program has this save open for writing; close that first", path.display())]
-    SaveInUse {
-        /// The file.
-        path: PathBuf,
+    /// An edit was refused, and so none of its list was applied.
+    #[error("edit {}: {message}", index + 1)]
+    #[non_exhaustive]
+    Edit {
+        /// Its place among them, counted from 0.
+        index: usize,
+        /// The cause.
+        message: String,
     },
     /// An argument that is not finite, out of range or past a limit. Nothing was changed.
     #[error("{0}")]
@@ -57,14 +68,36 @@ pub enum Error {
     /// The device is gone. The world and its edits are not: go on with a new device.
     #[error("the graphics device was lost")]
     DeviceLost,
+    /// A command encoder that was passed in was dropped, or has not been submitted in time.
+    #[error("a command encoder that the terrain engine recorded into was not submitted")]
+    NotSubmitted,
     /// Meshes that cannot be done without do not fit the memory budget.
     #[error("the meshes need at least {needed} bytes of GPU memory, and the budget is {budget}")]
+    #[non_exhaustive]
     OutOfMemory {
         /// The least that would have let this step go on, in bytes.
         needed: u64,
         /// The budget, or the device's limit where that is lower, in bytes.
         budget: u64,
     },
+}
+
+/// What is wrong with a save.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SaveFault {
+    /// Another program has it open for writing, or has written to it meanwhile.
+    InUse,
+    /// It needs a later release.
+    TooNew,
+    /// The file is of another kind.
+    NotASave,
+    /// It is cut short or changed.
+    Damaged,
+    /// Its world cannot be made here, as when that needs a cargo feature which is off.
+    World,
+    /// The disk is full or has failed, or the file may not be opened.
+    Storage,
 }
 
 impl Error {
@@ -75,6 +108,15 @@ impl Error {
     /// A mistake in `file` as a whole.
     pub(crate) fn in_file(file: impl std::fmt::Display, message: impl Into<String>) -> Self {
         Self::Source { file: file.to_string(), line: None, message: message.into() }
+    }
+}
+
+/// Refuses a number that is outside `range`, or not a number.
+pub fn require_within(what: &str, value: f64, range: RangeInclusive<f64>) -> Result<()> {
+    let (low, high) = (range.start(), range.end());
+    match range.contains(&value) {
+        true => Ok(()),
+        false => Err(Error::Invalid(format!("{what} must be from {low} to {high}, not {value}"))),
     }
 }
 

@@ -56,7 +56,7 @@ pub use contour::PassTimes;
 #[doc(hidden)]
 pub use contour::Rig;
 pub use edit::{Edit, History, Op, Plane, Shape};
-pub use error::{Error, Result};
+pub use error::{Error, Result, SaveFault};
 pub use export::{Export, Exporter, Voxels};
 pub use gpu::Gpu;
 pub use mesh::Mesh;
@@ -68,12 +68,23 @@ pub use probe::{
 #[cfg(feature = "saves")]
 pub use save::{Place, Save, Saved};
 pub use terrain::{Observer, Settings, Stats, Terrain, View, Work};
-pub use world::{Biome, Material, Param, Seed, Stratum, Style, Texture, Tree, World};
+pub use world::{Biome, Material, Param, Seed, Stratum, Style, Texture, Tree, Unpacked, World};
 pub use {glam, wgpu};
 
+/// What this project's other crates share with the engine. No stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::{
+        error::require_within,
+        gpu::{catch, encode},
+        world::{MAX_BIOMES, MAX_MATERIALS},
+    };
+}
+
 impl World {
-    /// The name and the whole WGSL of each module that the engine runs for this world, for tools
-    /// that check or profile shaders. The modules change from release to release.
+    /// The name and the whole WGSL of each module that the engine runs for this world, for this
+    /// project's tools. No stable interface.
+    #[doc(hidden)]
     pub fn composed_shaders(&self) -> Vec<(&'static str, String)> {
         let sources = [
             ("meshing", contour::source(self)),

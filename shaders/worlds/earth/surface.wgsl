@@ -127,7 +127,7 @@ fn surface(p: Point, normal: vec3f, c: Column) -> Surface {
     ground.color = saturate(ground.color);
     ground.sky = select(ease(params.caves.crust, 1.0, depth), 0.6 + 0.4 * ease(8.0, 0.0, depth), on_island) * (1.0 - 0.7 * ease(10.0, 150.0, c.rift));
     ground.wetness = max(min(habitat.y, 0.99), ease(1.0, 0.0, top - datum()));
-    ground.temperature = temperature;
+    ground.mean_temperature = temperature;
     ground.biome = biomes.first;
     return ground;
 }

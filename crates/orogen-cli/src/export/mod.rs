@@ -56,7 +56,9 @@ pub fn run(args: Args) -> Result<()> {
     }
     export.check(&loaded.world)?;
     let output = Output::new(&args.output)?;
-    let mut exporter = Exporter::new(&Gpu::new()?, &loaded.world, loaded.history.edits())?;
+    let gpu = Gpu::new()?;
+    let mut exporter =
+        Exporter::new(&gpu.device, &gpu.queue, &loaded.world, loaded.history.edits())?;
     let bar = progress_bar("chunks");
     let mesh = exporter.mesh_with_progress(&export, |done, all| {
         bar.set_length(all);

@@ -77,7 +77,9 @@ pub fn run(
         .map(|index| U64Vec2::new(index % counts.x, index / counts.x));
     let files = mine.map(|at| (at, sibling(path, &format!("_{}_{}", at.x, at.y), &extension)));
     let (kept, missing): (Vec<_>, Vec<_>) = files.partition(|(_, file)| file.exists());
-    let mut exporter = Exporter::new(&Gpu::new()?, &loaded.world, loaded.history.edits())?;
+    let gpu = Gpu::new()?;
+    let mut exporter =
+        Exporter::new(&gpu.device, &gpu.queue, &loaded.world, loaded.history.edits())?;
     let bar = progress_bar("tiles");
     bar.set_length(missing.len() as u64);
     for (at, file) in &missing {

@@ -91,7 +91,9 @@ pub fn run(args: Args) -> Result<()> {
 impl Args {
     fn survey<A: Answer>(&self, probe: &mut Probe, frame: &Frame) -> Result<Vec<A>> {
         let places = frame.offsets().map(|offset| self.at.0 + offset);
-        let query = |at: DVec2| Query::ground(at.x, at.y).spacing(frame.pixel).season(self.season);
+        let query = |at: DVec2| {
+            Query::ground(at.x, at.y).with_spacing(frame.pixel).with_season(self.season)
+        };
         Ok(probe.ask(&places.map(query).collect::<Vec<_>>())?)
     }
 

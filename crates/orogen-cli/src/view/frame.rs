@@ -123,7 +123,7 @@ impl Viewer {
             return Ok(());
         };
         let size = [frame.texture.width(), frame.texture.height()];
-        self.conditions.time += f64::from(seconds);
+        self.conditions.seconds += f64::from(seconds);
         let step = seconds.min(if has_paused { 1.0 / self.governor.target } else { LONGEST_STEP });
         let controls = self.input.take_controls();
         self.move_player(&controls, step);
@@ -264,7 +264,7 @@ impl Viewer {
         stage.lap(encoder);
         stage.renderer.prepare(encoder, &stage.terrain, scene)?;
         stage.lap(encoder);
-        stage.renderer.render(encoder, target);
+        stage.renderer.render(encoder, target)?;
         stage.lap(encoder);
         self.overlay.draw(&self.screen, encoder, target, wgpu::LoadOp::Load);
         stage.lap(encoder);

@@ -3,7 +3,7 @@
 use super::{job::Job, stage::Stage};
 use crate::output::{Output, extension_among};
 use anyhow::{Context, Result};
-use orogen::{Error, History, Place, Save, World};
+use orogen::{Error, History, Place, Save, SaveFault, World};
 use std::{
     cmp::Reverse,
     path::{Path, PathBuf},
@@ -160,7 +160,7 @@ impl Keeper {
             self.file.iter_mut().for_each(|file| file.is_draft = false);
             return Ok(());
         }
-        if let Err(in_use @ Error::SaveInUse { .. }) = Save::open(path) {
+        if let Err(in_use @ Error::Save { fault: SaveFault::InUse, .. }) = Save::open(path) {
             return Err(in_use.into());
         }
         let (world, history) = (&stage.world, stage.terrain.history());

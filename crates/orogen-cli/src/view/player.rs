@@ -35,12 +35,13 @@ impl Player {
 
     pub fn place(&self) -> Place {
         let Camera { position, yaw, pitch, .. } = self.camera;
-        Place { position, yaw: yaw.to_degrees().into(), pitch: pitch.to_degrees().into() }
+        Place::new(position, yaw.to_degrees().into(), pitch.to_degrees().into())
     }
 
     /// The flags that give this view again.
     pub fn flags(&self) -> String {
-        let Place { position: DVec3 { x, y, z }, yaw, pitch } = self.place();
+        let Place { position: DVec3 { x, y, z }, yaw_degrees: yaw, pitch_degrees: pitch, .. } =
+            self.place();
         format!("--at {x:.1},{y:.1},{z:.1} --look {yaw:.1},{pitch:.1}")
     }
 
@@ -62,7 +63,8 @@ impl Player {
 
     pub fn go_to(&mut self, place: Place) {
         self.teleport(place.position);
-        self.camera = self.camera.with_look(radians(place.yaw), radians(place.pitch));
+        self.camera =
+            self.camera.with_look(radians(place.yaw_degrees), radians(place.pitch_degrees));
     }
 
     pub fn notice_new_ground(&mut self) {

@@ -27,7 +27,7 @@ pub fn take(
         view_formats: &[],
     });
     let mut encoder = device.create_command_encoder(&Default::default());
-    renderer.render(&mut encoder, &target.create_view(&Default::default()));
+    renderer.render(&mut encoder, &target.create_view(&Default::default()))?;
     queue.submit([encoder.finish()]);
     let pixels = capture(device, queue, &target)?;
     Ok(Job::start(move || {

@@ -267,7 +267,7 @@ impl Sheet {
         let query = |index: usize| {
             let cell = DVec2::new((index % self.pixels) as f64, (index / self.pixels) as f64);
             let at = (self.centre + (cell + 0.5) * pixel - self.span / 2.0).clamp(-range, range);
-            Query::ground(at.x, at.y).spacing(pixel).season(0.25)
+            Query::ground(at.x, at.y).with_spacing(pixel).with_season(0.25)
         };
         let band = first * self.pixels..(first + BAND).min(self.pixels) * self.pixels;
         let samples: Vec<Sample> = probe.ask(&band.map(query).collect::<Vec<_>>())?;

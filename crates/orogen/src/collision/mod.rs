@@ -28,6 +28,19 @@ pub enum CollisionEvent {
 
 /// The full-detail ground that has been read back. Clones share their meshes, so one can be sent
 /// to a physics thread every frame. After an edit, the old ground stands until the new arrives.
+///
+/// ```
+/// use orogen::{Gpu, Observer, Settings, Terrain, World, glam::DVec3};
+/// let (gpu, floor) = (Gpu::new()?, World::from_wgsl("fn density(p: vec3f) -> f32 { return 0.5 - p.y; }")?);
+/// let mut terrain = Terrain::new(&gpu.device, &gpu.queue, &floor, Settings::default())?;
+/// let eye = DVec3::Y * 2.5;
+/// terrain.settle(&[Observer::collision_only(eye)])?;
+/// # #[cfg(feature = "parry")] {
+/// let hit = terrain.collision().raycast(eye, DVec3::NEG_Y, 10.0).hit();
+/// assert!(hit.is_some_and(|hit| (hit.distance - 2.0).abs() < 0.01));
+/// # }
+/// # Ok::<(), orogen::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Collision {
     voxel: f64,

@@ -2,6 +2,7 @@
 //! is as precise far from the origin as near it.
 
 use super::{Collision, OVERHANG, Surface};
+use crate::World;
 use glam::{DVec3, IVec3, Vec3};
 use parry3d::{
     math::Pose,
@@ -9,8 +10,9 @@ use parry3d::{
     shape::{Ball, TriMesh},
 };
 
-/// The result of a cast.
+/// The result of a cast. Casts need the feature `parry`.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
 pub enum Cast {
     /// It met the ground.
     Hit(Hit),
@@ -36,7 +38,7 @@ pub struct Hit {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Matter {
     /// No ground: air, or water.
-    Air,
+    Empty,
     /// Ground.
     Solid,
     /// The ground there has not arrived.
@@ -127,7 +129,8 @@ impl Collision {
     ) -> Cast {
         let to = from + direction * length;
         let chunks = self.chunks_reaching(from.min(to) - radius, from.max(to) + radius);
-        if chunks.count() > 27 + 8 * self.chunks.len() as u64 {
+        let is_beyond = from.abs().max_element() > f64::from(World::RANGE_VOXELS) * self.voxel;
+        if is_beyond || chunks.count() > 27 + 8 * self.chunks.len() as u64 {
             return Cast::Unknown;
         }
         let mut entered: Vec<(f64, IVec3)> = chunks
@@ -211,6 +214,6 @@ impl Collision {
                 self.sweep(point, 0.0, direction, aim.distance(point) + self.voxel, true).hit();
             hit.map_or(ground.solid, |hit| hit.normal.dot(direction) > 0.0)
         };
-        if (0..RAYS).filter(says_solid).count() > RAYS / 2 { Matter::Solid } else { Matter::Air }
+        if (0..RAYS).filter(says_solid).count() > RAYS / 2 { Matter::Solid } else { Matter::Empty }
     }
 }

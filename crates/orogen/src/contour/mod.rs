@@ -94,8 +94,8 @@ impl Pending {
     }
 
     /// Blocks unless it has arrived.
-    pub fn report(self, device: &wgpu::Device) -> Result<Report> {
-        self.readback.wait(device, |bytes| {
+    pub fn report(self) -> Result<Report> {
+        self.readback.read(|bytes| {
             let (outcomes, stamps) = bytes.split_at(self.jobs * size_of::<Outcome>());
             Report {
                 outcomes: bytemuck::pod_collect_to_vec(outcomes),

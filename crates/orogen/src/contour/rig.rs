@@ -69,7 +69,7 @@ impl Rig {
         self.gpu.queue.submit([encoder.finish()]);
         let mut work = Work::default();
         for batch in pending {
-            work.add(&batch.report(&self.gpu.device)?);
+            work.add(&batch.report()?);
         }
         if work.retries > 0 {
             Err(Error::Invalid("a batch's meshes pass 128 MiB".into()))
@@ -88,7 +88,7 @@ impl Rig {
             &[(&self.mesher.resources["densities"], 0..bytes)],
         );
         self.gpu.queue.submit([encoder.finish()]);
-        readback.wait(&self.gpu.device, bytemuck::pod_collect_to_vec)
+        readback.read(bytemuck::pod_collect_to_vec)
     }
 
     /// Meshes the last batch again from its densities alone: signs, topology, vertices and normals.
@@ -118,7 +118,7 @@ impl Rig {
         let readback =
             Readback::new(device, &mut encoder, &[(&mesher.resources["outcomes"], 0..bytes)]);
         queue.submit([encoder.finish()]);
-        let outcomes: Vec<super::Outcome> = readback.wait(device, bytemuck::pod_collect_to_vec)?;
+        let outcomes: Vec<super::Outcome> = readback.read(bytemuck::pod_collect_to_vec)?;
         Ok(Work {
             triangles: outcomes.iter().map(|outcome| 2 * u64::from(outcome.quads)).sum(),
             ..Work::default()

@@ -5,39 +5,21 @@ use std::time::Duration;
 
 /// GPU time spent in each pass.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct PassTimes {
-    /// Filling the column cache.
-    pub columns: Duration,
-    /// Macro rejection.
-    pub rejection: Duration,
-    /// Sampling the world and applying edits.
-    pub density: Duration,
-    /// Dual contouring, seams included.
-    pub contour: Duration,
-    /// Material assignment.
-    pub materials: Duration,
-}
+pub struct PassTimes([Duration; Stage::ALL.len()]);
 
 impl PassTimes {
-    /// Each pass's name and time, in the order in which they run.
-    pub fn each(&self) -> impl Iterator<Item = (&'static str, Duration)> + use<> {
-        let Self { columns, rejection, density, contour, materials } = *self;
-        let names = ["columns", "rejection", "density", "contour", "materials"];
-        names.into_iter().zip([columns, rejection, density, contour, materials])
+    /// Each pass's name and time, in the order in which they run. Later releases may have other passes.
+    pub fn iter(&self) -> impl Iterator<Item = (&'static str, Duration)> + use<> {
+        ["columns", "rejection", "density", "contour", "materials"].into_iter().zip(self.0)
     }
 
     /// The sum.
     pub fn total(&self) -> Duration {
-        self.each().map(|(_, time)| time).sum()
+        self.0.iter().sum()
     }
 
     pub(crate) fn add(&mut self, other: Self) {
-        self.columns += other.columns;
-        self.rejection += other.rejection;
-        self.density += other.density;
-        self.contour += other.contour;
-        self.materials += other.materials;
+        self.0.iter_mut().zip(other.0).for_each(|(sum, time)| *sum += time);
     }
 }
 
@@ -105,11 +87,7 @@ pub(super) fn times(resolved: &[u8], nanoseconds_per_tick: f32) -> Option<PassTi
         Duration::from_nanos((ticks as f64 * f64::from(nanoseconds_per_tick)) as u64)
     };
     // Edits run in passes of their own, between those of density and contouring.
-    stamps[2..].iter().all(|&stamp| stamp != 0).then(|| PassTimes {
-        columns: if stamps[0] == 0 { Duration::ZERO } else { between(0, 1) },
-        rejection: between(2, 3),
-        density: between(4, 6),
-        contour: between(6, 7),
-        materials: between(8, 9),
-    })
+    let columns = if stamps[0] == 0 { Duration::ZERO } else { between(0, 1) };
+    let times = [columns, between(2, 3), between(4, 6), between(6, 7), between(8, 9)];
+    stamps[2..].iter().all(|&stamp| stamp != 0).then_some(PassTimes(times))
 }

@@ -6,6 +6,16 @@ use std::sync::atomic::{AtomicU64, Ordering};
 static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
 
 /// A world's edits, grouped in steps. Undone steps stay until a new one takes their place.
+///
+/// ```
+/// use orogen::{Edit, History, Shape, glam::DVec3};
+/// let dab = [Edit::dig(Shape::Sphere { radius: 2.0 }, DVec3::ZERO)];
+/// let mut history = History::default();
+/// history.push(&dab);
+/// history.continue_stroke(&dab);
+/// assert!(history.undo() && history.edits().is_empty());
+/// assert!(history.redo() && history.edits().len() == 2);
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct History {
     edits: Vec<Edit>,
@@ -39,7 +49,7 @@ impl History {
     }
 
     /// Adds to the last step in effect, as a stroke of a brush does.
-    pub fn extend(&mut self, edits: &[Edit]) {
+    pub fn continue_stroke(&mut self, edits: &[Edit]) {
         self.add(edits, self.done == 0);
     }
 

@@ -36,15 +36,18 @@ impl Stamp {
         [self.samples(level).grids(cells), self.samples(level + 1).grids(cells / 2)]
     }
 
-    /// Checks them all. An error names the edit, where there are several.
+    /// Checks them all.
     pub fn all(edits: &[Edit], world: &World) -> Result<Vec<Self>> {
-        let stamp = |(index, edit): (usize, &Edit)| match Self::new(edit, world) {
-            Err(error) if edits.len() > 1 => {
-                Err(Error::Invalid(format!("edit {}: {error}", index + 1)))
-            }
-            result => result,
+        Self::all_from(0, edits, world)
+    }
+
+    /// Checks those from index `first` on.
+    pub fn all_from(first: usize, edits: &[Edit], world: &World) -> Result<Vec<Self>> {
+        let stamp = |(index, edit): (usize, &Edit)| {
+            Self::new(edit, world)
+                .map_err(|error| Error::Edit { index, message: error.to_string() })
         };
-        edits.iter().enumerate().map(stamp).collect()
+        edits.iter().enumerate().skip(first).map(stamp).collect()
     }
 }
 

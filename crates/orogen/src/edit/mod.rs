@@ -81,8 +81,7 @@ pub struct Plane {
 /// assert_eq!(Edit::list_from_json(json)?, [edit]);
 /// # Ok::<(), orogen::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(try_from = "wire::Wire", into = "wire::Wire")]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Edit {
     /// What it does.

@@ -1,8 +1,9 @@
-//! An edit as it is written: one flat record, the same for JSON and for binary formats.
+//! An edit as it is written: one flat record, with no field that it does not need.
 
 use super::{Edit, Op, Plane, Shape};
 use crate::{Error, Result, error::suggest, text::Text};
 use glam::{DQuat, DVec3};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use std::path::Path;
 
 /// The largest list of edits in one file.
@@ -16,21 +17,54 @@ const OPS: [(&str, Op); 5] = [
     ("flatten", Op::Flatten),
 ];
 
-#[derive(serde::Serialize, serde::Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an edit")]
-pub(super) struct Wire {
+struct Wire {
     op: String,
     shape: String,
     at: DVec3,
+    #[serde(skip_serializing_if = "Option::is_none")]
     radius: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     size: Option<DVec3>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     height: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     rotation: Option<DQuat>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     blend: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     material: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     structure: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     strength: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     target: Option<Plane>,
+}
+
+/// A binary format gets the JSON as a string. Fields known only by their order could never be added to.
+impl Serialize for Edit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let wire = Wire::from(self.clone());
+        match serializer.is_human_readable() {
+            true => wire.serialize(serializer),
+            false => {
+                serde_json::to_string(&wire).map_err(ser::Error::custom)?.serialize(serializer)
+            }
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Edit {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let wire: Wire = match deserializer.is_human_readable() {
+            true => Wire::deserialize(deserializer)?,
+            false => serde_json::from_str(&String::deserialize(deserializer)?)
+                .map_err(de::Error::custom)?,
+        };
+        wire.try_into().map_err(de::Error::custom)
+    }
 }
 
 impl From<Edit> for Wire {

@@ -1,149 +1,30 @@
 //! A box of the ground as one mesh.
 
+mod request;
+mod seen;
 mod voxels;
 mod weld;
 
+pub use request::Export;
 pub use voxels::Voxels;
 
 use crate::{
-    ChunkId, Edit, Error, Gpu, History, Mesh, Observer, Result, Settings, Terrain, Work, World,
+    ChunkId, Edit, Error, Mesh, Result, Work, World,
     chunk::Span,
-    contour::{Job, MAX_BATCH_EDITS, MAX_JOBS, Mesher, Options},
+    contour::{Job, MAX_BATCH_EDITS, Mesher, Options},
     edit::{EditIndex, Stamp},
     gpu::Readback,
     mesh::PackedMesh,
     pool::{Extent, Pool, UNIT_BYTES},
 };
-use glam::{DVec3, I64Vec3, Vec3Swizzles};
+use glam::Vec3Swizzles;
 use std::collections::VecDeque;
 use weld::Welder;
 
-/// A box of the ground to mesh, and how. An [`Exporter`] does it.
-///
-/// ```
-/// use orogen::{Export, Exporter, Gpu, World, glam::DVec3};
-/// let ball = World::from_wgsl("fn density(p: vec3f) -> f32 { return 10.0 - length(p); }")?;
-/// let mut exporter = Exporter::new(&Gpu::new()?, &ball, &[])?;
-/// let mesh = exporter.mesh(&Export::new(DVec3::splat(-12.0), DVec3::splat(12.0)))?;
-/// assert_eq!(mesh.triangles.len(), 2 * mesh.positions.len() - 4);
-/// # Ok::<(), orogen::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Export {
-    /// The box's lowest corner, in metres. Boxes that share a side share the vertices along it.
-    pub min: DVec3,
-    /// Its highest corner.
-    pub max: DVec3,
-    /// Caps the ground where the box cuts it, giving a solid.
-    pub closed: bool,
-    /// Subtracted from every position.
-    pub origin: DVec3,
-    /// Takes the levels of detail and seams that this observer would see, not full detail.
-    pub seen_by: Option<Observer>,
-    /// Whether to skip what the world's bounds rule out. The mesh is the same either way.
-    pub reject: bool,
-    /// The most chunks meshed at a time: 1 to 64. The mesh is the same for all.
-    pub batch: usize,
-    /// The most GPU memory for meshes on their way to the host, in bytes.
-    pub memory_budget: u64,
-}
-
-impl Export {
-    /// The most cells in a box at full detail: 2048³.
-    pub const MAX_CELLS: u64 = 1 << 33;
-    /// The most triangles in a mesh.
-    pub const MAX_TRIANGLES: usize = 100_000_000;
-
-    /// The open surface in a box, at full detail.
-    pub fn new(min: DVec3, max: DVec3) -> Self {
-        let memory_budget = Settings::default().memory_budget;
-        Self {
-            min,
-            max,
-            closed: false,
-            origin: DVec3::ZERO,
-            seen_by: None,
-            reject: true,
-            batch: MAX_JOBS,
-            memory_budget,
-        }
-    }
-
-    /// Sets [`Export::closed`].
-    #[must_use]
-    pub fn with_closed(self, closed: bool) -> Self {
-        Self { closed, ..self }
-    }
-
-    /// Sets [`Export::origin`].
-    #[must_use]
-    pub fn with_origin(self, origin: DVec3) -> Self {
-        Self { origin, ..self }
-    }
-
-    /// Sets [`Export::seen_by`].
-    #[must_use]
-    pub fn with_seen_by(self, observer: Observer) -> Self {
-        Self { seen_by: Some(observer), ..self }
-    }
-
-    /// Sets [`Export::reject`].
-    #[must_use]
-    pub fn with_reject(self, reject: bool) -> Self {
-        Self { reject, ..self }
-    }
-
-    /// The error that meshing this box of `world` would start with, if any. It needs no GPU.
-    pub fn check(&self, world: &World) -> Result<()> {
-        let Self { min, max, .. } = *self;
-        world.require_in_range("the box's corner", min)?;
-        world.require_in_range("the box's corner", max)?;
-        world.require_in_range("the origin", self.origin)?;
-        // A thin box still costs whole chunks.
-        let cells = self.chunks(world).count().saturating_mul(u64::from(world.chunk()).pow(3));
-        let message = match self.seen_by {
-            _ if !min.cmplt(max).all() => {
-                format!("the box's min {min} must be below its max {max} on every axis")
-            }
-            _ if !(1..=MAX_JOBS).contains(&self.batch) => {
-                format!("a batch is 1 to {MAX_JOBS} chunks, not {}", self.batch)
-            }
-            Some(observer) => return observer.check(world),
-            None if cells <= Self::MAX_CELLS => return Ok(()),
-            None => format!(
-                "the box takes {cells} cells, and the limit is {} (2048³): use a smaller box, larger voxels, tiles or levels of detail",
-                Self::MAX_CELLS
-            ),
-        };
-        Err(Error::Invalid(message))
-    }
-
-    /// The samples at which the edges of the mesh's quads start.
-    fn samples(&self, world: &World) -> Span {
-        // A corner that is meant to be on a sample must not miss it by a rounding.
-        let [first, end] = [self.min, self.max].map(|at| {
-            (at / world.voxel() - world.style().sample_shift() - 1e-6).ceil().as_i64vec3()
-        });
-        match self.closed {
-            true => Span { first: first - 1, last: end },
-            false => Span { first, last: end - 1 },
-        }
-    }
-
-    fn chunks(&self, world: &World) -> Span {
-        let (samples, cells) = (self.samples(world), I64Vec3::splat(world.chunk().into()));
-        Span { first: samples.first.div_euclid(cells), last: samples.last.div_euclid(cells) }
-    }
-
-    fn cap(&self, world: &World) -> Option<Stamp> {
-        self.closed.then(|| Stamp::keep(self.min, self.max, world))
-    }
-}
-
 /// Meshes boxes of one world with its edits, blocking. Its GPU memory does not grow with the box.
 pub struct Exporter {
-    gpu: Gpu,
+    device: wgpu::Device,
+    queue: wgpu::Queue,
     world: World,
     edits: Vec<Edit>,
     index: EditIndex,
@@ -155,17 +36,37 @@ pub struct Exporter {
 
 impl Exporter {
     /// An exporter for `world` after `edits`.
-    pub fn new(gpu: &Gpu, world: &World, edits: &[Edit]) -> Result<Self> {
+    pub fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        world: &World,
+        edits: &[Edit],
+    ) -> Result<Self> {
         let options = Options { levels: false, reject: true, cache_columns: true };
         Ok(Self {
-            gpu: gpu.clone(),
+            device: device.clone(),
+            queue: queue.clone(),
             world: world.clone(),
             edits: edits.to_vec(),
             index: EditIndex::new(world, edits, None)?,
-            mesher: Mesher::new(&gpu.device, &gpu.queue, world, options, None)?,
+            mesher: Mesher::new(device, queue, world, options, None)?,
             pool: None,
             work: Work::default(),
         })
+    }
+
+    /// Goes on with other edits. Those that the two lists start with cost nothing again. On an
+    /// error, all stays as it was.
+    pub fn set_edits(&mut self, edits: &[Edit]) -> Result<()> {
+        let shared = self.edits.iter().zip(edits).take_while(|(old, new)| old == new).count();
+        let stamps = Stamp::all_from(shared, edits, &self.world)?;
+        while self.index.len() > shared {
+            self.index.pop();
+        }
+        stamps.into_iter().for_each(|stamp| self.index.push(stamp));
+        self.edits.truncate(shared);
+        self.edits.extend_from_slice(&edits[shared..]);
+        Ok(())
     }
 
     /// What the GPU did for the last mesh.
@@ -196,8 +97,8 @@ impl Exporter {
         self.index.set_cap(export.cap(&self.world));
         self.mesher.set_reject(export.reject);
         let kept = self.pool.take().filter(|(_, budget)| *budget == export.memory_budget);
-        let mut pool = kept
-            .map_or_else(|| Pool::new(&self.gpu.device, export.memory_budget), |(pool, _)| pool);
+        let mut pool =
+            kept.map_or_else(|| Pool::new(&self.device, export.memory_budget), |(pool, _)| pool);
         let walls = export.closed.then_some((export.min, export.max));
         let mut welder =
             Welder::new(&self.world, export.origin, export.samples(&self.world), walls);
@@ -248,7 +149,7 @@ impl Exporter {
         room: &mut Room,
         welder: &mut Welder,
     ) -> Result<usize> {
-        let Gpu { device, queue, .. } = &self.gpu;
+        let (device, queue) = (&self.device, &self.queue);
         let planned = self.plan(chunks);
         let mut encoder = device.create_command_encoder(&Default::default());
         let Some(landing) = pool.landing(&mut encoder, room.wanted, room.least) else {
@@ -256,7 +157,7 @@ impl Exporter {
         };
         let pending = self.mesher.record(&mut encoder, pool, &planned, landing.units(), 0)?;
         queue.submit([encoder.finish()]);
-        let report = pending.report(device)?;
+        let report = pending.report()?;
         self.work.add(&report);
 
         let outcomes = &report.outcomes;
@@ -279,7 +180,7 @@ impl Exporter {
             let mut encoder = device.create_command_encoder(&Default::default());
             let readback = Readback::new(device, &mut encoder, &[(pool.buffer(), start..end)]);
             queue.submit([encoder.finish()]);
-            readback.wait(device, |bytes| {
+            readback.read(|bytes| {
                 for (job, extent) in planned.iter().zip(outcomes[..done].iter().map(Extent::of)) {
                     welder.add(
                         job.chunk,
@@ -289,57 +190,6 @@ impl Exporter {
             })?;
         }
         Ok(done)
-    }
-
-    fn seen(
-        &mut self,
-        export: &Export,
-        observer: Observer,
-        progress: &mut dyn FnMut(u64, u64),
-    ) -> Result<Mesh> {
-        let settings = Settings {
-            reject: export.reject,
-            memory_budget: export.memory_budget,
-            ..Settings::default()
-        };
-        let mut history = History::default();
-        history.push(&self.edits);
-        let Gpu { device, queue, .. } = &self.gpu;
-        let mut terrain = Terrain::assemble(
-            device,
-            queue,
-            &self.world,
-            settings,
-            history,
-            export.cap(&self.world),
-            None,
-        )?;
-        // The view must take in the whole box, or the mesh would end early.
-        let farthest = (export.min - observer.position)
-            .abs()
-            .max((export.max - observer.position).abs())
-            .length();
-        let observer = observer.with_view_distance(observer.view_distance.max(1.1 * farthest));
-        terrain.settle_with(&[observer.with_collision_radius(0.0)], |terrain| {
-            let stats = terrain.stats();
-            self.work = stats.work;
-            progress(stats.work.chunks, stats.work.chunks + stats.queued_chunks as u64);
-        })?;
-        let mut mesh = terrain.snapshot(observer.position, None)?;
-        if !export.closed {
-            let inside = |[a, b, c]: [DVec3; 3]| {
-                (a.max(b).max(c).cmpge(export.min) & a.min(b).min(c).cmple(export.max)).all()
-            };
-            let triangles =
-                mesh.corners().zip(&mesh.triangles).filter(|(corners, _)| inside(*corners));
-            mesh = mesh.part(&triangles.map(|(_, triangle)| *triangle).collect::<Vec<_>>());
-        }
-        let shift = mesh.origin - export.origin;
-        mesh.origin = export.origin;
-        for position in &mut mesh.positions {
-            *position = (glam::Vec3::from(*position).as_dvec3() + shift).as_vec3().into();
-        }
-        Ok(mesh)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reads a region back as one material for each voxel.
 
-use super::Exporter;
+use super::{Export, Exporter};
 use crate::{
     ChunkId, Error, Result,
     chunk::{Span, span},
@@ -23,7 +23,7 @@ pub struct Voxels {
 
 impl Voxels {
     /// The most voxels in one box: 1024³.
-    pub const MAX: u64 = 1 << 30;
+    pub const MAX_COUNT: u64 = 1 << 30;
 
     /// The index into [`World::materials`](crate::World::materials) of the voxel at `at`. `None` for
     /// air, and outside the box.
@@ -54,25 +54,33 @@ impl Exporter {
             self.world
                 .require_in_range("the box's corner", corner.as_dvec3() * self.world.voxel())?;
         }
-        if !(1..=Voxels::MAX).contains(&wanted.count()) {
+        if !(1..=Voxels::MAX_COUNT).contains(&wanted.count()) {
             return Err(Error::Invalid(format!(
                 "a box must hold 1 to {} voxels, not {size}",
-                Voxels::MAX
+                Voxels::MAX_COUNT
             )));
         }
-        let mut voxels = Voxels { min, size, bytes: vec![0; wanted.count() as usize] };
         let cells = self.world.chunk();
         let [first, last] =
             [wanted.first, wanted.last].map(|at| at.div_euclid(I64Vec3::splat(cells.into())));
+        // A thin box still costs whole chunks.
+        let sampled = Span { first, last }.count() * u64::from(cells).pow(3);
+        if sampled > Export::MAX_CELLS {
+            let limit = Export::MAX_CELLS;
+            return Err(Error::Invalid(format!(
+                "the box's chunks have {sampled} cells, and the limit is {limit}"
+            )));
+        }
+        let mut voxels = Voxels { min, size, bytes: vec![0; wanted.count() as usize] };
         let mut queue: VecDeque<ChunkId> =
             Span { first, last }.points().map(|at| ChunkId::new(at, 0)).collect();
         self.index.set_cap(None);
         while !queue.is_empty() {
             let jobs = self.plan(queue.iter().copied().take(MAX_JOBS));
-            let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+            let mut encoder = self.device.create_command_encoder(&Default::default());
             let readback = self.mesher.record_voxels(&mut encoder, &jobs)?;
-            self.gpu.queue.submit([encoder.finish()]);
-            readback.wait(&self.gpu.device, |bytes| {
+            self.queue.submit([encoder.finish()]);
+            readback.read(|bytes| {
                 for (job, bytes) in jobs
                     .iter()
                     .zip(bytes.chunks(cells.pow(3) as usize))

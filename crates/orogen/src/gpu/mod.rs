@@ -4,12 +4,18 @@ mod headless;
 #[cfg(test)]
 mod layout;
 mod program;
+mod receipt;
+mod resources;
 mod source;
 mod transfer;
 
 pub use headless::Gpu;
 #[cfg(test)]
 pub(crate) use layout::{assert_layout, wgsl_layout};
-pub(crate) use program::{Program, Resources};
+pub(crate) use program::Program;
+pub use program::catch;
+pub(crate) use receipt::Receipt;
+pub(crate) use resources::Resources;
 pub(crate) use source::Source;
-pub(crate) use transfer::{Readback, buffer, encode, filled_buffer, poll, upload};
+pub use transfer::encode;
+pub(crate) use transfer::{Readback, buffer, filled_buffer, poll, upload};

@@ -1,97 +1,12 @@
 //! Compute kernels that find their buffers by the names that the WGSL gives them.
 
-use super::{Source, buffer, filled_buffer};
+use super::{Resources, Source};
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 use std::sync::{
-    Arc, Mutex, OnceLock, PoisonError,
+    OnceLock,
     atomic::{AtomicUsize, Ordering},
 };
-
-/// What a texture was made from.
-type Origin = Arc<dyn Send + Sync>;
-
-/// The buffers that a program's kernels may bind, all in group 0.
-pub(crate) struct Resources {
-    device: wgpu::Device,
-    buffers: FxHashMap<&'static str, wgpu::Buffer>,
-    textures: FxHashMap<&'static str, (wgpu::TextureView, Origin)>,
-    groups: Mutex<FxHashMap<wgpu::ComputePipeline, wgpu::BindGroup>>,
-}
-
-impl Resources {
-    const USAGE: wgpu::BufferUsages = wgpu::BufferUsages::STORAGE
-        .union(wgpu::BufferUsages::UNIFORM)
-        .union(wgpu::BufferUsages::COPY_SRC)
-        .union(wgpu::BufferUsages::COPY_DST);
-
-    pub fn new(device: &wgpu::Device) -> Self {
-        Self {
-            device: device.clone(),
-            buffers: FxHashMap::default(),
-            textures: FxHashMap::default(),
-            groups: Mutex::default(),
-        }
-    }
-
-    pub fn set(&mut self, name: &'static str, buffer: &wgpu::Buffer) {
-        if self.buffers.insert(name, buffer.clone()).as_ref() != Some(buffer) {
-            self.groups = Mutex::default();
-        }
-    }
-
-    pub fn device(&self) -> &wgpu::Device {
-        &self.device
-    }
-
-    /// Makes sure of a texture made from `origin`. One that is there already is not made again.
-    pub fn provide_texture(
-        &mut self,
-        name: &'static str,
-        origin: Origin,
-        create: impl FnOnce() -> wgpu::TextureView,
-    ) {
-        if self.textures.get(name).is_none_or(|(_, old)| !Arc::ptr_eq(old, &origin)) {
-            self.textures.insert(name, (create(), origin));
-            self.groups = Mutex::default();
-        }
-    }
-
-    /// `other` must be on the same device.
-    pub fn share_textures(&mut self, other: &Self) {
-        self.textures = other.textures.clone();
-    }
-
-    /// Adds a buffer that holds `bytes`.
-    pub fn fill(&mut self, name: &'static str, bytes: &[u8]) -> Result<()> {
-        self.set(name, &filled_buffer(&self.device, name, bytes, Self::USAGE)?);
-        Ok(())
-    }
-
-    /// Makes sure of a buffer of at least `size` bytes. One that had to grow is all zeros.
-    pub fn reserve(&mut self, name: &'static str, size: u64) {
-        if self.buffers.get(name).is_none_or(|buffer| buffer.size() < size) {
-            self.set(name, &buffer(&self.device, name, size, Self::USAGE));
-        }
-    }
-
-    /// The size of all the buffers but `except`.
-    pub fn bytes(&self, except: &str) -> u64 {
-        self.buffers
-            .iter()
-            .filter(|(name, _)| **name != except)
-            .map(|(_, buffer)| buffer.size())
-            .sum()
-    }
-}
-
-impl std::ops::Index<&str> for Resources {
-    type Output = wgpu::Buffer;
-
-    fn index(&self, name: &str) -> &wgpu::Buffer {
-        self.buffers.get(name).unwrap_or_else(|| panic!("no buffer is named `{name}`"))
-    }
-}
 
 /// A WGSL module on a device. Each kernel is compiled when it is first used.
 pub(crate) struct Program {
@@ -104,7 +19,7 @@ pub(crate) struct Program {
 struct Kernel {
     /// The binding number and name of each buffer that it uses.
     bindings: Vec<(u32, String)>,
-    pipeline: OnceLock<Result<wgpu::ComputePipeline, String>>,
+    pipeline: OnceLock<Result<wgpu::ComputePipeline>>,
 }
 
 impl Program {
@@ -125,8 +40,7 @@ impl Program {
             label: Some("orogen"),
             source: wgpu::ShaderSource::Wgsl(source.text().into()),
         };
-        let module =
-            catch(device, || device.create_shader_module(descriptor)).map_err(Error::Gpu)?;
+        let module = catch(device, || device.create_shader_module(descriptor))?;
         Ok(Self { device: device.clone(), source, module, kernels })
     }
 
@@ -145,11 +59,10 @@ impl Program {
             cache: None,
         };
         let create = || catch(&self.device, || self.device.create_compute_pipeline(&descriptor));
-        self.kernels[name]
-            .pipeline
-            .get_or_init(create)
-            .as_ref()
-            .map_err(|why| Error::Gpu(why.clone()))
+        self.kernels[name].pipeline.get_or_init(create).as_ref().map_err(|error| match error {
+            Error::Gpu(why) => Error::Gpu(why.clone()),
+            other => Error::Gpu(other.to_string()),
+        })
     }
 
     pub fn compile_all(&self) -> Result<()> {
@@ -185,24 +98,8 @@ impl Program {
         resources: &Resources,
     ) -> Result<()> {
         let pipeline = self.compile(name)?;
-        let mut groups = resources.groups.lock().unwrap_or_else(PoisonError::into_inner);
-        let group = groups.entry(pipeline.clone()).or_insert_with(|| {
-            let entry = |(binding, name): &(u32, String)| wgpu::BindGroupEntry {
-                binding: *binding,
-                resource: resources.textures.get(name.as_str()).map_or_else(
-                    || resources[name].as_entire_binding(),
-                    |(view, _)| wgpu::BindingResource::TextureView(view),
-                ),
-            };
-            let entries: Vec<_> = self.kernels[name].bindings.iter().map(entry).collect();
-            self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-                label: Some(name),
-                layout: &pipeline.get_bind_group_layout(0),
-                entries: &entries,
-            })
-        });
         pass.set_pipeline(pipeline);
-        pass.set_bind_group(0, &*group, &[]);
+        pass.set_bind_group(0, &resources.group(pipeline, &self.kernels[name].bindings), &[]);
         Ok(())
     }
 
@@ -222,11 +119,12 @@ impl Program {
     }
 }
 
-/// Turns a refusal into a value: a user's WGSL must not reach the device's error handler.
-fn catch<T>(device: &wgpu::Device, create: impl FnOnce() -> T) -> Result<T, String> {
-    let internal = device.push_error_scope(wgpu::ErrorFilter::Internal);
-    let validation = device.push_error_scope(wgpu::ErrorFilter::Validation);
+/// Turns a refusal into a value: a caller's WGSL, formats and sizes must not reach the device's handler.
+pub fn catch<T>(device: &wgpu::Device, create: impl FnOnce() -> T) -> Result<T> {
+    use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+    let scopes = [Internal, Validation, OutOfMemory].map(|filter| device.push_error_scope(filter));
     let created = create();
-    let errors = [pollster::block_on(validation.pop()), pollster::block_on(internal.pop())];
-    errors.into_iter().flatten().next().map_or(Ok(created), |error| Err(error.to_string()))
+    let errors: Vec<_> =
+        scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+    errors.first().map_or(Ok(created), |error| Err(Error::Gpu(error.to_string())))
 }

@@ -1,14 +1,14 @@
 //! Bytes to the GPU and back, in the order of the caller's encoder.
 
+use super::Receipt;
 use crate::{Error, Result};
 use encase::{ShaderType, internal::WriteInto};
-use std::sync::{Arc, OnceLock};
 
 const STAGING: wgpu::BufferUsages =
     wgpu::BufferUsages::MAP_WRITE.union(wgpu::BufferUsages::COPY_SRC);
 
 /// A struct in the layout of its WGSL twin.
-pub(crate) fn encode<T: ShaderType + WriteInto + ?Sized>(value: &T) -> Vec<u8> {
+pub fn encode<T: ShaderType + WriteInto + ?Sized>(value: &T) -> Vec<u8> {
     let mut buffer = encase::StorageBuffer::new(Vec::new());
     buffer.write(value).expect("a vector grows to fit");
     buffer.into_inner()
@@ -74,8 +74,8 @@ pub(crate) fn poll(device: &wgpu::Device) -> Result<()> {
 pub(crate) struct Readback {
     buffer: wgpu::Buffer,
     size: usize,
-    /// Whether mapping succeeded, once that is known.
-    mapped: Arc<OnceLock<bool>>,
+    mapped: Receipt,
+    device: wgpu::Device,
 }
 
 impl Readback {
@@ -99,33 +99,21 @@ impl Readback {
             );
             offset += range.end - range.start;
         }
-        let mapped = Arc::new(OnceLock::new());
-        let outcome = mapped.clone();
-        encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., move |result| {
-            outcome.get_or_init(|| result.is_ok());
-        });
-        Self { buffer, size: size as usize, mapped }
+        let (mapped, sign) = Receipt::new();
+        encoder
+            .map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., |result| sign(result.is_ok()));
+        Self { buffer, size: size as usize, mapped, device: device.clone() }
     }
 
-    /// Whether [`Readback::read`] has its answer. Polling the device brings that about.
+    /// Whether [`Readback::read`] will not block. Polling the device brings that about.
     pub fn arrived(&self) -> bool {
-        self.mapped.get().is_some()
+        self.mapped.outcome().is_some()
     }
 
-    /// Lets `read` see the bytes, which must have arrived.
+    /// Lets `read` see the bytes. It blocks unless they have arrived.
     pub fn read<T>(self, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
-        let view =
-            (self.mapped.get() == Some(&true)).then(|| self.buffer.get_mapped_range(..).ok());
-        Ok(read(&view.flatten().ok_or(Error::DeviceLost)?[..self.size]))
-    }
-
-    /// Blocks until the bytes of a submitted encoder are here. Not for the frame path.
-    pub fn wait<T>(self, device: &wgpu::Device, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
-        // Another thread's poll may be the one that runs the callback, just after ours returns.
-        while !self.arrived() {
-            device.poll(wgpu::PollType::wait_indefinitely()).map_err(|_| Error::DeviceLost)?;
-            std::thread::yield_now();
-        }
-        self.read(read)
+        self.mapped.wait(&self.device)?;
+        let view = self.buffer.get_mapped_range(..).map_err(|_| Error::DeviceLost)?;
+        Ok(read(&view[..self.size]))
     }
 }

@@ -25,8 +25,8 @@ struct PlantRow {
     size: f32,
     reach: f32,
     seed: u32,
-    traits: u32,
-    ground: u32,
+    orogen_traits: u32,
+    orogen_ground: u32,
 }
 
 /// What a [`Plant`] is.
@@ -44,7 +44,7 @@ pub enum PlantKind {
 }
 
 impl PlantKind {
-    /// Every kind, in the order of the numbers that WGSL's `plant_kind` gives.
+    /// Every kind, in the order of the numbers that WGSL's `plant_kind` gives. New ones go at the end.
     pub const ALL: &[Self] = &[
         Self::Tree(Tree::Broadleaf),
         Self::Tree(Tree::Conifer),
@@ -110,7 +110,8 @@ impl Plants {
     /// The largest `distance` of [`Plants::prepare`], in metres.
     pub const MAX_DISTANCE: f32 = 2000.0;
 
-    /// WGSL that declares `Plant`, `PlantList` and the functions that read them. It has no bindings.
+    /// WGSL that declares `Plant`, `PlantList` and the functions that read them. It has no bindings,
+    /// and all its names, now and later, start with `plant` in some letter case.
     pub fn wgsl() -> &'static str {
         orogen_shaders::PLANT.text
     }
@@ -191,12 +192,12 @@ impl Plants {
         let readback =
             Readback::new(&self.device, &mut encoder, &[(self.buffer(), 0..self.buffer().size())]);
         queue.submit([encoder.finish()]);
-        let mut plants: Vec<Plant> = readback.wait(&self.device, |bytes| {
+        let mut plants: Vec<Plant> = readback.read(|bytes| {
             let count: u32 = bytemuck::pod_read_unaligned(&bytes[..4]);
             let rows = bytes[HEADER_BYTES as usize..].chunks_exact(PLANT_BYTES as usize);
             let plant = |row: PlantRow| Plant {
                 position: self.origin + row.position.as_dvec3(),
-                kind: PlantKind::ALL[row.traits as usize & 255],
+                kind: PlantKind::ALL[row.orogen_traits as usize & 255],
                 size: row.size,
                 seed: row.seed,
             };
@@ -220,7 +221,7 @@ mod tests {
 
     #[test]
     fn a_plant_matches_its_wgsl_twin() {
-        assert_layout!(source(), "Plant", pod PlantRow { position, size, reach, seed, traits, ground });
+        assert_layout!(source(), "Plant", pod PlantRow { position, size, reach, seed, orogen_traits, orogen_ground });
         for list in ["PlantList", "NewPlants"] {
             assert_eq!(
                 wgsl_layout(&source(), list).0,

@@ -49,7 +49,7 @@ pub(super) fn slack(distance: f32) -> f32 {
 
 impl Flora {
     fn of(biome: &Biome) -> Self {
-        let trees = if biome.tree.is_some() { biome.plant_density } else { 0.0 };
+        let trees = if biome.tree.is_some() { biome.tree_density } else { 0.0 };
         Self {
             densities: Vec3::new(trees, biome.shrub_density, biome.rock_density),
             tree: biome.tree.map_or(0, |tree| PlantKind::Tree(tree).index() as u32),

@@ -11,8 +11,10 @@ pub trait Answer: Decode {}
 
 /// Not exported, which keeps [`Answer`] to this crate's types.
 pub trait Decode: Sized {
+    #[doc(hidden)]
     const PLAN: Plan;
 
+    #[doc(hidden)]
     fn decode(bytes: &[u8], query: &Query, world: &World) -> Self;
 }
 
@@ -89,8 +91,7 @@ impl Decode for BiomeWeights {
 }
 
 /// The climate of a place. A world with none of its own is mild everywhere.
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Climate {
     /// -1 the deep ocean, 0 the shore, 1 far inland.
@@ -111,6 +112,33 @@ pub struct Climate {
     pub snowline: f32,
     /// Metres above the sea.
     pub altitude: f32,
+}
+
+impl Climate {
+    fn from_words(words: [f32; 9]) -> Self {
+        let [
+            continentalness,
+            erosion,
+            peaks,
+            temperature,
+            mean_temperature,
+            humidity,
+            weirdness,
+            snowline,
+            altitude,
+        ] = words;
+        Self {
+            continentalness,
+            erosion,
+            peaks,
+            temperature,
+            mean_temperature,
+            humidity,
+            weirdness,
+            snowline,
+            altitude,
+        }
+    }
 }
 
 /// All that a world says of one place.
@@ -153,7 +181,8 @@ pub(super) struct Reply {
     density: f32,
     color: [f32; 3],
     material: u32,
-    climate: Climate,
+    /// The members of `Climate`, in order.
+    climate: [f32; 9],
     biome: u32,
     landmark: u32,
     sky: f32,
@@ -201,7 +230,7 @@ impl Decode for Sample {
             wetness: reply.wetness,
             biome: index(reply.biome, world.biomes().len()),
             landmark: index(reply.landmark, world.landmarks().len()),
-            climate: reply.climate,
+            climate: Climate::from_words(reply.climate),
         }
     }
 }
@@ -209,16 +238,16 @@ impl Decode for Sample {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::gpu::assert_layout;
+    use crate::gpu::{assert_layout, wgsl_layout};
 
     #[test]
     fn rows_match_their_wgsl_twins() {
         let source = crate::probe::source(&World::default());
         assert_layout!(source, "Query", pod QueryRow { voxel, kind, offset, spacing, season });
-        assert_layout!(source, "Climate", pod Climate {
-            continentalness, erosion, peaks, temperature, mean_temperature, humidity, weirdness,
-            snowline, altitude,
-        });
+        let offsets = Climate::from_words(std::array::from_fn(|word| 4.0 * word as f32));
+        let members = wgsl_layout(&source, "Climate").0.into_iter();
+        let members: Vec<_> = members.map(|(name, offset)| format!("{name}: {offset}.0")).collect();
+        assert_eq!(format!("{offsets:?}"), format!("Climate {{ {} }}", members.join(", ")));
         assert_layout!(source, "Reply", pod Reply {
             normal, density, color, material, climate, biome, landmark, sky, wetness, ground, land,
         });

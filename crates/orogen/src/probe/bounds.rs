@@ -99,8 +99,7 @@ impl Probe {
                 let mut encoder = self.device.create_command_encoder(&Default::default());
                 let readback = self.record(&mut encoder, boxes, &PLAN)?;
                 self.queue.submit([encoder.finish()]);
-                let trials: Vec<Trial> =
-                    readback.wait(&self.device, bytemuck::pod_collect_to_vec)?;
+                let trials: Vec<Trial> = readback.read(bytemuck::pod_collect_to_vec)?;
                 for (rows, trials) in boxes.chunks(COLUMNS).zip(trials.chunks(COLUMNS)) {
                     let [low, high] = trials[0].promised;
                     report.boxes += 1;

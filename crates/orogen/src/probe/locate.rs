@@ -7,21 +7,14 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 /// Samples across a ring. A ring twice as far out has twice the spacing, so a search costs the
 /// logarithm of its distance, and is right to about a hundredth of it.
 const SIDE: i32 = 128;
-const PEAK: &str = "peak";
+pub(crate) const PEAK: &str = "peak";
 
 impl Probe {
     /// How far [`Probe::locate`] searches, in voxels.
     pub const LOCATE_VOXELS: f64 = (1 << 21) as f64;
 
-    /// What [`Probe::locate`] can find in this world: `peak`, its landmarks and its biomes.
-    pub fn locatable(&self) -> Vec<&str> {
-        let landmarks = self.world.landmarks().iter().map(String::as_str);
-        let biomes = self.world.biomes().iter().map(|biome| biome.name.as_str());
-        [PEAK].into_iter().chain(landmarks).chain(biomes).collect()
-    }
-
     /// The nearest place of a kind to `from` (x and z), on the ground, or `None` if there is none
-    /// within reach. `what` is one of [`Probe::locatable`]. It blocks.
+    /// within reach. `what` is one of [`World::locatable`](crate::World::locatable). It blocks.
     ///
     /// The search thins out with distance, so it can miss a place that is less than a hundredth as
     /// wide as it is far. A biome counts only where it holds all round the spot.
@@ -37,7 +30,7 @@ impl Probe {
         } else if name == PEAK {
             self.nearest_peak(from)
         } else {
-            let hint = suggest(&name, self.locatable());
+            let hint = suggest(&name, self.world.locatable());
             Err(Error::Invalid(format!("there is no `{what}` to find in this world{hint}")))
         }
     }

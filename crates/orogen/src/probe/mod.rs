@@ -11,6 +11,7 @@ mod start;
 
 pub use answer::{Answer, BiomeWeights, Climate, Density, Height, Sample};
 pub use bounds::{BoundsReport, Breach};
+pub(crate) use locate::PEAK;
 pub use query::Query;
 pub use start::Viewpoint;
 
@@ -20,7 +21,7 @@ use crate::{
 };
 use answer::Plan;
 use query::QueryRow;
-use std::marker::PhantomData;
+use std::{marker::PhantomData, sync::Arc};
 
 /// Keeps buffers to tens of megabytes, and a blocking call's submits short.
 const BATCH: usize = 36 << 10;
@@ -43,7 +44,7 @@ pub struct Probe {
     device: wgpu::Device,
     queue: wgpu::Queue,
     world: World,
-    program: Program,
+    program: Arc<Program>,
     resources: Resources,
 }
 
@@ -52,7 +53,7 @@ impl Probe {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, world: &World) -> Result<Self> {
         let mut resources = Resources::new(device);
         world.bind(queue, &mut resources)?;
-        let program = Program::new(device, source(world))?;
+        let program = Arc::new(Program::new(device, source(world))?);
         Ok(Self {
             device: device.clone(),
             queue: queue.clone(),
@@ -67,25 +68,40 @@ impl Probe {
         &self.world
     }
 
-    /// Turns to another world. If only numbers differ, nothing is compiled.
+    /// Turns to another world. If only numbers differ, nothing is compiled. On an error, all stays as it was.
     pub fn set_world(&mut self, world: &World) -> Result<()> {
         let source = source(world);
-        if source.text() != self.program.source().text() {
-            self.program = Program::new(&self.device, source)?;
-            self.resources = Resources::new(&self.device);
-        }
-        self.world = world.clone();
-        world.bind(&self.queue, &mut self.resources)
+        let program = match source == *self.program.source() {
+            true => self.program.clone(),
+            false => Arc::new(Program::new(&self.device, source)?),
+        };
+        let mut resources = Resources::new(&self.device);
+        resources.share_textures(&self.resources);
+        world.bind(&self.queue, &mut resources)?;
+        (self.world, self.program, self.resources) = (world.clone(), program, resources);
+        Ok(())
     }
 
     /// Compiles what answers of type `A` need, so that no frame has to wait for it.
-    pub fn prepare<A: Answer>(&self) -> Result<()> {
-        let mut kernels = ["probe_columns", "probe_heights"].iter().chain(A::PLAN.kernels);
-        kernels.try_for_each(|kernel| self.program.compile(kernel).map(drop))
+    pub fn compile<A: Answer>(&self) -> Result<()> {
+        let kernels = ["probe_columns", "probe_heights"].iter().chain(A::PLAN.kernels);
+        self.program.compile_each(kernels.copied())
     }
 
     /// Records the work for `queries` into `encoder`, and does not block. The answers arrive after
     /// the encoder has been submitted and the device polled.
+    ///
+    /// ```
+    /// use orogen::{Gpu, Height, Probe, Query, World};
+    /// let (gpu, world) = (Gpu::new()?, World::preset("plains")?);
+    /// let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
+    /// let mut encoder = gpu.device.create_command_encoder(&Default::default());
+    /// let pending = probe.request::<Height>(&mut encoder, &[Query::ground(0.0, 0.0)])?;
+    /// gpu.queue.submit([encoder.finish()]);
+    /// // A game goes on with its frames until `pending.is_ready()`.
+    /// assert!(pending.wait()?[0].0.is_some());
+    /// # Ok::<(), orogen::Error>(())
+    /// ```
     pub fn request<A: Answer>(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
@@ -109,7 +125,7 @@ impl Probe {
             let mut encoder = self.device.create_command_encoder(&Default::default());
             let pending = self.request(&mut encoder, batch)?;
             self.queue.submit([encoder.finish()]);
-            answers.extend(pending.wait(&self.device)?);
+            answers.extend(pending.wait()?);
         }
         Ok(answers)
     }
@@ -176,12 +192,15 @@ impl<A: Answer> Pending<A> {
         self.batches.iter().all(Readback::arrived)
     }
 
-    /// An answer for each query, in order. The encoder must have been submitted.
-    pub fn wait(self, device: &wgpu::Device) -> Result<Vec<A>> {
+    /// An answer for each query, in order. It blocks unless they are ready.
+    ///
+    /// # Errors
+    /// [`Error::NotSubmitted`](crate::Error::NotSubmitted) if the encoder has not been submitted.
+    pub fn wait(self) -> Result<Vec<A>> {
         let stride = (A::PLAN.stride)(&self.world);
         let mut answers = Vec::with_capacity(self.queries.len());
         for (batch, queries) in self.batches.into_iter().zip(self.queries.chunks(BATCH)) {
-            batch.wait(device, |bytes| {
+            batch.read(|bytes| {
                 answers.extend(queries.iter().enumerate().map(|(i, query)| {
                     A::decode(&bytes[i * stride..][..stride], query, &self.world)
                 }));

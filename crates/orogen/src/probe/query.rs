@@ -51,14 +51,14 @@ impl Query {
 
     /// In a season: 0 spring, 0.25 summer, 0.5 autumn, 0.75 winter. Spring has the yearly mean.
     #[must_use]
-    pub fn season(self, season: f64) -> Self {
+    pub fn with_season(self, season: f64) -> Self {
         Self { season, ..self }
     }
 
     /// Of the world as it is meshed with samples `metres` apart, which leaves finer detail out.
     /// Give a map's pixel size here. Without it, a query sees full detail.
     #[must_use]
-    pub fn spacing(self, metres: f64) -> Self {
+    pub fn with_spacing(self, metres: f64) -> Self {
         Self { spacing: metres, ..self }
     }
 

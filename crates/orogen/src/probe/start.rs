@@ -38,6 +38,7 @@ impl Probe {
     ///
     /// In a world with no open ground at all, it is a point above the origin.
     pub fn start(&mut self) -> Result<Viewpoint> {
+        self.compile::<Sample>()?;
         let finalists = self.finalists()?;
         let voxel = self.world.voxel();
         let distance = |step: usize| 4.0 * voxel * 1.48f64.powi(step as i32);
@@ -128,7 +129,7 @@ impl Probe {
     /// Scales each score by how far its place stands over the smoothed ground: views are from rises.
     fn favour_heights(&mut self, ranked: &mut [(f64, DVec3)]) -> Result<()> {
         let voxel = self.world.voxel();
-        let smooth = |(_, at): &(f64, DVec3)| Query::ground(at.x, at.z).spacing(700.0 * voxel);
+        let smooth = |(_, at): &(f64, DVec3)| Query::ground(at.x, at.z).with_spacing(700.0 * voxel);
         let heights: Vec<Height> = self.ask(&ranked.iter().map(smooth).collect::<Vec<_>>())?;
         for ((score, place), Height(around)) in ranked.iter_mut().zip(heights) {
             let rise = (place.y - around.unwrap_or(place.y)) / (25.0 * voxel);
@@ -146,7 +147,7 @@ impl Probe {
             return 0.0;
         }
         let biome = sample.biome.map(|index| &self.world.biomes()[index]);
-        let clearing = 1.0 / (1.0 + 25.0 * biome.map_or(0.0, |biome| biome.plant_density));
+        let clearing = 1.0 / (1.0 + 25.0 * biome.map_or(0.0, |biome| biome.tree_density));
         let mild = 1.0 / (1.0 + ((sample.climate.mean_temperature - 10.0) / 7.5).powi(4));
         let green = 0.5 + sample.climate.humidity.min(0.45);
         let near_mountains = 1.0 / (1.0 + (sample.climate.erosion + 0.25).powi(2));

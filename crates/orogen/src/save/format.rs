@@ -1,8 +1,8 @@
 //! The tables of a save, and the SQL that reads and writes them. `docs/saves.md` describes them.
 
-use super::{Place, Saved};
-use crate::{Edit, Error, History, Result, World, text::Text, world::fnv1a};
-use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, params};
+use super::{Place, Saved, fault::Fault};
+use crate::{Edit, Error, History, Result, SaveFault, World, text::Text, world::fnv1a};
+use rusqlite::{Connection, OpenFlags, OptionalExtension, params};
 use std::{
     path::{Path, PathBuf},
     time::Duration,
@@ -55,51 +55,8 @@ impl Change {
     }
 }
 
-/// Why a save could not be used, before its path is added.
-enum Fault {
-    Sql(rusqlite::Error),
-    Damaged(String),
-    Refused(String),
-}
-
-impl From<rusqlite::Error> for Fault {
-    fn from(error: rusqlite::Error) -> Self {
-        Self::Sql(error)
-    }
-}
-
-impl From<serde_json::Error> for Fault {
-    fn from(error: serde_json::Error) -> Self {
-        Self::Damaged(error.to_string())
-    }
-}
-
-impl Fault {
-    fn at(self, path: &Path) -> Error {
-        let cause = match self {
-            Self::Sql(error) => match error.sqlite_error_code() {
-                Some(ErrorCode::DatabaseBusy) => return Error::SaveInUse { path: path.to_owned() },
-                Some(ErrorCode::NotADatabase) => "this is not an Orogen save".into(),
-                Some(ErrorCode::DiskFull) => {
-                    "the disk is full; what was saved before is intact".into()
-                }
-                Some(ErrorCode::SystemIoFailure) => {
-                    format!("{error} (is the disk full?); what was saved before is intact")
-                }
-                Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly | ErrorCode::PermissionDenied) => {
-                    error.to_string()
-                }
-                _ => format!("the save is damaged: {error}"),
-            },
-            Self::Damaged(what) => format!("the save is damaged: {what}"),
-            Self::Refused(why) => why,
-        };
-        Error::Save { path: path.to_owned(), cause }
-    }
-}
-
 fn require(holds: bool, damage: impl FnOnce() -> String) -> Result<(), Fault> {
-    if holds { Ok(()) } else { Err(Fault::Damaged(damage())) }
+    if holds { Ok(()) } else { Err(Fault::damaged(damage())) }
 }
 
 fn edit_checksum(position: usize, step: usize, json: &str) -> i64 {
@@ -176,9 +133,9 @@ impl Database {
         match (self.pragma("application_id")?, self.pragma("user_version")?) {
             (APPLICATION_ID, FORMAT_VERSION) => Ok(()),
             (APPLICATION_ID, newer) if newer > FORMAT_VERSION => {
-                Err(too_new("format", newer, FORMAT_VERSION))
+                Err(Fault::too_new("format", newer, FORMAT_VERSION))
             }
-            _ => Err(Fault::Refused("this is not an Orogen save".into())),
+            _ => Err(Fault::not_a_save()),
         }
     }
 
@@ -212,7 +169,7 @@ impl Database {
         require(verdict == "ok", || verdict.replace('\n', " "))?;
         let noise: u32 = serde_json::from_slice(&self.part("noise")?)?;
         if noise > NOISE_VERSION {
-            return Err(too_new("noise", noise, NOISE_VERSION));
+            return Err(Fault::too_new("noise", noise, NOISE_VERSION));
         }
         let text = |name: &str| {
             self.part(name)
@@ -229,7 +186,7 @@ impl Database {
         }
         let recipe = Text { name: self.path.display().to_string(), ..text("recipe")? };
         let world = World::from_stored(recipe, text("wgsl")?, files);
-        let world = world.map_err(|error| Fault::Refused(error.to_string()))?;
+        let world = world.map_err(|error| Fault(SaveFault::World, error.to_string()))?;
         let state: State = serde_json::from_slice(&self.part("state")?)?;
         Ok(Saved { history: self.history(&state)?, world, place: state.place })
     }
@@ -247,7 +204,11 @@ impl Database {
                 format!("edit {} does not match its checksum", position + 1)
             })?;
             let edit: Edit = serde_json::from_str(&json)?;
-            if step == history.done() { history.push(&[edit]) } else { history.extend(&[edit]) }
+            if step == history.done() {
+                history.push(&[edit])
+            } else {
+                history.continue_stroke(&[edit])
+            }
         }
         let found = history.edits().len();
         require(found == state.edits, || format!("it has {found} of its {} edits", state.edits))?;
@@ -262,7 +223,7 @@ impl Database {
             .query_row(sql, [name], |row| Ok((row.get(0)?, row.get(1)?)))
             .optional()?;
         let (value, checksum) =
-            row.ok_or_else(|| Fault::Damaged(format!("its {name} is missing")))?;
+            row.ok_or_else(|| Fault::damaged(format!("its {name} is missing")))?;
         require(checksum == fnv1a(&value) as i64, || {
             format!("its {name} does not match its checksum")
         })?;
@@ -293,7 +254,8 @@ impl Database {
             self.connection.execute_batch("BEGIN IMMEDIATE")?;
         }
         if Some(self.pragma("data_version")?) != self.claimed_at {
-            return Err(Fault::Refused(
+            return Err(Fault(
+                SaveFault::InUse,
                 "another program has changed it since it was opened".into(),
             ));
         }
@@ -317,10 +279,4 @@ impl Database {
         self.put("state", &serde_json::to_vec(&state)?)?;
         Ok(self.connection.execute_batch("COMMIT")?)
     }
-}
-
-fn too_new(what: &str, found: impl std::fmt::Display, known: impl std::fmt::Display) -> Fault {
-    Fault::Refused(format!(
-        "it needs a newer Orogen: its {what} version is {found}, and this one reads up to {known}"
-    ))
 }

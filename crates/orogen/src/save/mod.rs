@@ -1,5 +1,6 @@
 //! `.orogen` files: a world, its edits and the player's place, in one SQLite database.
 
+mod fault;
 mod format;
 mod writer;
 
@@ -11,13 +12,23 @@ use writer::Writer;
 
 /// Where the player was, and which way they looked.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
 pub struct Place {
     /// The eye, in metres.
     pub position: DVec3,
-    /// In degrees: 0 looks along -z, and it grows turning right.
-    pub yaw: f64,
-    /// In degrees above the horizon.
-    pub pitch: f64,
+    /// 0 looks along -z, and it grows turning right.
+    #[serde(rename = "yaw")]
+    pub yaw_degrees: f64,
+    /// Above the horizon.
+    #[serde(rename = "pitch")]
+    pub pitch_degrees: f64,
+}
+
+impl Place {
+    /// A place with these values.
+    pub const fn new(position: DVec3, yaw_degrees: f64, pitch_degrees: f64) -> Self {
+        Self { position, yaw_degrees, pitch_degrees }
+    }
 }
 
 /// What a save holds.
@@ -32,7 +43,7 @@ pub struct Saved {
     pub place: Option<Place>,
 }
 
-/// A save that is open for writing. Others can read it meanwhile, and none can write it.
+/// A save that is open for writing, with the feature `saves`. Others can read it meanwhile, and none can write it.
 ///
 /// Each store is one transaction, so after a crash or on a full disk the file holds the state of
 /// some store, and at least that of the last [`Save::flush`] that succeeded. Dropping it waits for
@@ -99,7 +110,7 @@ impl Save {
     /// Any other error is that of an earlier store; what it held is tried again with this one.
     pub fn store(&mut self, history: &History, place: impl Into<Option<Place>>) -> Result<()> {
         let place = place.into();
-        if let Some(Place { position, yaw, pitch }) = place {
+        if let Some(Place { position, yaw_degrees: yaw, pitch_degrees: pitch }) = place {
             self.world().require_in_range("the place", position)?;
             if !(yaw.is_finite() && pitch.is_finite()) {
                 return Err(Error::Invalid(format!(

@@ -1,8 +1,12 @@
 //! The thread that writes a save, so that no frame waits for a disk.
 
-use super::format::{Change, Database};
-use crate::{Error, Result};
+use super::{
+    fault::Fault,
+    format::{Change, Database},
+};
+use crate::{Error, Result, SaveFault};
 use std::{
+    path::PathBuf,
     sync::{Arc, Mutex, PoisonError, mpsc},
     thread::JoinHandle,
 };
@@ -19,6 +23,7 @@ type Failure = Arc<Mutex<Option<Error>>>;
 pub(super) struct Writer {
     thread: Option<(mpsc::Sender<Request>, JoinHandle<()>)>,
     failure: Failure,
+    path: PathBuf,
 }
 
 impl Writer {
@@ -30,7 +35,7 @@ impl Writer {
         let thread = thread
             .spawn(move || serve(database, &requests, &shared))
             .map_err(|cause| Error::io(&path, cause))?;
-        Ok(Self { thread: Some((sender, thread)), failure })
+        Ok(Self { thread: Some((sender, thread)), failure, path })
     }
 
     pub fn send(&self, change: Change) -> Result<()> {
@@ -41,21 +46,25 @@ impl Writer {
     pub fn flush(&self) -> Result<()> {
         let (done, wait) = mpsc::channel();
         self.request(Request::Flush(done))?;
-        wait.recv().map_err(|_| stopped())?;
+        wait.recv().map_err(|_| self.stopped())?;
         self.take_failure()
     }
 
     fn request(&self, request: Request) -> Result<()> {
-        self.thread.as_ref().and_then(|(sender, _)| sender.send(request).ok()).ok_or_else(stopped)
+        self.thread
+            .as_ref()
+            .and_then(|(sender, _)| sender.send(request).ok())
+            .ok_or_else(|| self.stopped())
+    }
+
+    fn stopped(&self) -> Error {
+        Fault(SaveFault::Storage, "the thread that writes the save has stopped".into())
+            .at(&self.path)
     }
 
     fn take_failure(&self) -> Result<()> {
         self.failure.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
     }
-}
-
-fn stopped() -> Error {
-    Error::Invalid("the thread that writes the save has stopped".into())
 }
 
 impl Drop for Writer {

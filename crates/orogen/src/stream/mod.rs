@@ -59,7 +59,7 @@ impl Forest {
         self.new_roots = self.plan.nearest_first(self.plan.roots.difference(&self.roots));
         self.splits = self.plan.nearest_first(self.plan.split.difference(&self.split));
         self.merges = self.split.difference(&self.plan.split).copied().collect();
-        self.merges.sort_unstable_by_key(|chunk| chunk.rank());
+        self.merges.sort_unstable();
     }
 
     /// Hides everything. The next [`Forest::aim`] starts from the coarsest level.

@@ -112,8 +112,7 @@ impl Plan {
     pub fn nearest_first<'a>(&self, chunks: impl Iterator<Item = &'a ChunkId>) -> Vec<ChunkId> {
         let mut chunks: Vec<(f64, ChunkId)> =
             chunks.map(|&chunk| (self.distance(chunk), chunk)).collect();
-        chunks
-            .sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then_with(|| b.1.rank().cmp(&a.1.rank())));
+        chunks.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then_with(|| b.1.cmp(&a.1)));
         chunks.into_iter().map(|(_, chunk)| chunk).collect()
     }
 }

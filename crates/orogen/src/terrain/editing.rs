@@ -14,7 +14,7 @@ impl Terrain {
     }
 
     /// Applies `edits` as one step of the history. The next update shows them, wherever they are.
-    /// If any of them is refused, none is applied.
+    /// If any of them is refused, with [`Error::Edit`](crate::Error::Edit), none is applied.
     pub fn apply(&mut self, edits: &[Edit]) -> Result<()> {
         self.stamp(edits)?;
         self.history.push(edits);
@@ -24,7 +24,7 @@ impl Terrain {
     /// As [`Terrain::apply`], but adds to the last step, so that a stroke is undone as a whole.
     pub fn continue_stroke(&mut self, edits: &[Edit]) -> Result<()> {
         self.stamp(edits)?;
-        self.history.extend(edits);
+        self.history.continue_stroke(edits);
         Ok(())
     }
 

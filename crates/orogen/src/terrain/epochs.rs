@@ -78,7 +78,7 @@ impl Epochs {
         }
         let mut missing: Vec<ChunkId> =
             display.stale.iter().copied().filter(|&chunk| workshop.get(chunk).is_none()).collect();
-        missing.sort_unstable_by_key(|chunk| chunk.rank());
+        missing.sort_unstable();
         let careful = std::mem::take(&mut self.careful);
         if careful || missing.len() > MAX_AT_ONCE {
             return Ok(missing);

@@ -21,7 +21,7 @@ use crate::{
     ChunkId, Collision, CollisionEvent, Error, History, Result, World,
     contour::{MAX_JOBS, Mesher, Options},
     edit::{EditIndex, Stamp},
-    gpu::{Program, poll},
+    gpu::{Program, Receipt, poll},
     pool::Pool,
     stream::{Forest, Viewpoint},
 };
@@ -29,7 +29,7 @@ use budget::Budget;
 use courier::Courier;
 use display::{Display, Scene};
 use epochs::Epochs;
-use std::sync::Arc;
+use std::{collections::VecDeque, sync::Arc};
 use workshop::Workshop;
 
 /// Streaming waits while this many batches have not come back: the GPU is behind.
@@ -50,6 +50,8 @@ pub struct Terrain {
     epochs: Epochs,
     budget: Budget,
     courier: Courier,
+    /// For the encoders of the updates that are not known to have run, oldest first.
+    receipts: VecDeque<Receipt>,
     lost: bool,
     settled: bool,
 }
@@ -108,6 +110,7 @@ impl Terrain {
             epochs: Epochs::default(),
             budget: Budget::default(),
             courier: Courier::new(world),
+            receipts: VecDeque::new(),
             lost: false,
             settled: false,
         })
@@ -147,9 +150,14 @@ impl Terrain {
         self.restart(Some((device, queue)), self.world.clone(), self.history.clone())
     }
 
-    /// Changes [`Settings::chunks_per_frame`], to hold a frame time. It is at least 1.
+    /// Changes [`Settings::chunks_per_frame`], to hold a frame time. 0 is taken as 1.
     pub fn set_chunks_per_frame(&mut self, chunks: u32) {
         self.settings.chunks_per_frame = chunks.max(1);
+    }
+
+    /// The settings.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
     }
 
     /// The world.
@@ -178,6 +186,7 @@ impl Terrain {
     /// [`Error::Invalid`] for an observer that is not finite or out of range: nothing is changed.
     /// [`Error::OutOfMemory`] if even the coarsest view and the collision do not fit the budget:
     /// what is there can still be drawn. [`Error::DeviceLost`]: call [`Terrain::set_device`].
+    /// [`Error::NotSubmitted`] if an earlier encoder was dropped: the terrain streams in anew.
     /// Submit the encoder in any case.
     pub fn update(
         &mut self,
@@ -210,6 +219,13 @@ impl Terrain {
         mut progress: impl FnMut(&Self),
     ) -> Result<()> {
         let device = self.workshop.device.clone();
+        // An encoder that the caller still holds would be waited for without end.
+        for receipt in &self.receipts {
+            if receipt.wait(&device).is_err() && receipt.outcome().is_none() {
+                poll(&device)?;
+                return Err(Error::NotSubmitted);
+            }
+        }
         let mut events = Vec::new();
         let result = loop {
             let mut encoder = device.create_command_encoder(&Default::default());
@@ -236,6 +252,8 @@ impl Terrain {
     ) -> Result<()> {
         self.settled = false;
         poll(&self.workshop.device)?;
+        self.check_receipts()?;
+        self.receipts.push_back(Receipt::of(encoder));
         let failed = self.workshop.collect(encoder)?;
         self.epochs.close(encoder, &failed, &mut self.display, &self.workshop);
         self.courier.deliver(observers)?;
@@ -257,6 +275,18 @@ impl Terrain {
         let kept = self.keep_budget(&viewpoints);
         self.display.write(&self.workshop.device, encoder, &self.forest)?;
         kept
+    }
+
+    /// What a dropped encoder held is missing on the GPU, and there is no telling what depends on it.
+    fn check_receipts(&mut self) -> Result<()> {
+        let is_dropped =
+            |receipt: &Receipt| receipt.outcome().is_some_and(|outcome| outcome.is_err());
+        if self.receipts.iter().any(is_dropped) {
+            self.restart(None, self.world.clone(), self.history.clone())?;
+            return Err(Error::NotSubmitted);
+        }
+        self.receipts.retain(|receipt| receipt.outcome().is_none());
+        Ok(())
     }
 
     /// Edits first, then ground to stand on, then what frees memory, then detail.

@@ -1,6 +1,6 @@
 //! What the caller chooses: budgets, and who is looking.
 
-use crate::{Error, Result, World, stream::Viewpoint};
+use crate::{Result, World, error::require_within, stream::Viewpoint};
 use glam::DVec3;
 
 /// The budgets of a [`Terrain`](crate::Terrain).
@@ -14,9 +14,11 @@ pub struct Settings {
     pub chunks_per_frame: u32,
     /// How long a change of level takes to morph, in seconds. Default: 0.4.
     pub morph_seconds: f32,
-    /// Whether to skip what the world's bounds rule out. Off only to test or to measure.
+    /// Whether to skip what the world's bounds rule out. If holes go when it is off, the bounds are
+    /// wrong. Default: true.
     pub reject: bool,
     /// Whether chunks above each other share their columns. Off only to test or to measure.
+    #[doc(hidden)]
     pub cache_columns: bool,
 }
 
@@ -63,12 +65,11 @@ pub struct Observer {
     /// The most pixels that a voxel may cover before a finer level takes over. Default: 16.
     pub voxel_pixels: f64,
     /// The screen's height in pixels. Default: 1080.
-    pub screen_height: f64,
+    pub screen_height: u32,
     /// The vertical field of view, in radians. Default: 60°.
     pub field_of_view: f64,
-    /// How far collision meshes must reach sideways, in metres; they reach half as far up and down.
-    /// 0 asks for none. Default: `None`, which is the 5×5×3 chunks around.
-    pub collision_radius: Option<f64>,
+    /// `None` is the default.
+    pub(super) collision_radius: Option<f64>,
 }
 
 impl Observer {
@@ -83,7 +84,7 @@ impl Observer {
             position,
             view_distance: 32_000.0,
             voxel_pixels: 16.0,
-            screen_height: 1080.0,
+            screen_height: 1080,
             field_of_view: 60f64.to_radians(),
             collision_radius: None,
         }
@@ -109,46 +110,37 @@ impl Observer {
     /// Sets [`Observer::screen_height`] and [`Observer::field_of_view`].
     #[must_use]
     pub fn with_screen(self, height: u32, field_of_view: f64) -> Self {
-        Self { screen_height: height.into(), field_of_view, ..self }
+        Self { screen_height: height, field_of_view, ..self }
     }
 
-    /// Sets [`Observer::collision_radius`].
+    /// Sets how far collision meshes must reach sideways; they reach half as far up and down. 0 asks
+    /// for none. Default: the 5×5×3 chunks around.
     #[must_use]
     pub fn with_collision_radius(self, metres: f64) -> Self {
         Self { collision_radius: Some(metres), ..self }
     }
 
-    pub(crate) fn check(&self, world: &World) -> Result<()> {
+    /// The error that streaming `world` for this observer would give, if any.
+    pub fn check(&self, world: &World) -> Result<()> {
         world.require_in_range("the observer's position", self.position)?;
-        let within =
-            |what: &str, value: f64, low: f64, high: f64| match (low..=high).contains(&value) {
-                true => Ok(()),
-                false => {
-                    Err(Error::Invalid(format!("{what} must be from {low} to {high}, not {value}")))
-                }
-            };
+        let farthest = Self::MAX_VIEW_VOXELS * world.voxel();
+        require_within("the view distance in metres", self.view_distance, 0.0..=farthest)?;
+        let widest = Self::MAX_COLLISION_CHUNKS * world.chunk_metres();
         let radius = self.collision_radius.unwrap_or(0.0);
-        within(
-            "the view distance in metres",
-            self.view_distance,
-            0.0,
-            Self::MAX_VIEW_VOXELS * world.voxel(),
-        )?;
-        within(
-            "the collision radius in metres",
-            radius,
-            0.0,
-            Self::MAX_COLLISION_CHUNKS * world.chunk_metres(),
-        )?;
-        within("the pixels of a voxel", self.voxel_pixels, 0.5, 1e4)?;
-        within("the screen's height in pixels", self.screen_height, 0.0, 1e5)?;
-        within("the field of view in degrees", self.field_of_view.to_degrees(), 0.01, 179.0)
+        require_within("the collision radius in metres", radius, 0.0..=widest)?;
+        require_within("the pixels of a voxel", self.voxel_pixels, 0.5..=1e4)?;
+        require_within("the screen's height in pixels", self.screen_height.into(), 0.0..=1e5)?;
+        require_within(
+            "the field of view in degrees",
+            self.field_of_view.to_degrees(),
+            0.01..=179.0,
+        )
     }
 
     pub(super) fn viewpoint(&self, world: &World) -> Option<Viewpoint> {
         // Past this, a plan has more chunks than there are slots for meshes.
         const MAX_SPLIT_RATIO: f64 = 8.0;
-        let focal_pixels = self.screen_height / 2.0 / (self.field_of_view / 2.0).tan();
+        let focal_pixels = f64::from(self.screen_height) / 2.0 / (self.field_of_view / 2.0).tan();
         (self.view_distance > 0.0).then(|| Viewpoint {
             position: self.position / world.chunk_metres(),
             view_distance: self.view_distance / world.chunk_metres(),

@@ -30,10 +30,9 @@ impl Terrain {
 
         let voxel = self.world.voxel();
         let mut mesh = Mesh { origin: (eye / voxel).round() * voxel, ..Mesh::default() };
-        let draws: Vec<DrawIndexedIndirectArgs> =
-            draws.wait(device, bytemuck::pod_collect_to_vec)?;
-        let placed: Vec<Vec4> = placed.wait(device, bytemuck::pod_collect_to_vec)?;
-        words.wait(device, |bytes| {
+        let draws: Vec<DrawIndexedIndirectArgs> = draws.read(bytemuck::pod_collect_to_vec)?;
+        let placed: Vec<Vec4> = placed.read(bytemuck::pod_collect_to_vec)?;
+        words.read(|bytes| {
             let indices: &[u32] = bytemuck::cast_slice(bytes);
             let mut joined: FxHashMap<_, u32> = FxHashMap::default();
             let mut numbers = vec![u32::MAX; placed.len()];

@@ -57,7 +57,7 @@ impl View {
     };
 
     /// WGSL that declares `PackedVertex`, `TerrainVertex` and `terrain_vertex`, with its bindings in
-    /// `group`. Its other names all start with `orogen`.
+    /// `group`. Its other names, now and later, start with `orogen` in some letter case, and are internal.
     pub fn wgsl(group: u32) -> String {
         let decode = orogen_shaders::DECODE.text.replace("@group(0)", &format!("@group({group})"));
         [orogen_shaders::PACKING.text, &decode].join("\n")

@@ -125,8 +125,11 @@ impl Workshop {
 
     /// How full the pool is, landing areas aside.
     pub fn fullness(&self) -> f64 {
-        self.pool
-            .fullness(self.flights.iter().map(|flight| flight.landing.units().len() as u32).sum())
+        self.pool.fullness(self.landing_units())
+    }
+
+    fn landing_units(&self) -> u32 {
+        self.flights.iter().map(|flight| flight.landing.units().len() as u32).sum()
     }
 
     /// Forgets a chunk that an edit has changed.
@@ -183,7 +186,14 @@ impl Workshop {
                 edits += jobs.last().map_or(0, Job::edit_count);
             }
         }
-        self.start(encoder, jobs, 0).map(drop)
+        // A batch at a time, and only while there is room to move the meshes under way to.
+        while !jobs.is_empty() && self.landing_units() <= self.pool.limit() - self.pool.used() {
+            let batch = jobs.drain(..jobs.len().min(MAX_JOBS)).collect();
+            if !self.start(encoder, batch, 0)? {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn least(&self, chunk: ChunkId) -> u32 {
@@ -253,7 +263,7 @@ impl Workshop {
     pub fn collect(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<Vec<u32>> {
         let mut failed = Vec::new();
         while let Some(flight) = self.flights.pop_front_if(|flight| flight.pending.arrived()) {
-            let report = flight.pending.report(&self.device)?;
+            let report = flight.pending.report()?;
             self.work.add(&report);
             let mut moves = Vec::new();
             for ((chunk, slot, complete), outcome) in flight.jobs.into_iter().zip(report.outcomes) {

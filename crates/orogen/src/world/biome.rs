@@ -8,7 +8,8 @@ use super::{
 use crate::Result;
 use std::ops::RangeInclusive;
 
-pub(super) const MAX_BIOMES: usize = 64;
+/// The most biomes in a world.
+pub const MAX_BIOMES: usize = 64;
 
 /// One entry of a recipe's `[biomes]`. Vertices and samples name it by its index in
 /// [`World::biomes`], and it names materials by theirs in [`World::materials`].
@@ -47,7 +48,7 @@ pub struct Biome {
     /// Of its cover: 0 to 1.
     pub metallic: f32,
     /// Trees per m².
-    pub plant_density: f32,
+    pub tree_density: f32,
     /// The kind of its trees.
     pub tree: Option<Tree>,
     /// Shrubs per m².
@@ -106,7 +107,7 @@ const KEYS: &[&str] = &[
     "depth",
     "roughness",
     "metallic",
-    "plant_density",
+    "tree_density",
     "tree",
     "shrub_density",
     "rock_density",
@@ -145,7 +146,7 @@ fn read_biome(entry: &Entry, materials: &[Material]) -> Result<Biome> {
         depth: number("depth", 2.0, 0.0..=1e4)?,
         roughness: number("roughness", materials[cover].roughness, 0.0..=1.0)?,
         metallic: number("metallic", materials[cover].metallic, 0.0..=1.0)?,
-        plant_density: number("plant_density", 0.0, 0.0..=1.0)?,
+        tree_density: number("tree_density", 0.0, 0.0..=1.0)?,
         tree: entry.get("tree").optional(Tree::read)?.flatten(),
         shrub_density: number("shrub_density", 0.0, 0.0..=1.0)?,
         rock_density: number("rock_density", 0.0, 0.0..=1.0)?,

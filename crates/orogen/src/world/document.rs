@@ -81,6 +81,9 @@ impl Document {
     pub fn set(&mut self, dotted: &str, mut value: Value) -> Result<()> {
         let key: &[String] =
             &dotted.split('.').map(|part| part.trim().to_ascii_lowercase()).collect::<Vec<_>>();
+        if key[0] == "extends" {
+            return Err(Error::Invalid("`extends` can only be written in a recipe".into()));
+        }
         let mut item = self.merged.as_item_mut();
         for part in key {
             let inner = match part.parse::<usize>() {

@@ -17,6 +17,16 @@ use crate::{
 };
 use std::{path::Path, sync::Arc};
 
+/// A world as files that stand on their own. See [`World::unpack`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Unpacked {
+    /// The recipe, as TOML.
+    pub recipe: String,
+    /// The name and the contents of each file that must lie beside the recipe.
+    pub files: Vec<(String, Vec<u8>)>,
+}
+
 impl World {
     /// The names of the built-in worlds.
     pub fn presets() -> impl Iterator<Item = &'static str> {
@@ -145,9 +155,8 @@ impl World {
         Ok(Self(Arc::new(Parts { document, recipe, shader, imports, linked })))
     }
 
-    /// A recipe that stands on its own, and the name and contents of each file that must lie beside
-    /// it. The names start with `stem`.
-    pub fn unpack(&self, stem: &str) -> (String, Vec<(String, Vec<u8>)>) {
+    /// A recipe that extends nothing, and the files that it names. Their names start with `stem`.
+    pub fn unpack(&self, stem: &str) -> Unpacked {
         let mut document = self.0.document.clone();
         let mut files = Vec::new();
         let mut add = |key: &str, name: String, bytes: &[u8]| {
@@ -172,7 +181,7 @@ impl World {
                 add(key, name, &file.bytes);
             }
         }
-        (document.text(), files)
+        Unpacked { recipe: document.text(), files }
     }
 }
 

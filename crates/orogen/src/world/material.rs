@@ -4,7 +4,7 @@ use super::reader::Entry;
 use crate::Result;
 
 /// A vertex has a byte for each material, and an edit needs one value for "none".
-pub(crate) const MAX_MATERIALS: usize = 255;
+pub const MAX_MATERIALS: usize = 255;
 
 /// One entry of a recipe's `[materials]`. Vertices name it by its index in [`World::materials`].
 ///

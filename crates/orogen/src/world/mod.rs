@@ -1,9 +1,12 @@
 //! A world: a recipe and one WGSL module, checked and ready for any device.
 
 mod biome;
+mod column;
 mod document;
 mod heightmap;
+mod hooks;
 mod imports;
+mod library;
 mod link;
 mod load;
 mod material;
@@ -19,8 +22,9 @@ mod stratum;
 mod structure;
 mod tables;
 
-pub use biome::{Biome, Tree};
-pub use material::{Material, Texture};
+pub use biome::{Biome, MAX_BIOMES, Tree};
+pub use load::Unpacked;
+pub use material::{MAX_MATERIALS, Material, Texture};
 pub use params::Param;
 pub use recipe::Style;
 pub use seed::Seed;
@@ -59,6 +63,9 @@ struct Parts {
 }
 
 impl World {
+    /// How far every world reaches from the origin along each axis, in voxels.
+    pub const RANGE_VOXELS: u32 = 1 << 30;
+
     fn with_value(&self, key: &str, value: toml_edit::Value) -> Result<Self> {
         let mut document = self.0.document.clone();
         document.set(key, value)?;
@@ -142,9 +149,14 @@ impl World {
         self.0.recipe.sea_level
     }
 
-    /// How far the world reaches from the origin along each axis, in metres: 2³⁰ voxels.
+    /// The height below which nothing can be dug, if there is one.
+    pub fn bedrock(&self) -> Option<f64> {
+        self.0.recipe.bedrock
+    }
+
+    /// How far the world reaches from the origin along each axis, in metres.
     pub fn range(&self) -> f64 {
-        f64::from(1 << 30) * self.voxel()
+        f64::from(Self::RANGE_VOXELS) * self.voxel()
     }
 
     /// The materials, in the order of their indices.
@@ -165,6 +177,13 @@ impl World {
     /// The kinds of place that the world marks, such as `cave`, in the order of their indices.
     pub fn landmarks(&self) -> &[String] {
         &self.0.recipe.landmarks
+    }
+
+    /// What [`Probe::locate`](crate::Probe::locate) can find in it: `peak`, its landmarks and its biomes.
+    pub fn locatable(&self) -> impl Iterator<Item = &str> {
+        let landmarks = self.landmarks().iter().map(String::as_str);
+        let biomes = self.biomes().iter().map(|biome| biome.name.as_str());
+        [crate::probe::PEAK].into_iter().chain(landmarks).chain(biomes)
     }
 
     /// Geological time, in thousands of years. It stands still unless it is set.

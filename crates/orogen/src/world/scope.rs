@@ -3,6 +3,7 @@
 //! WGSL has one global namespace. Every name that a world declares gets a prefix, so it may shadow
 //! anything, and no name that the engine or its library gains later can break a stored world.
 
+use crate::{Error, text::Text};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
@@ -36,9 +37,8 @@ fn tokens(text: &str) -> Vec<(usize, &str)> {
     found
 }
 
-/// `text` with its global names prefixed. Lines keep their numbers.
-pub(super) fn enclose(text: &str) -> String {
-    let tokens = tokens(text);
+/// The global names that a text declares, and which of its tokens declare a struct's member.
+fn declarations<'a>(tokens: &[(usize, &'a str)]) -> (FxHashSet<&'a str>, FxHashSet<usize>) {
     let word = |index: usize| tokens.get(index).map_or("", |token| token.1);
     let mut declared = FxHashSet::default();
     let mut members = FxHashSet::default();
@@ -56,18 +56,41 @@ pub(super) fn enclose(text: &str) -> String {
             _ => {}
         }
     }
+    (declared, members)
+}
+
+/// The global names that `text` declares.
+pub(super) fn globals(text: &str) -> FxHashSet<&str> {
+    declarations(&tokens(text)).0
+}
+
+/// `text` with its global names prefixed, and the `hidden` ones too, so that it cannot reach what
+/// has those names outside. Lines keep their numbers.
+pub(super) fn enclose(text: &str, hidden: &FxHashSet<&str>) -> String {
+    let tokens = tokens(text);
+    let word = |index: usize| tokens.get(index).map_or("", |token| token.1);
+    let (declared, members) = declarations(&tokens);
     let mut enclosed = String::new();
     let mut copied = 0;
     for (i, &(at, name)) in tokens.iter().enumerate() {
         let is_member = members.contains(&i) || [".", "@"].contains(&word(i.wrapping_sub(1)));
         let is_name = name.starts_with(|c: char| c.is_alphabetic() || c == '_');
         // A name that has the prefix already gets it again, so that it stays distinct.
-        if (declared.contains(name) || name.starts_with(PREFIX)) && is_name && !is_member {
+        let is_own = declared.contains(name) || hidden.contains(name) || name.starts_with(PREFIX);
+        if is_own && is_name && !is_member {
             enclosed.extend([&text[copied..at], PREFIX]);
             copied = at;
         }
     }
     enclosed + &text[copied..]
+}
+
+/// The first place where `text` gives arguments to one of `names` that it does not declare itself.
+pub(super) fn first_call_of<'a>(text: &'a str, names: &[&str]) -> Option<(usize, &'a str)> {
+    let tokens = tokens(text);
+    let own = declarations(&tokens).0;
+    let calls = tokens.windows(3).filter(|three| three[1].1 == "(" && three[2].1 != ")");
+    calls.map(|three| three[0]).find(|(_, name)| names.contains(name) && !own.contains(name))
 }
 
 /// For each use of `params`, the members that follow it.
@@ -100,12 +123,15 @@ pub(super) fn mentions(text: &str, name: &str) -> bool {
     tokens(text).iter().any(|token| token.1 == name)
 }
 
-/// The byte at which `text` declares the global `name`.
-pub(super) fn declaration(text: &str, name: &str) -> Option<usize> {
-    let tokens = tokens(text);
-    let pair =
-        tokens.windows(2).find(|pair| ["fn", "struct"].contains(&pair[0].1) && pair[1].1 == name);
-    pair.map(|pair| pair[0].0)
+/// A mistake in the function or struct `name`, or in the file if it has none of that name.
+pub(super) fn error_at_declaration(wgsl: &Text, name: &str, message: String) -> Error {
+    let tokens = tokens(&wgsl.text);
+    let declares =
+        |pair: &&[(usize, &str)]| ["fn", "struct"].contains(&pair[0].1) && pair[1].1 == name;
+    match tokens.windows(2).find(declares) {
+        Some(pair) => wgsl.error_at(pair[0].0, message),
+        None => Error::in_file(&wgsl.name, message),
+    }
 }
 
 #[cfg(test)]
@@ -119,7 +145,7 @@ mod tests {
                     fn height(a: A) -> f32 { return a.height + n.height; } // height";
         let expected = "struct own_A { height: f32 } /* fn x /* height */ */ var<private> own_n: own_A;\n\
                     fn own_height(a: own_A) -> f32 { return a.height + own_n.height; } // height";
-        assert_eq!(enclose(text), expected);
+        assert_eq!(enclose(text, &FxHashSet::default()), expected);
     }
 
     proptest! {
@@ -127,7 +153,7 @@ mod tests {
 
         #[test]
         fn only_the_prefix_is_ever_added(text in "(fn|var|struct|[<>{}:.@/*é \n]|a|b1){0,40}") {
-            prop_assert_eq!(enclose(&text).replace(PREFIX, ""), text);
+            prop_assert_eq!(enclose(&text, &FxHashSet::from_iter(["a"])).replace(PREFIX, ""), text);
         }
     }
 }

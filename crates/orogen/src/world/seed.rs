@@ -49,6 +49,18 @@ impl From<i32> for Seed {
     }
 }
 
+impl From<u32> for Seed {
+    fn from(number: u32) -> Self {
+        Self(number.into())
+    }
+}
+
+impl From<&String> for Seed {
+    fn from(text: &String) -> Self {
+        text.as_str().into()
+    }
+}
+
 impl From<&str> for Seed {
     fn from(text: &str) -> Self {
         let number = text.parse().ok().or(text.parse::<i64>().ok().map(|signed| signed as u64));

@@ -35,7 +35,7 @@ struct Rule {
     biomes: u64,
 }
 
-/// `Structure` of `world/tables.wgsl`.
+/// `Structure` of `world/structures.wgsl`.
 #[derive(Clone, Copy, Default, ShaderType)]
 pub(super) struct StructureRow {
     pub size: UVec3,

@@ -32,7 +32,6 @@ struct MaterialRow {
     roughness: f32,
     metallic: f32,
     emission: f32,
-    texture: u32,
 }
 
 #[derive(Default, ShaderType)]
@@ -50,10 +49,9 @@ struct BiomeRow {
     patch_share: f32,
     roughness: f32,
     metallic: f32,
-    plant_density: f32,
+    tree_density: f32,
     shrub_density: f32,
     rock_density: f32,
-    tree: u32,
 }
 
 #[derive(Default, ShaderType)]
@@ -78,11 +76,14 @@ struct Tables {
     stratum_count: u32,
     biomes: [BiomeRow; MAX_BIOMES],
     strata: [StratumRow; MAX_STRATA],
-    splines: [SplineRow; MAX_SPLINES],
-    structure_count: u32,
+}
+
+#[derive(ShaderType)]
+struct Structures {
+    each: [StructureRow; MAX_STRUCTURES],
+    count: u32,
     site_square: u32,
     site_reach: u32,
-    structures: [StructureRow; MAX_STRUCTURES],
 }
 
 fn rows<T, Row: Default, const N: usize>(items: &[T], row: impl Fn(&T) -> Row) -> [Row; N] {
@@ -95,7 +96,6 @@ fn material_row(material: &Material) -> MaterialRow {
         roughness: material.roughness,
         metallic: material.metallic,
         emission: material.emission,
-        texture: material.texture as u32,
     }
 }
 
@@ -115,10 +115,9 @@ fn biome_row(biome: &Biome) -> BiomeRow {
         patch_share: biome.patch_share,
         roughness: biome.roughness,
         metallic: biome.metallic,
-        plant_density: biome.plant_density,
+        tree_density: biome.tree_density,
         shrub_density: biome.shrub_density,
         rock_density: biome.rock_density,
-        tree: biome.tree.map_or(0, |tree| tree as u32 + 1),
     }
 }
 
@@ -186,12 +185,16 @@ impl Recipe {
             stratum_count: self.strata.len() as u32,
             biomes: rows(&self.biomes, biome_row),
             strata: rows(&self.strata, stratum_row),
-            splines: rows(&self.splines, spline_row),
-            structure_count: structures.rows.len() as u32,
+        };
+        let splines: [SplineRow; MAX_SPLINES] = rows(&self.splines, spline_row);
+        let sites = Structures {
+            each: rows(&structures.rows, |row| *row),
+            count: structures.rows.len() as u32,
             site_square: structures.square,
             site_reach: structures.reach,
-            structures: rows(&structures.rows, |row| *row),
         };
+        resources.fill("splines", &encode(&splines))?;
+        resources.fill("structures", &encode(&sites))?;
         resources.fill("world_uniform", &encode(&world))?;
         resources.fill("params_uniform", bytemuck::cast_slice(&self.params.words))?;
         resources.fill("structure_voxels", bytemuck::cast_slice(&structures.voxels))?;
@@ -208,11 +211,7 @@ mod tests {
     fn rows_match_their_wgsl_twins() {
         let source = World::default().source();
         assert_layout!(source, "World", WorldRow { seed, voxel, sea_level, bedrock, time });
-        assert_layout!(
-            source,
-            "Material",
-            MaterialRow { color, roughness, metallic, emission, texture }
-        );
+        assert_layout!(source, "Material", MaterialRow { color, roughness, metallic, emission });
         assert_layout!(
             source,
             "Biome",
@@ -230,10 +229,9 @@ mod tests {
                 patch_share,
                 roughness,
                 metallic,
-                plant_density,
+                tree_density,
                 shrub_density,
-                rock_density,
-                tree
+                rock_density
             }
         );
         assert_layout!(source, "Stratum", StratumRow { top, material, arid });
@@ -241,19 +239,9 @@ mod tests {
         assert_layout!(
             source,
             "Tables",
-            Tables {
-                materials,
-                biome_count,
-                stratum_count,
-                biomes,
-                strata,
-                splines,
-                structure_count,
-                site_square,
-                site_reach,
-                structures
-            }
+            Tables { materials, biome_count, stratum_count, biomes, strata }
         );
+        assert_layout!(source, "Structures", Structures { each, count, site_square, site_reach });
         assert_layout!(
             source,
             "Structure",

@@ -3,7 +3,7 @@
 use super::Ray;
 use glam::{DVec3, Mat4, Vec2, Vec3, vec2};
 use orogen::{Result, Terrain, View, wgpu};
-use orogen_render::Camera;
+use orogen_render::{Camera, DepthOrder};
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
 const WIDTH: u32 = 512;
@@ -164,7 +164,7 @@ impl Sight {
 
 impl Picture {
     fn clip_from_eye(&self) -> Mat4 {
-        self.camera.clip_from_eye(self.aspect, true)
+        self.camera.clip_from_eye(self.aspect, DepthOrder::Reversed)
     }
 
     /// The pixel that shows `direction`. It may lie outside the picture.

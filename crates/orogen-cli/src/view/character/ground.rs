@@ -36,9 +36,9 @@ impl Ground {
         for event in events {
             match event {
                 CollisionEvent::Added(chunk, mesh) | CollisionEvent::Changed(chunk, mesh) => {
-                    self.patches.insert(chunk.at.into(), Patch::new(mesh));
+                    self.patches.insert(chunk.at().into(), Patch::new(mesh));
                 }
-                CollisionEvent::Removed(chunk) => drop(self.patches.remove(&chunk.at.to_array())),
+                CollisionEvent::Removed(chunk) => drop(self.patches.remove(&chunk.at().to_array())),
                 _ => {}
             }
         }

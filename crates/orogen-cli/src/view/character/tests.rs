@@ -214,7 +214,7 @@ fn a_spawn_anywhere_in_the_ground_ends_on_top_of_it() {
             scene.character = Character::with_eye_at(place * step);
             scene.run(STILL, 40);
             let feet = scene.character.middle - 0.8 * DVec3::Y;
-            assert_eq!(scene.terrain.collision().matter_at(feet), Matter::Air, "from {place}");
+            assert_eq!(scene.terrain.collision().matter_at(feet), Matter::Empty, "from {place}");
         }
     }
 }

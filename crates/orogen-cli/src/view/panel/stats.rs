@@ -75,7 +75,7 @@ fn passes(ui: &mut Ui, work: &Work) {
     let Some(times) = work.times.filter(|times| !times.total().is_zero()) else {
         return note(ui, "This adapter has not timed any passes.");
     };
-    for (name, time) in times.each().chain([("all", times.total())]) {
+    for (name, time) in times.iter().chain([("all", times.total())]) {
         let microseconds = time.as_secs_f64() * 1e6 / work.chunks.max(1) as f64;
         figure(ui, &style::words(name), format!("{microseconds:.0} µs"));
     }

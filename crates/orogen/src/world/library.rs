@@ -1,0 +1,90 @@
+//! What a world's WGSL may use of the library, and what it may not do.
+//!
+//! Stored worlds must compile in every later release, so whatever they can reach can never change.
+
+use super::scope::{self, PREFIX};
+use crate::{Error, Result, text::Text};
+use naga::{
+    Function, Handle, Module,
+    valid::{GlobalUse, ModuleInfo},
+};
+use rustc_hash::FxHashSet;
+
+/// The names that `docs/worlds.md` offers. Add to these, and never take one away.
+const OFFERED: &str = "
+    world params tables BLOCKS HAS_HEIGHTMAP NOWHERE UNBOUNDED NO_LANDMARK datum heightmap spline
+    Point point metres moved resolvable Lattice2 Lattice3 Lattice4 lattice2 lattice3 lattice4 lattice_stretched
+    Region height_span Estimate estimate_fbm3 estimate_height combined span_of SIMPLEX_SLOPE SIMPLEX_BEND
+    Surface made_of covered meadow Material Stratum strata stratum
+    Climate mild habitat_of Biome BiomeMix biome_mix biome_relief biome_weight
+    simplex2 simplex3 simplex4 simplex2_at simplex3_at simplex4_at Noise4
+    open_simplex2 open_simplex3 open_simplex2_at open_simplex3_at
+    perlin2 perlin3 perlin2_at perlin3_at value2 value3 value2_at value3_at
+    Fractal fractal SIMPLEX OPEN_SIMPLEX PERLIN VALUE MAX_OCTAVES RIDGE_MEAN octave_weight fbm2 fbm3 ridged2 ridged3
+    hash2 hash3 hash_shares HASH_STEP scramble unit direction2";
+
+/// The starts of the constants that a recipe's own names give.
+const FROM_RECIPE: [&str; 4] = ["MATERIAL_", "BIOME_", "SPLINE_", "LANDMARK_"];
+
+/// The structs that may gain members, each with how to come by one.
+const GROWING: [(&str, &str); 7] = [
+    ("Surface", "made_of(material)"),
+    ("Climate", "mild(p)"),
+    ("Fractal", "fractal(basis, octaves, frequency, salt)"),
+    ("BiomeMix", "biome_mix(habitat)"),
+    ("Material", "tables.materials[i]"),
+    ("Biome", "tables.biomes[i]"),
+    ("Stratum", "tables.strata[i]"),
+];
+
+/// The names of `library` that are the engine's alone.
+pub(super) fn hidden_names(library: &str) -> FxHashSet<&str> {
+    let mut names = scope::globals(library);
+    OFFERED.split_whitespace().for_each(|name| _ = names.remove(name));
+    names.retain(|name| !FROM_RECIPE.iter().any(|start| name.starts_with(start)));
+    names
+}
+
+pub(super) fn refuse_constructors(wgsl: &Text) -> Result<()> {
+    let Some((offset, name)) = scope::first_call_of(&wgsl.text, &GROWING.map(|(name, _)| name))
+    else {
+        return Ok(());
+    };
+    let way = GROWING.iter().find(|(known, _)| *known == name).map_or("", |(_, way)| way);
+    let message = format!(
+        "`{name}` may gain members, so it cannot be built from a list; start from `{way}` and set what differs"
+    );
+    Err(wgsl.error_at(offset, message))
+}
+
+/// A world must be a pure function of its arguments and its recipe.
+pub(super) fn refuse_state(wgsl: &Text, module: &Module, info: &ModuleInfo) -> Result<()> {
+    fn own(name: &Option<String>) -> Option<&str> {
+        name.as_ref()?.strip_prefix(PREFIX)
+    }
+    let globals = || module.global_variables.iter();
+    let binds = globals().any(|(_, global)| {
+        own(&global.name).is_some() && global.space != naga::AddressSpace::Private
+    });
+    if binds || !module.entry_points.is_empty() || !module.overrides.is_empty() {
+        let message = "a world cannot have bindings, overrides or entry points of its own; \
+                       put its numbers in the recipe's [params]";
+        return Err(Error::in_file(&wgsl.name, message));
+    }
+    // Callees come first, so the first found is the one that writes.
+    let writes = |function: Handle<Function>| {
+        globals().any(|(global, _)| info[function][global].contains(GlobalUse::WRITE))
+    };
+    let writer = module
+        .functions
+        .iter()
+        .filter(|(handle, _)| writes(*handle))
+        .find_map(|(_, f)| own(&f.name));
+    writer.map_or(Ok(()), |name| {
+        let message = format!(
+            "`{name}` changes a global variable, so the ground would depend on the order of the \
+             samples; pass the value as an argument"
+        );
+        Err(scope::error_at_declaration(wgsl, name, message))
+    })
+}
