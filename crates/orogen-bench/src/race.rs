@@ -65,6 +65,7 @@ impl Results {
             self.note(format!("{name}.peer_{what}_share"), share);
         }
         self.note(format!("{name}.our_triangles"), ours.triangles as f64);
+        self.note(format!("{name}.our_area"), ours.area);
         Ok(())
     }
 }
