@@ -13,11 +13,12 @@ use race::Results;
 
 type Suite = fn(&Gpu, &mut Results) -> Result<()>;
 
-const SUITES: [(&str, Suite); 8] = [
+const SUITES: [(&str, Suite); 9] = [
     ("grids", grids::run),
     ("region", region::run),
     ("shape", shape::run),
     ("rejection", scaling::rejection),
+    ("columns", scaling::columns),
     ("size", scaling::region_size),
     ("distance", scaling::view_distance),
     ("history", scaling::history),

@@ -24,25 +24,47 @@ fn load(gpu: &Gpu, world: &World, settings: &Settings, observer: Observer) -> Re
     Ok((milliseconds(|| Ok(terrain.settle(&[observer])?))?, terrain.stats()))
 }
 
-pub fn rejection(gpu: &Gpu, results: &mut Results) -> Result<()> {
-    let (world, observer) = earth(gpu, results.quick)?;
-    let mut dense = Settings::default();
-    (dense.reject, dense.cache_columns) = (false, false);
+/// Races `earth` against `rival`, the same ground with no rejection and no columns shared between chunks.
+fn against_dense(
+    gpu: &Gpu,
+    quick: bool,
+    rival: fn(&World) -> Result<World>,
+) -> Result<[(f64, Stats); 2]> {
+    let (world, observer) = earth(gpu, quick)?;
+    let mut settings = Settings::default();
+    (settings.reject, settings.cache_columns) = (false, false);
     // The long run stands between two short ones, so that a change in the machine's load shows in both.
     let (before, tuned) = load(gpu, &world, &Settings::default(), observer)?;
-    let (dense_time, dense) = load(gpu, &world, &dense, observer)?;
+    let dense = load(gpu, &rival(&world)?, &settings, observer)?;
     let (after, _) = load(gpu, &world, &Settings::default(), observer)?;
-    ensure!(
-        dense.triangles == tuned.triangles,
-        "{} triangles with rejection, {} without",
-        tuned.triangles,
-        dense.triangles
-    );
-    results.compare("earth_vs_dense", before.midpoint(after), dense_time);
+    let [ours, theirs] = [tuned.triangles, dense.1.triangles];
+    ensure!(ours == theirs, "{ours} triangles with rejection, {theirs} without");
+    Ok([(before.midpoint(after), tuned), dense])
+}
+
+pub fn rejection(gpu: &Gpu, results: &mut Results) -> Result<()> {
+    let [(time, tuned), (dense_time, dense)] =
+        against_dense(gpu, results.quick, |world| Ok(world.clone()))?;
+    results.compare("earth_vs_dense", time, dense_time);
     note_passes(results, "earth", tuned.work);
     note_passes(results, "earth_dense", dense.work);
     results.note("earth.triangles", tuned.triangles as f64);
     results.note("earth.mesh_mb", tuned.mesh_bytes as f64 / 1e6);
+    Ok(())
+}
+
+/// Against an engine that knows nothing of columns, and so works out the 2D terms at every sample.
+pub fn columns(gpu: &Gpu, results: &mut Results) -> Result<()> {
+    const DENSITY: &str = "fn density(p: Point, c: Column) -> f32 {
+        let flat = Point(p.voxel * vec3i(1, 0, 1), p.offset * vec3f(1.0, 0.0, 1.0), p.spacing);
+        return density_in_column(p, column(flat));
+    }";
+    let [(time, _), (naive_time, _)] = against_dense(gpu, results.quick, |world| {
+        let wgsl = world.wgsl().replace("fn density(", "fn density_in_column(") + DENSITY;
+        Ok(World::from_sources(&world.recipe(), &wgsl)?)
+    })?;
+    results.note("earth_vs_no_columns.ratio", naive_time / time);
+    results.note("earth_vs_no_columns.peer_ms", naive_time);
     Ok(())
 }
 
