@@ -71,6 +71,7 @@ pub const PACKING: File = file!("passes/packing.wgsl");
 /// The passes from columns to materials, in the order in which they run. They follow a world.
 pub const MESHING: &[File] = files![
     "passes/batch.wgsl",
+    "passes/tasks.wgsl",
     "passes/columns.wgsl",
     "passes/reject.wgsl",
     "passes/density.wgsl",

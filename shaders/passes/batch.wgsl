@@ -191,35 +191,6 @@ fn vertex_at(home: Home, vertex: u32) -> u32 {
     return home.first_vertex + 4u * vertex;
 }
 
-/// What a thread of a pass over vertices is to do. `at` is its vertex's place in `pool`.
-struct VertexTask { g: u32, home: Home, at: u32, is_idle: bool }
-
-fn vertex_task(thread: u32) -> VertexTask {
-    let group = work.vertex_groups[thread / GROUP];
-    let home = Home(group.x, group.y, group.z);
-    let vertex = (group.w >> 8u) * GROUP + thread % GROUP;
-    return VertexTask(group.w & 255u, home, vertex_at(home, vertex), vertex >= home.vertices);
-}
-
-/// The columns of a chunk's own grid and of its coarser grid: of samples, and of cells with vertices.
-const SAMPLE_COLUMNS = vec2u(SIDE * SIDE, (CHUNK / 2u + 2u * APRON) * (CHUNK / 2u + 2u * APRON));
-const CELL_COLUMNS = vec2u((CHUNK + 1u) * (CHUNK + 1u), (CHUNK / 2u + 1u) * (CHUNK / 2u + 1u));
-
-fn groups_for(threads: vec2u) -> vec2u {
-    return (threads + GROUP - 1u) / GROUP;
-}
-
-/// What a thread of a pass over the live jobs' columns is to do.
-struct ColumnTask { g: u32, index: u32, is_coarser: bool, is_idle: bool }
-
-fn column_task(thread: vec3u, count: vec2u) -> ColumnTask {
-    let job = work.live[thread.y];
-    let own = groups_for(count).x * GROUP;
-    let is_coarser = thread.x >= own;
-    let index = select(thread.x, thread.x - own, is_coarser);
-    return ColumnTask(select(job, job + batch.jobs, is_coarser), index, is_coarser, index >= select(count.x, count.y, is_coarser));
-}
-
 /// The lowest set bit of three words, alone.
 fn lowest_bit(words: vec3u) -> vec3u {
     return select(vec3u(0u), words & (~words + 1u), vec3(true, words.x == 0u, (words.x | words.y) == 0u));
@@ -228,12 +199,6 @@ fn lowest_bit(words: vec3u) -> vec3u {
 /// The word (x) and the bit (y) of a `lowest_bit`.
 fn place_of_bit(bit: vec3u) -> vec2u {
     return vec2u(u32(bit.y != 0u) + 2u * u32(bit.z != 0u), firstTrailingBit(bit.x | bit.y | bit.z));
-}
-
-/// Column `index` of a grid `bricks` wide, such that 16 in a row make one brick column.
-fn column_numbered(index: u32, bricks: u32) -> vec2u {
-    let brick = index / (BRICK * BRICK);
-    return vec2u(brick % bricks, brick / bricks) * BRICK + vec2u(index % BRICK, index / BRICK % BRICK);
 }
 
 fn unit_axis(axis: u32) -> vec3u {

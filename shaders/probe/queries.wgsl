@@ -58,7 +58,7 @@ fn nudge(query: Query) -> f32 {
 }
 
 /// The point that a query is about, once the ground has been searched for.
-fn settled(i: u32) -> Point {
+fn asked_point(i: u32) -> Point {
     let found = queries[i].kind != QUERY_AT && heights[i] != NOWHERE;
     return moved(point_of(queries[i]), vec3f(0.0, select(0.0, heights[i], found), 0.0));
 }
@@ -129,14 +129,14 @@ fn probe_heights(@builtin(global_invocation_id) id: vec3u) {
 fn probe_densities(@builtin(global_invocation_id) id: vec3u) {
     load_world();
     if id.x >= asked.count { return; }
-    numbers[id.x] = tamed_density(settled(id.x), columns[id.x * asked.columns]);
+    numbers[id.x] = tamed_density(asked_point(id.x), columns[id.x * asked.columns]);
 }
 
 @compute @workgroup_size(64)
 fn probe_normals(@builtin(global_invocation_id) id: vec3u) {
     load_world();
     if id.x >= asked.count { return; }
-    let p = settled(id.x);
+    let p = asked_point(id.x);
     // At the point, and beside it in x, z and y: the order of its columns.
     var densities = vec4f(0.0);
     for (var i = 0u; ; i++) {
@@ -155,7 +155,7 @@ fn probe_surfaces(@builtin(global_invocation_id) id: vec3u) {
     load_world();
     if id.x >= asked.count { return; }
     let c = columns[id.x * asked.columns];
-    let surface = world_surface(settled(id.x), replies[id.x].normal, c);
+    let surface = world_surface(asked_point(id.x), replies[id.x].normal, c);
     replies[id.x].color = surface.color;
     replies[id.x].material = surface.material;
     replies[id.x].biome = surface.biome;
@@ -170,7 +170,7 @@ fn probe_climates(@builtin(global_invocation_id) id: vec3u) {
     load_world();
     if id.x >= asked.count { return; }
     let c = columns[id.x * asked.columns];
-    replies[id.x].climate = world_climate(settled(id.x), queries[id.x].season, c);
+    replies[id.x].climate = world_climate(asked_point(id.x), queries[id.x].season, c);
     replies[id.x].landmark = world_landmark(flattened(point_of(queries[id.x])), c);
 }
 

@@ -224,7 +224,7 @@ impl Pool {
     }
 
     /// Notes that a slot's mesh lies within `area`.
-    pub fn settle(&mut self, slot: &Slot, extent: Extent, area: Area) {
+    pub fn assign(&mut self, slot: &Slot, extent: Extent, area: Area) {
         self.meshes[slot.index() as usize] = Some((extent, area));
     }
 

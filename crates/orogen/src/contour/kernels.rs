@@ -1,6 +1,6 @@
 //! Which kernels a batch runs, in which order, and over how many threads.
 
-use super::{layout::Shape, timer::Stage};
+use super::{layout::GridShape, timer::Pass};
 
 /// The threads of a dispatch.
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ pub(super) enum Count {
 /// What a batch holds, as far as that decides its kernels.
 #[derive(Clone, Copy)]
 pub(super) struct Load {
-    pub shape: Shape,
+    pub shape: GridShape,
     pub jobs: u32,
     /// Whether each job has a coarser grid too.
     pub levels: bool,
@@ -32,7 +32,7 @@ pub(super) struct Load {
 }
 
 impl Load {
-    pub fn kernels(self, stage: Stage) -> Vec<(&'static str, Over)> {
+    pub fn kernels(self, pass: Pass) -> Vec<(&'static str, Over)> {
         use {Count::*, Over::*};
         let Self { shape, jobs, levels, new_tiles, edited } = self;
         let grids = if levels { 2 * jobs } else { jobs };
@@ -40,24 +40,24 @@ impl Load {
         let seams = Each(shape.seam_lines(), jobs);
         let plain = !edited && !shape.sharp;
         // Each with whether it runs.
-        let kernels: &[(&str, Over, bool)] = match stage {
-            Stage::Columns => &[
+        let kernels: &[(&str, Over, bool)] = match pass {
+            Pass::Columns => &[
                 ("fill_columns", Each(shape.columns(), new_tiles), new_tiles > 0),
                 ("range_columns", Each(shape.brick_columns(), new_tiles), new_tiles > 0),
             ],
-            Stage::Rejection => &[
+            Pass::Rejection => &[
                 ("reject", Each(shape.brick_columns(), grids), true),
                 ("list_live", Each(1, 1), true),
             ],
-            Stage::Density => &[("sample_density", Counted(LiveSampleColumns), true)],
-            Stage::Contour if shape.blocks => &[
+            Pass::Density => &[("sample_density", Counted(LiveSampleColumns), true)],
+            Pass::Contour if shape.blocks => &[
                 ("find_faces", rows, true),
                 ("count_rectangles", rows, true),
                 ("sum_slices", Each(shape.slices(), grids), true),
                 ("place_meshes", Each(1, 1), true),
                 ("connect_rectangles", rows, true),
             ],
-            Stage::Contour => &[
+            Pass::Contour => &[
                 ("count_cells", Counted(LiveCellColumns), true),
                 ("count_seams", seams, levels),
                 ("sum_slices", Each(shape.slices(), grids), true),
@@ -69,7 +69,7 @@ impl Load {
                 ("place_plain_vertices", Counted(AllVertices), plain),
                 ("link_parents", Counted(ChunkVertices), levels),
             ],
-            Stage::Materials => &[
+            Pass::Materials => &[
                 ("gather_paint", Counted(ChunkVertices), edited && !shape.blocks),
                 ("assign_materials", Counted(ChunkVertices), true),
             ],

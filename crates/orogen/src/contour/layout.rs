@@ -31,7 +31,7 @@ pub(super) struct Grid {
 }
 
 #[derive(ShaderType)]
-pub(super) struct Header {
+pub(super) struct Batch {
     pub jobs: u32,
     pub grid_count: u32,
     pub landing: u32,
@@ -70,13 +70,13 @@ impl Outcome {
 
 /// The dimensions of a grid of `cells` a side.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct GridShape {
     pub cells: u32,
     pub blocks: bool,
     pub sharp: bool,
 }
 
-impl Shape {
+impl GridShape {
     pub fn of(world: &World) -> Self {
         Self { cells: world.chunk(), blocks: world.style() == Style::Blocks, sharp: world.sharp() }
     }
@@ -165,7 +165,7 @@ mod tests {
         assert_layout!(
             source,
             "Batch",
-            Header { jobs, grid_count, landing, room, epoch, reject, grids, tiles }
+            Batch { jobs, grid_count, landing, room, epoch, reject, grids, tiles }
         );
         assert_layout!(source, "Outcome", pod Outcome { saw, samples, solid, vertices, quads, seam_quads, demand, base });
         assert_layout!(
@@ -182,7 +182,7 @@ mod tests {
         {
             let world = World::preset(preset).unwrap().with_chunk(cells).unwrap();
             let source = source(&world);
-            assert_eq!(wgsl_layout(&source, "Scratch").1, Shape::of(&world).scratch_bytes());
+            assert_eq!(wgsl_layout(&source, "Scratch").1, GridShape::of(&world).scratch_bytes());
             assert_eq!(wgsl_layout(&source, "Workspace").0[2].1, WORKSPACE_HEAD);
         }
     }

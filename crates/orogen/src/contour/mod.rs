@@ -8,6 +8,7 @@ mod bakes;
 mod cases;
 mod kernels;
 mod layout;
+mod report;
 #[cfg(feature = "rig")]
 mod rig;
 mod sculpt;
@@ -15,6 +16,7 @@ mod tiles;
 mod timer;
 
 pub(crate) use layout::{MAX_JOBS, Outcome, source};
+pub(crate) use report::{PendingReport, Report};
 #[cfg(feature = "rig")]
 pub use rig::Rig;
 pub use timer::PassTimes;
@@ -30,11 +32,11 @@ use bakes::Bakes;
 use encase::ShaderType;
 use glam::{IVec4, Vec3Swizzles};
 use kernels::{Load, Over};
-use layout::{BRICK, GROUP, Grid, Header, MAX_GRIDS, Shape, UNEDITED, WORKSPACE_HEAD};
+use layout::{BRICK, Batch, GROUP, Grid, GridShape, MAX_GRIDS, UNEDITED, WORKSPACE_HEAD};
 use sculpt::Replay;
 use std::{ops::Range, sync::Arc};
 use tiles::Tiles;
-use timer::{Stage, Timer};
+use timer::{Pass, Timer};
 
 /// What the column cache aims for: the default view of `earth` takes about this much, and with half
 /// of it works out each column twice. It is larger where one batch needs more.
@@ -71,47 +73,12 @@ impl Job {
     }
 }
 
-/// A batch that has been recorded.
-pub(crate) struct Pending {
-    readback: Readback,
-    jobs: usize,
-    /// All but what the GPU has yet to tell.
-    report: Report,
-    nanoseconds_per_tick: f32,
-}
-
-pub(crate) struct Report {
-    pub outcomes: Vec<Outcome>,
-    pub dispatches: u32,
-    pub dense_samples: u64,
-    pub edits: u64,
-    pub times: Option<PassTimes>,
-}
-
-impl Pending {
-    pub fn arrived(&self) -> bool {
-        self.readback.arrived()
-    }
-
-    /// Blocks unless it has arrived.
-    pub fn report(self) -> Result<Report> {
-        self.readback.read(|bytes| {
-            let (outcomes, stamps) = bytes.split_at(self.jobs * size_of::<Outcome>());
-            Report {
-                outcomes: bytemuck::pod_collect_to_vec(outcomes),
-                times: timer::times(stamps, self.nanoseconds_per_tick),
-                ..self.report
-            }
-        })
-    }
-}
-
 pub(crate) struct Mesher {
     device: wgpu::Device,
     program: Arc<Program>,
     resources: Resources,
     options: Options,
-    shape: Shape,
+    shape: GridShape,
     has_columns: bool,
     tiles: Tiles,
     bakes: Bakes,
@@ -133,7 +100,7 @@ impl Mesher {
             Some(old) => old.program.clone(),
             None => Arc::new(Program::new(device, source)?),
         };
-        let shape = Shape::of(world);
+        let shape = GridShape::of(world);
         let tile_bytes = shape.tile() * world.column_bytes();
         let tiles = Tiles::new((COLUMN_CACHE_BYTES / tile_bytes).clamp(MAX_GRIDS as u32, 1024));
         let mut resources = Resources::new(device);
@@ -141,7 +108,7 @@ impl Mesher {
         world.bind(queue, &mut resources)?;
         resources.fill("cases", bytemuck::cast_slice(&cases::table()))?;
         resources.reserve("columns", u64::from(tiles.count() * tile_bytes));
-        resources.reserve("batch", Header::min_size().get());
+        resources.reserve("batch", Batch::min_size().get());
         resources.reserve("spans", MAX_GRIDS as u64 * 16);
         resources.reserve("outcomes", (MAX_JOBS * size_of::<Outcome>()) as u64);
         let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::INDIRECT;
@@ -163,7 +130,7 @@ impl Mesher {
     /// Compiles the kernels that meshing needs now, so that no frame waits for one.
     pub fn compile(&self) -> Result<()> {
         let loads = [false, true].map(|edited| self.load(1, self.has_columns.into(), edited));
-        let kernels = loads.iter().flat_map(|load| Stage::ALL.map(|stage| load.kernels(stage)));
+        let kernels = loads.iter().flat_map(|load| Pass::ALL.map(|pass| load.kernels(pass)));
         self.program.compile_each(kernels.flatten().map(|(name, _)| name).chain([sculpt::KERNEL]))
     }
 
@@ -201,7 +168,7 @@ impl Mesher {
         jobs: &[Job],
         landing: Range<u32>,
         epoch: u32,
-    ) -> Result<Pending> {
+    ) -> Result<PendingReport> {
         pool.bind(&mut self.resources);
         let (load, mut report) = self.sample(encoder, jobs, landing, epoch, self.options.reject)?;
         if self.shape.blocks {
@@ -209,15 +176,15 @@ impl Mesher {
                 load.jobs.next_multiple_of(8) * self.shape.slices() * self.shape.cells.pow(2);
             self.resources.reserve("faces", u64::from(faces) * 2);
         }
-        for stage in [Stage::Contour, Stage::Materials] {
-            report.dispatches += self.run(encoder, stage, &load.kernels(stage))?;
+        for pass in [Pass::Contour, Pass::Materials] {
+            report.dispatches += self.run(encoder, pass, &load.kernels(pass))?;
         }
 
         let mut parts =
             vec![(&self.resources["outcomes"], 0..(jobs.len() * size_of::<Outcome>()) as u64)];
         let stamps = self.timer.as_ref().map(|timer| timer.resolve(encoder));
         parts.extend(stamps.map(|stamps| (stamps, 0..stamps.size())));
-        Ok(Pending {
+        Ok(PendingReport {
             readback: Readback::new(&self.device, encoder, &parts),
             jobs: jobs.len(),
             report,
@@ -238,7 +205,7 @@ impl Mesher {
         self.sample(encoder, jobs, 0..0, 0, false)?;
         let (voxels, count) = (self.shape.cells.pow(3), jobs.len() as u32);
         self.resources.reserve("faces", u64::from(voxels * count));
-        self.run(encoder, Stage::Materials, &[("read_blocks", Over::Each(voxels / 4, count))])?;
+        self.run(encoder, Pass::Materials, &[("read_blocks", Over::Each(voxels / 4, count))])?;
         Ok(Readback::new(
             &self.device,
             encoder,
@@ -258,7 +225,7 @@ impl Mesher {
         self.batches += 1;
         let replays: Vec<&Replay> =
             (0..2).flat_map(|i| jobs.iter().filter_map(move |job| job.replays.get(i))).collect();
-        let mut header = Header {
+        let mut batch = Batch {
             jobs: jobs.len() as u32,
             grid_count: replays.len() as u32,
             landing: landing.start,
@@ -268,24 +235,25 @@ impl Mesher {
             grids: [Grid::default(); MAX_GRIDS],
             tiles: [IVec4::ZERO; MAX_GRIDS],
         };
-        let new_tiles = self.lay_out(&replays, &mut header);
-        header.grids.iter_mut().zip(jobs).for_each(|(grid, job)| grid.slot = job.slot);
-        upload(&self.device, encoder, &self.resources["batch"], 0, &encode(&header))?;
+        let new_tiles = self.lay_out(&replays, &mut batch);
+        batch.grids.iter_mut().zip(jobs).for_each(|(grid, job)| grid.slot = job.slot);
+        upload(&self.device, encoder, &self.resources["batch"], 0, &encode(&batch))?;
         encoder.clear_buffer(&self.resources["outcomes"], 0, None);
-        self.restore(encoder, &replays, &header.grids);
+        self.restore(encoder, &replays, &batch.grids);
 
         let load =
             self.load(jobs.len(), new_tiles, replays.iter().any(|replay| replay.is_edited()));
         let mut dispatches = 0;
-        for stage in [Stage::Columns, Stage::Rejection, Stage::Density] {
-            dispatches += self.run(encoder, stage, &load.kernels(stage))?;
+        for pass in [Pass::Columns, Pass::Rejection, Pass::Density] {
+            dispatches += self.run(encoder, pass, &load.kernels(pass))?;
         }
-        dispatches += self.sculpt(encoder, &replays, &header.grids)?;
-        let samples = |grid: &Grid| u64::from(Shape { cells: grid.cells, ..self.shape }.samples());
+        dispatches += self.sculpt(encoder, &replays, &batch.grids)?;
+        let samples =
+            |grid: &Grid| u64::from(GridShape { cells: grid.cells, ..self.shape }.samples());
         let report = Report {
             outcomes: Vec::new(),
             dispatches,
-            dense_samples: header.grids[..replays.len()].iter().map(samples).sum(),
+            dense_samples: batch.grids[..replays.len()].iter().map(samples).sum(),
             edits: jobs.iter().map(|job| job.edit_count() as u64).sum(),
             times: None,
         };
@@ -293,12 +261,12 @@ impl Mesher {
     }
 
     /// Gives each grid its columns and samples, and returns how many tiles are to be filled.
-    fn lay_out(&mut self, replays: &[&Replay], header: &mut Header) -> u32 {
+    fn lay_out(&mut self, replays: &[&Replay], batch: &mut Batch) -> u32 {
         let chunk = self.shape;
         let (mut samples, mut marks, mut new_tiles) = (0, 0, 0);
         for (g, replay) in replays.iter().enumerate() {
             let id = replay.grid;
-            let shape = Shape { cells: id.cells(chunk.cells), ..chunk };
+            let shape = GridShape { cells: id.cells(chunk.cells), ..chunk };
             // A coarser grid is an eighth of the parent chunk's, and shares its tile.
             let owner = if id.coarser { id.chunk.parent() } else { id.chunk };
             let corner = (id.chunk.at.xz() & i32::from(id.coarser)).as_uvec2() * shape.cells;
@@ -310,12 +278,12 @@ impl Mesher {
             let first =
                 |chunk_id: ChunkId| chunk_id.origin(chunk.cells) - ((APRON as i32) << id.level());
             if is_new && self.has_columns {
-                header.tiles[new_tiles] =
+                batch.tiles[new_tiles] =
                     first(owner).xz().extend(id.level().into()).extend(tile as i32);
                 new_tiles += 1;
             }
             let brick = corner / BRICK;
-            header.grids[g] = Grid {
+            batch.grids[g] = Grid {
                 origin: first(id.chunk),
                 level: id.level().into(),
                 cells: shape.cells,
@@ -332,7 +300,7 @@ impl Mesher {
             marks += if replay.is_edited() { shape.samples() } else { 0 };
         }
         // Rounding up to whole multiples of 8 jobs keeps the buffers from growing a step at a time.
-        let job_samples = chunk.samples() + Shape { cells: chunk.cells / 2, ..chunk }.samples();
+        let job_samples = chunk.samples() + GridShape { cells: chunk.cells / 2, ..chunk }.samples();
         let bytes = |samples: u32| u64::from(samples.next_multiple_of(8 * job_samples)) * 4;
         self.resources.reserve("densities", bytes(samples));
         self.resources.reserve("marks", bytes(marks));
@@ -345,20 +313,20 @@ impl Mesher {
     fn run(
         &self,
         encoder: &mut wgpu::CommandEncoder,
-        stage: Stage,
+        pass: Pass,
         kernels: &[(&str, Over)],
     ) -> Result<u32> {
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+        let mut recorded = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: kernels.first().map(|(name, _)| *name),
-            timestamp_writes: self.timer.as_ref().map(|timer| timer.writes(stage)),
+            timestamp_writes: self.timer.as_ref().map(|timer| timer.writes(pass)),
         });
         for &(kernel, over) in kernels {
-            self.program.bind(&mut pass, kernel, &self.resources)?;
+            self.program.bind(&mut recorded, kernel, &self.resources)?;
             match over {
                 Over::Each(threads, count) => {
-                    pass.dispatch_workgroups(threads.div_ceil(GROUP), count, 1)
+                    recorded.dispatch_workgroups(threads.div_ceil(GROUP), count, 1)
                 }
-                Over::Counted(count) => pass
+                Over::Counted(count) => recorded
                     .dispatch_workgroups_indirect(&self.resources["dispatches"], count as u64 * 16),
             }
         }

@@ -3,7 +3,7 @@
 use super::{
     Mesher,
     bakes::{Bake, is_kept},
-    layout::{GROUP, Grid, MAX_GRIDS, Shape},
+    layout::{GROUP, Grid, GridShape, MAX_GRIDS},
 };
 use crate::{
     Result,
@@ -92,7 +92,7 @@ impl Mesher {
 
     /// The buffer, offset and size of a grid's densities and of its marks.
     fn samples_of(&self, grid: &Grid) -> [(&wgpu::Buffer, u64, u64); 2] {
-        let size = u64::from(Shape { cells: grid.cells, ..self.shape }.samples()) * 4;
+        let size = u64::from(GridShape { cells: grid.cells, ..self.shape }.samples()) * 4;
         [("densities", grid.first_sample), ("marks", grid.first_mark)]
             .map(|(name, first)| (&self.resources[name], u64::from(first) * 4, size))
     }

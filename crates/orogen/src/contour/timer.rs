@@ -5,7 +5,7 @@ use std::time::Duration;
 
 /// GPU time spent in each pass.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct PassTimes([Duration; Stage::ALL.len()]);
+pub struct PassTimes([Duration; Pass::ALL.len()]);
 
 impl PassTimes {
     /// Each pass's name and time, in the order in which they run. Later releases may have other passes.
@@ -24,7 +24,7 @@ impl PassTimes {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Stage {
+pub(super) enum Pass {
     Columns,
     Rejection,
     Density,
@@ -32,12 +32,12 @@ pub(super) enum Stage {
     Materials,
 }
 
-impl Stage {
+impl Pass {
     pub const ALL: [Self; 5] =
         [Self::Columns, Self::Rejection, Self::Density, Self::Contour, Self::Materials];
 }
 
-/// The start and the end of each stage. Apple's GPUs give timestamps at pass boundaries only.
+/// The start and the end of each pass. Apple's GPUs give timestamps at pass boundaries only.
 const STAMPS: u32 = 10;
 
 pub(super) struct Timer {
@@ -64,11 +64,11 @@ impl Timer {
         })
     }
 
-    pub fn writes(&self, stage: Stage) -> wgpu::ComputePassTimestampWrites<'_> {
+    pub fn writes(&self, pass: Pass) -> wgpu::ComputePassTimestampWrites<'_> {
         wgpu::ComputePassTimestampWrites {
             query_set: &self.queries,
-            beginning_of_pass_write_index: Some(stage as u32 * 2),
-            end_of_pass_write_index: Some(stage as u32 * 2 + 1),
+            beginning_of_pass_write_index: Some(pass as u32 * 2),
+            end_of_pass_write_index: Some(pass as u32 * 2 + 1),
         }
     }
 

@@ -11,7 +11,7 @@ mod plan;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use plan::{Thrift, Viewpoint};
+pub(crate) use plan::{Lookout, Thrift};
 
 use crate::chunk::ChunkId;
 use plan::Plan;
@@ -45,12 +45,12 @@ pub(crate) struct Forest {
 }
 
 impl Forest {
-    /// Plans anew if the viewpoints have changed enough to matter.
-    pub fn aim(&mut self, viewpoints: &[Viewpoint], thrift: Thrift, stage: &mut impl Stage) {
-        if self.plan.serves(viewpoints, thrift) {
+    /// Plans anew if the lookouts have changed enough to matter.
+    pub fn aim(&mut self, lookouts: &[Lookout], thrift: Thrift, stage: &mut impl Stage) {
+        if self.plan.serves(lookouts, thrift) {
             return;
         }
-        let plan = Plan::new(viewpoints, thrift, &self.plan);
+        let plan = Plan::new(lookouts, thrift, &self.plan);
         if plan.top != self.plan.top {
             self.clear(stage);
         }

@@ -1,14 +1,14 @@
-//! The forest that the viewpoints call for.
+//! The forest that the lookouts call for.
 
 use crate::chunk::{ChunkId, MAX_LEVEL, span};
 use glam::DVec3;
 use rustc_hash::FxHashSet;
 
-/// A viewpoint must move this far for a new plan.
+/// A lookout must move this far for a new plan.
 const REPLAN_DISTANCE: f64 = 1.0 / 8.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Viewpoint {
+pub(crate) struct Lookout {
     pub position: DVec3,
     pub view_distance: f64,
     /// A chunk splits when it is nearer than this many times its size. Its voxels then cover as many
@@ -16,7 +16,7 @@ pub(crate) struct Viewpoint {
     pub split_ratio: f64,
 }
 
-impl Viewpoint {
+impl Lookout {
     /// Whether two lists differ only by moves shorter than `distance`.
     pub fn alike(old: &[Self], new: &[Self], distance: f64) -> bool {
         let alike = |(old, new): (&Self, &Self)| {
@@ -50,19 +50,19 @@ pub(super) struct Plan {
     pub top: u8,
     pub roots: FxHashSet<ChunkId>,
     pub split: FxHashSet<ChunkId>,
-    viewpoints: Vec<Viewpoint>,
+    lookouts: Vec<Lookout>,
     thrift: Thrift,
 }
 
 impl Plan {
-    pub fn new(viewpoints: &[Viewpoint], thrift: Thrift, old: &Plan) -> Self {
+    pub fn new(lookouts: &[Lookout], thrift: Thrift, old: &Plan) -> Self {
         // Roots as large as the view is deep are at most 27, so one batch shows a whole landscape.
-        let farthest = viewpoints.iter().map(|view| view.view_distance).fold(2.0, f64::max);
+        let farthest = lookouts.iter().map(|view| view.view_distance).fold(2.0, f64::max);
         let top = (farthest.log2().ceil() as u8).min(MAX_LEVEL - 1);
-        let mut plan = Self { top, viewpoints: viewpoints.to_vec(), thrift, ..Self::default() };
+        let mut plan = Self { top, lookouts: lookouts.to_vec(), thrift, ..Self::default() };
         plan.split.reserve(old.split.len());
         let (reach, finest) = thrift.limits(top);
-        for view in viewpoints {
+        for view in lookouts {
             // What is loaded stays until it is clearly too far, so that a wavering camera makes no work.
             let within = |chunk: ChunkId, limit: f64, kept: &FxHashSet<ChunkId>| {
                 let beyond = chunk.distance(view.position) - limit;
@@ -98,15 +98,12 @@ impl Plan {
         }
     }
 
-    pub fn serves(&self, viewpoints: &[Viewpoint], thrift: Thrift) -> bool {
-        self.thrift == thrift && Viewpoint::alike(&self.viewpoints, viewpoints, REPLAN_DISTANCE)
+    pub fn serves(&self, lookouts: &[Lookout], thrift: Thrift) -> bool {
+        self.thrift == thrift && Lookout::alike(&self.lookouts, lookouts, REPLAN_DISTANCE)
     }
 
     pub fn distance(&self, chunk: ChunkId) -> f64 {
-        self.viewpoints
-            .iter()
-            .map(|view| chunk.distance(view.position))
-            .fold(f64::INFINITY, f64::min)
+        self.lookouts.iter().map(|view| chunk.distance(view.position)).fold(f64::INFINITY, f64::min)
     }
 
     pub fn nearest_first<'a>(&self, chunks: impl Iterator<Item = &'a ChunkId>) -> Vec<ChunkId> {

@@ -33,8 +33,8 @@ impl Stage for Mock {
     }
 }
 
-fn view(position: DVec3, view_distance: f64, split_ratio: f64) -> Viewpoint {
-    Viewpoint { position, view_distance, split_ratio }
+fn view(position: DVec3, view_distance: f64, split_ratio: f64) -> Lookout {
+    Lookout { position, view_distance, split_ratio }
 }
 
 /// Builds every `stride`th of the first `budget` requests.
@@ -50,7 +50,7 @@ fn step(forest: &mut Forest, stage: &mut Mock, budget: usize, stride: usize) {
     forest.advance(stage);
 }
 
-fn settle(forest: &mut Forest, stage: &mut Mock, views: &[Viewpoint], thrift: Thrift) {
+fn settle(forest: &mut Forest, stage: &mut Mock, views: &[Lookout], thrift: Thrift) {
     forest.aim(views, thrift, stage);
     for _ in 0..200 {
         step(forest, stage, usize::MAX, 1);

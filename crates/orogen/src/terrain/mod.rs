@@ -23,7 +23,7 @@ use crate::{
     edit::{EditIndex, Stamp},
     gpu::{Program, Receipt, poll},
     pool::Pool,
-    stream::{Forest, Viewpoint},
+    stream::{Forest, Lookout},
 };
 use budget::Budget;
 use courier::Courier;
@@ -258,12 +258,12 @@ impl Terrain {
         self.epochs.close(encoder, &failed, &mut self.display, &self.workshop);
         self.courier.deliver(observers)?;
 
-        let viewpoints: Vec<Viewpoint> =
-            observers.iter().filter_map(|observer| observer.viewpoint(&self.world)).collect();
+        let lookouts: Vec<Lookout> =
+            observers.iter().filter_map(|observer| observer.lookout(&self.world)).collect();
         let morph_seconds = self.settings.morph_seconds;
         self.display.morph(if morph_seconds > 0.0 { seconds / morph_seconds } else { 1.0 });
         let mut scene = Scene { display: &mut self.display, workshop: &mut self.workshop };
-        self.forest.aim(&viewpoints, self.budget.thrift, &mut scene);
+        self.forest.aim(&lookouts, self.budget.thrift, &mut scene);
         self.forest.advance(&mut scene);
         self.workshop.sweep(
             |chunk| self.display.leaves.contains_key(&chunk),
@@ -272,7 +272,7 @@ impl Terrain {
 
         self.courier.fetch(encoder, &mut self.workshop);
         self.start_work(encoder)?;
-        let kept = self.keep_budget(&viewpoints);
+        let kept = self.keep_budget(&lookouts);
         self.display.write(&self.workshop.device, encoder, &self.forest)?;
         kept
     }
@@ -314,7 +314,7 @@ impl Terrain {
     }
 
     /// Gives up detail when memory is short, and takes it back when there is room.
-    fn keep_budget(&mut self, viewpoints: &[Viewpoint]) -> Result<()> {
+    fn keep_budget(&mut self, lookouts: &[Lookout]) -> Result<()> {
         let fullness = self.workshop.fullness();
         let is_idle = self.workshop.flights() == 0 && !self.display.is_morphing();
         let is_merging = self.forest.coarsenings().next().is_some();
@@ -326,16 +326,16 @@ impl Terrain {
             // There is no room even for the meshes that would replace others.
             self.forest
                 .clear(&mut Scene { display: &mut self.display, workshop: &mut self.workshop });
-            self.budget.tighten(viewpoints);
+            self.budget.tighten(lookouts);
         } else if (starved.is_some() || Budget::is_full(fullness) && !is_merging)
             && self.forest.has_detail()
         {
-            self.budget.tighten(viewpoints);
+            self.budget.tighten(lookouts);
         } else if let Some(units) = starved {
             return self.workshop.pool.exhausted(units);
         } else {
             let backlog = self.forest.backlog() + self.display.outdated();
-            let relaxed = backlog == 0 && self.budget.relax(fullness, viewpoints);
+            let relaxed = backlog == 0 && self.budget.relax(fullness, lookouts);
             self.settled =
                 is_idle && backlog == 0 && !relaxed && self.courier.backlog(&self.workshop) == 0;
         }

@@ -4,7 +4,7 @@ use super::Work;
 use crate::{
     Result,
     chunk::ChunkId,
-    contour::{Job, MAX_BATCH_EDITS, MAX_JOBS, Mesher, Pending},
+    contour::{Job, MAX_BATCH_EDITS, MAX_JOBS, Mesher, PendingReport},
     edit::EditIndex,
     gpu::{Program, Resources, upload},
     pool::{Area, Extent, Pool, Slot},
@@ -25,7 +25,7 @@ pub(crate) struct Built {
 
 struct Flight {
     batch: u64,
-    pending: Pending,
+    pending: PendingReport,
     landing: Area,
     /// Each job's chunk and slot, and whether its mesh is of any use.
     jobs: Vec<(ChunkId, Slot, bool)>,
@@ -269,7 +269,7 @@ impl Workshop {
             for ((chunk, slot, complete), outcome) in flight.jobs.into_iter().zip(report.outcomes) {
                 let usable = complete && outcome.fitted();
                 if usable && outcome.quads > 0 && (slot.is_shared() || chunk.level == 0) {
-                    moves.extend(self.settle(
+                    moves.extend(self.rehome(
                         encoder,
                         &slot,
                         Extent::of(&outcome),
@@ -305,7 +305,7 @@ impl Workshop {
 
     /// Gives a mesh an area of its own, and returns the move that takes it there. A mesh that fills
     /// most of its landing area, or finds no other, stays where it is.
-    fn settle(
+    fn rehome(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         slot: &Slot,
@@ -316,7 +316,7 @@ impl Workshop {
         let area = worth_moving.then(|| self.pool.allocate(encoder, extent.units())).flatten();
         let base = area.as_ref().map(|area| area.units().start);
         let moved = Extent { base: base.unwrap_or(extent.base), ..extent };
-        self.pool.settle(slot, moved, area.unwrap_or_else(|| landing.clone()));
+        self.pool.assign(slot, moved, area.unwrap_or_else(|| landing.clone()));
         base.map(|base| [slot.index(), extent.base, base, extent.units()])
     }
 
