@@ -1,127 +1,36 @@
 //! The commands, run as a script would run them.
 
-use orogen::Save;
+mod folder;
+mod mesh;
+
+use folder::{Folder, OROGEN};
+use glam::{Vec3, dvec3};
+use mesh::Mesh;
+use orogen::{Export, Exporter, Gpu, Save, World};
 use serde_json::{Value, json};
 use std::{
     collections::BTreeSet,
-    process::{Command, Output, Stdio},
+    process::{Command, Stdio},
     time::Instant,
 };
 
-const OROGEN: &str = env!("CARGO_BIN_EXE_orogen");
 const BALL: &str = "fn density(p: vec3f) -> f32 { return 6.3 - length(p); }";
 
-struct Folder(tempfile::TempDir);
-
 impl Folder {
-    fn with(files: &[(&str, &str)]) -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        files
-            .iter()
-            .for_each(|(name, text)| std::fs::write(folder.0.path().join(name), text).unwrap());
-        folder
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(OROGEN);
-        command.args(line.split_whitespace()).current_dir(self.0.path());
-        command
-    }
-
-    #[track_caller]
-    fn run(&self, line: &str) -> String {
-        let Output { status, stdout, stderr } = self.command(line).output().unwrap();
-        assert!(status.success(), "{line}: {}", String::from_utf8_lossy(&stderr));
-        String::from_utf8(stdout).unwrap()
-    }
-
-    /// The command fails with `status`, says `cause`, and leaves the folder as it was.
-    #[track_caller]
-    fn refuses(&self, line: &str, status: i32, cause: &str) {
-        let before = self.names();
-        let output = self.command(line).output().unwrap();
-        let said = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            output.status.code() == Some(status)
-                && said.contains(cause)
-                && output.stdout.is_empty(),
-            "{line}: {said}"
-        );
-        assert_eq!(self.names(), before);
-    }
-
-    fn names(&self) -> BTreeSet<String> {
-        self.0
-            .path()
-            .read_dir()
-            .unwrap()
-            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
-            .collect()
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        std::fs::read(self.0.path().join(name)).unwrap()
-    }
-
     fn edits_in(&self, name: &str) -> usize {
-        Save::read(self.0.path().join(name)).unwrap().history.edits().len()
+        Save::read(self.path(name)).unwrap().history.edits().len()
     }
 
-    /// Each triangle's corners, whatever the format.
     fn triangles(&self, name: &str) -> Vec<[[f32; 3]; 3]> {
-        let bytes = self.read(name);
-        let word = |at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize;
-        let point = |at: usize| [0, 4, 8].map(|axis| f32::from_bits(word(at + axis) as u32));
-        let text = String::from_utf8_lossy(&bytes);
-        let after = |start: &'static str| {
-            text.lines().filter_map(move |line| {
-                Some(line.strip_prefix(start)?.split(' ').collect::<Vec<_>>())
-            })
-        };
-        match name.to_lowercase().rsplit('.').next().unwrap() {
-            "stl" => {
-                (0..word(80)).map(|i| [12, 24, 36].map(|at| point(84 + 50 * i + at))).collect()
-            }
-            "obj" => {
-                let points: Vec<[f32; 3]> =
-                    after("v ").map(|words| [0, 1, 2].map(|i| words[i].parse().unwrap())).collect();
-                let corner = |word: &str| {
-                    points[word.split('/').next().unwrap().parse::<usize>().unwrap() - 1]
-                };
-                after("f ").map(|words| [0, 1, 2].map(|i| corner(words[i]))).collect()
-            }
-            "ply" => {
-                let [vertices, faces] = ["element vertex ", "element face "]
-                    .map(|key| after(key).next().unwrap()[0].parse::<usize>().unwrap());
-                let data = text.find("end_header\n").unwrap() + 11;
-                (0..faces)
-                    .map(|i| {
-                        [1, 5, 9]
-                            .map(|at| point(data + 28 * word(data + 28 * vertices + 13 * i + at)))
-                    })
-                    .collect()
-            }
-            _ => {
-                let document: Value = serde_json::from_slice(&bytes[20..20 + word(12)]).unwrap();
-                let start = |view: usize| {
-                    28 + word(12)
-                        + document["bufferViews"][view]["byteOffset"].as_u64().unwrap() as usize
-                };
-                let count = document["accessors"][3]["count"].as_u64().unwrap() as usize / 3;
-                (0..count)
-                    .map(|i| {
-                        [0, 4, 8].map(|at| point(start(0) + 12 * word(start(3) + 12 * i + at)))
-                    })
-                    .collect()
-            }
-        }
+        let Mesh { positions, triangles, .. } = Mesh::read(&self.path(name));
+        triangles.iter().map(|corners| corners.map(|index| positions[index])).collect()
     }
 }
 
 fn volume(triangles: &[[[f32; 3]; 3]]) -> f32 {
     triangles
         .iter()
-        .map(|corners| corners.map(glam::Vec3::from))
+        .map(|corners| corners.map(Vec3::from))
         .map(|[a, b, c]| a.dot(b.cross(c)) / 6.0)
         .sum()
 }
@@ -137,6 +46,26 @@ fn the_four_formats_hold_the_same_mesh() {
     });
     assert!(meshes.iter().all(|mesh| *mesh == meshes[0]));
     assert!((volume(&meshes[0]) / 1047.39 - 1.0).abs() < 0.005);
+}
+
+#[test]
+fn the_files_hold_the_engines_normals_colours_and_materials() {
+    let (gpu, world) = (Gpu::new().unwrap(), World::preset("hills").unwrap());
+    let export = Export::new(dvec3(0.0, -40.0, 0.0), dvec3(24.0, 60.0, 24.0)).with_closed(true);
+    let engine =
+        Exporter::new(&gpu.device, &gpu.queue, &world, &[]).unwrap().mesh(&export).unwrap();
+    assert!(BTreeSet::from_iter(&engine.materials).len() > 1);
+
+    let folder = Folder::with(&[]);
+    for name in ["a.glb", "a.obj", "a.ply"] {
+        folder.run(&format!("export hills -o {name} --min 0,-40,0 --max 24,60,24 --closed"));
+        let file = Mesh::read(&folder.path(name));
+        assert!(file.positions == engine.positions && file.colors == engine.colors, "{name}");
+        assert_eq!(file.normals.len(), engine.normals.len());
+        let mut normals = file.normals.iter().zip(&engine.normals);
+        assert!(normals.all(|(a, b)| Vec3::from(*a).abs_diff_eq((*b).into(), 1e-4)), "{name}");
+        assert!(name != "a.ply" || file.materials == engine.materials);
+    }
 }
 
 #[test]
@@ -170,12 +99,11 @@ fn tiles_from_several_shards_make_up_the_whole_and_are_not_made_twice() {
             .starts_with("3 tiles written, 0 kept")
     );
     assert!(folder.run(&format!("{line} t.ply --tile 20")).starts_with("3 tiles written, 3 kept"));
-    let sorted = |names: Vec<String>| -> BTreeSet<String> {
-        names
-            .iter()
-            .flat_map(|name| folder.triangles(name))
-            .map(|corners| format!("{corners:?}"))
-            .collect()
+    let sorted = |names: Vec<String>| {
+        let triangles = names.iter().flat_map(|name| folder.triangles(name));
+        let mut all: Vec<String> = triangles.map(|corners| format!("{corners:?}")).collect();
+        all.sort();
+        all
     };
     assert!(
         sorted(folder.names().into_iter().filter(|name| name.starts_with("t_")).collect())
@@ -237,8 +165,13 @@ fn with_no_adapter_the_error_says_what_to_install() {
 fn info_and_completions_list_what_there_is() {
     let folder = Folder::with(&[]);
     let info: Value = serde_json::from_str(&folder.run("info --json")).unwrap();
-    assert!(info["adapters"][0]["name"].is_string() && info["limits"]["range_voxels"] == 1 << 30);
-    assert_eq!(info["presets"].as_array().unwrap().len(), orogen::World::presets().count());
+    assert!(info["adapters"][0]["name"].is_string());
+    let range = info["limits"]["range_voxels"].as_u64().unwrap();
+    let map_at =
+        |x: u64| format!("map plains -o a.png --layer height --size 1x1 --voxel 1 --at {x},0");
+    folder.run(&map_at(range));
+    folder.refuses(&map_at(range + 1), 1, "beyond the world's range");
+    assert_eq!(info["presets"].as_array().unwrap().len(), World::presets().count());
     assert!(
         folder.run("info").contains("overhangs")
             && folder.run("completions bash").contains("--lod-from")
@@ -278,7 +211,7 @@ fn locate_takes_flags_between_the_world_and_what_to_find() {
 fn a_new_recipe_stands_on_its_own() {
     let folder = Folder::with(&[("ball.wgsl", BALL)]);
     folder.run("new ball.wgsl -o a.orogen --voxel 0.5");
-    std::fs::remove_file(folder.0.path().join("ball.wgsl")).unwrap();
+    std::fs::remove_file(folder.path("ball.wgsl")).unwrap();
     folder.run("new a.orogen -o b.toml");
     assert!(
         folder.run("check b.toml").contains("voxel = 0.5")
@@ -324,7 +257,7 @@ fn edits_are_applied_undone_and_redone_in_whole_transactions() {
         (0.1..20.0).contains(&(volume_after("edit a.orogen --apply smooth.json") - hollow).abs())
     );
 
-    let _open = Save::open(folder.0.path().join("a.orogen")).unwrap();
+    let _open = Save::open(folder.path("a.orogen")).unwrap();
     folder.refuses("edit a.orogen --undo 1", 1, "open for writing");
     folder.refuses("new hills -o a.orogen --force", 1, "open for writing");
 }
@@ -356,7 +289,7 @@ fn a_height_map_comes_back_in_within_its_quantisation() {
     );
 
     folder.run("new first.png -o a.orogen --edge mirror --height-range -5,80 --metres-per-pixel 3");
-    std::fs::remove_file(folder.0.path().join("first.png")).unwrap();
+    std::fs::remove_file(folder.path("first.png")).unwrap();
     folder.run("new a.orogen -o b.toml");
     let [saved, unpacked] = ["a.orogen", "b.toml"].map(|world| {
         folder.run(&format!("export {world} -o a.ply --min 400,-20,0 --max 432,90,32"));
@@ -379,7 +312,7 @@ fn folder_with_a_save_and_a_long_step() -> Folder {
 #[test]
 fn a_writer_killed_at_any_moment_loses_nothing_that_it_acknowledged() {
     let folder = folder_with_a_save_and_a_long_step();
-    let journal = folder.0.path().join("a.orogen-journal");
+    let journal = folder.path("a.orogen-journal");
     let (mut stored, mut torn) = (0, 0);
     for turn in 0..30u32 {
         let started = Instant::now();
@@ -426,7 +359,7 @@ fn a_disk_that_fills_up_loses_nothing() {
     );
     let output = Command::new("sh")
         .args(["-c", &script, OROGEN])
-        .current_dir(folder.0.path())
+        .current_dir(folder.path("."))
         .output()
         .unwrap();
     assert!(

@@ -1,23 +1,16 @@
 //! The commands that look at a world: `map`, `locate` and `check`.
 
+mod folder;
+
+use folder::Folder;
 use image::DynamicImage;
 use orogen::{Gpu, Height, Probe, Query, World};
-use std::{collections::BTreeSet, path::Path, process::Command};
-
-/// Standard output, or else the exit status and standard error.
-fn run(folder: &Path, line: &str) -> Result<String, (i32, String)> {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_orogen"));
-    let output = command.args(line.split_whitespace()).current_dir(folder).output().unwrap();
-    match output.status.code().unwrap() {
-        0 => Ok(String::from_utf8(output.stdout).unwrap()),
-        status => Err((status, String::from_utf8(output.stderr).unwrap())),
-    }
-}
+use std::collections::BTreeSet;
 
 fn map(flags: &str) -> (DynamicImage, String) {
-    let folder = tempfile::tempdir().unwrap();
-    let said = run(folder.path(), &format!("map {flags} -o map.png")).unwrap();
-    (image::open(folder.path().join("map.png")).unwrap(), said)
+    let folder = Folder::with(&[]);
+    let said = folder.run(&format!("map {flags} -o map.png"));
+    (image::load_from_memory(&folder.read("map.png")).unwrap(), said)
 }
 
 #[test]
@@ -67,32 +60,32 @@ fn a_height_map_gives_the_heights_back() {
 
 #[test]
 fn locate_prints_a_place_that_it_then_finds_again() {
-    let here = Path::new(".");
-    let place = run(here, "locate earth taiga --seed 3 --from -5000,200").unwrap();
+    let folder = Folder::with(&[]);
+    let place = folder.run("locate earth taiga --seed 3 --from -5000,200");
     assert_eq!(place.trim().split(',').filter(|part| part.parse::<f64>().is_ok()).count(), 3);
-    assert_eq!(run(here, &format!("locate taiga --seed 3 --from {place}")).unwrap(), place);
+    assert_eq!(folder.run(&format!("locate taiga --seed 3 --from {place}")), place);
 }
 
 #[test]
 fn check_passes_sound_bounds_and_says_where_tight_ones_fail() {
-    let folder = tempfile::tempdir().unwrap();
     let tight = "fn density(p: vec3f) -> f32 { return 20.0 * simplex3(p / 40.0) - p.y; }\n\
                  fn bounds(low: vec3f, high: vec3f) -> vec2f { return vec2f(-5.0 - high.y, 5.0 - low.y); }";
-    std::fs::write(folder.path().join("tight.wgsl"), tight).unwrap();
-    let (status, said) = run(folder.path(), "check tight.wgsl").unwrap_err();
+    let folder = Folder::with(&[("tight.wgsl", tight)]);
+    let output = folder.command("check tight.wgsl").output().unwrap();
+    let (status, said) = (output.status.code().unwrap(), String::from_utf8_lossy(&output.stderr));
     assert!(
         status == 1 && said.contains("too tight") && said.contains("m apart, the density is"),
         "{said}"
     );
 
-    let recipe = run(folder.path(), "check earth").unwrap();
+    let recipe = folder.run("check earth");
     assert!(recipe.contains("# The bounds hold"));
     assert_eq!(World::from_recipe(&recipe).unwrap().biomes(), World::default().biomes());
 }
 
 #[test]
 fn mistakes_are_named_and_leave_no_file() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::with(&[]);
     for (line, expected, cause) in [
         ("map -o map.gif", 1, "must end in .png"),
         ("map -o map.png --span -5", 1, "--span must be above 0"),
@@ -102,8 +95,6 @@ fn mistakes_are_named_and_leave_no_file() {
         ("map hills -o map.png --layer biome", 1, "hills has no [biomes]"),
         ("locate earth forrest", 1, "did you mean `forest`?"),
     ] {
-        let (status, said) = run(folder.path(), line).unwrap_err();
-        assert!(status == expected && said.contains(cause), "{line}: {said}");
+        folder.refuses(line, expected, cause);
     }
-    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }

@@ -84,19 +84,22 @@ fn a_click_lands_on_ground_two_kilometres_away_and_smoothing_finds_its_lie() {
 
 #[test]
 fn every_setting_of_every_brush_is_an_edit_that_is_allowed() {
-    let world = plain().with_voxel(0.05).unwrap();
+    let world = plain().with_voxel(0.05).unwrap().with_style(Style::Blocks).unwrap();
     let level = orogen::Plane { point: DVec3::ZERO, normal: DVec3::Y };
-    let forms = Brush::new(&world).forms();
-    for ((op, _), form) in
-        BRUSHES.into_iter().flat_map(|op| forms.iter().map(move |&form| (op, form)))
-    {
-        for (radius, side) in [(0.0, *Brush::PROPORTIONS.start()), (1e9, *Brush::PROPORTIONS.end())]
-        {
-            let (height, length, material) = (side, side, Some("cheese".into()));
-            let mut brush = Brush { form, radius, height, length, material, ..Brush::new(&world) };
-            (brush.op, brush.blend, brush.strength, brush.tilt) = (Some(op), 1.0, 1.0, 40.0);
-            brush.suit(&world);
-            brush.edit(&world, op, DVec3::ZERO).with_target(level).check(&world).unwrap();
+    let mut brush = Brush::new(&world);
+    brush.suit(&world);
+    assert!(brush.forms().contains(&Form::Block));
+    for (op, _) in BRUSHES {
+        (brush.op, brush.blend, brush.strength, brush.tilt) = (Some(op), 1.0, 1.0, 40.0);
+        for &form in brush.forms() {
+            let (least, most) = Brush::PROPORTIONS.into_inner();
+            for (radius, side) in [(0.0, least), (1e9, most)] {
+                let (height, length, material) = (side, side, Some("cheese".into()));
+                let mut brush = Brush { form, radius, height, length, material, ..brush };
+                brush.suit(&world);
+                assert_eq!(brush.form, form);
+                brush.edit(&world, op, DVec3::ZERO).with_target(level).check(&world).unwrap();
+            }
         }
     }
 }

@@ -156,7 +156,7 @@ mod tests {
         for world in World::presets().map(|name| World::preset(name).unwrap()) {
             let dials = dials(&world);
             assert!(dials.len() >= world.params().len());
-            for dial in dials.iter().step_by(7) {
+            for dial in &dials {
                 assert!(dial.range().contains(&dial.original), "{}", dial.key);
                 let end = *dial.range().end();
                 let tuned = world.with_number(&dial.key, end).unwrap();
