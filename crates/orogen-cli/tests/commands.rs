@@ -27,6 +27,11 @@ impl Folder {
     }
 }
 
+fn keys(object: &Value) -> String {
+    let keys: BTreeSet<&str> = object.as_object().unwrap().keys().map(String::as_str).collect();
+    Vec::from_iter(keys).join(" ")
+}
+
 fn volume(triangles: &[[[f32; 3]; 3]]) -> f32 {
     triangles
         .iter()
@@ -114,6 +119,25 @@ fn tiles_from_several_shards_make_up_the_whole_and_are_not_made_twice() {
 }
 
 #[test]
+fn tiles_go_by_what_a_heightmap_holds_and_not_by_how_it_is_named() {
+    let folder = Folder::with(&[]);
+    let paint = |peak: u8| {
+        let grey = |x, y| image::Luma([if (x, y) == (4, 4) { peak } else { 0 }]);
+        image::GrayImage::from_fn(8, 8, grey).save(folder.path("m.png")).unwrap();
+    };
+    let flags = "--chunk 16 -o t.ply --min 0,0,0 --max 8,8,8 --tile 8";
+    paint(100);
+    folder.run(&format!("export m.png {flags}"));
+    assert!(folder.run(&format!("export ./m.png {flags}")).starts_with("0 tiles written, 1 kept"));
+    paint(200);
+    folder.refuses(&format!("export m.png {flags}"), 1, "another world or box");
+
+    let manifest: Value = serde_json::from_slice(&folder.read("t.tiles.json")).unwrap();
+    assert_eq!(keys(&manifest), "closed fingerprint format max min origin tile tiles");
+    assert_eq!((&manifest["format"], &manifest["tiles"]), (&json!(1), &json!([1, 1])));
+}
+
+#[test]
 fn errors_are_one_message_and_leave_no_file() {
     let folder = Folder::with(&[
         ("bad.wgsl", "\nfn density(p: vec3f) -> f32 { return q; }"),
@@ -145,9 +169,9 @@ fn errors_are_one_message_and_leave_no_file() {
 
 #[test]
 #[cfg(target_os = "linux")]
-fn with_no_adapter_the_error_says_what_to_install() {
+fn with_no_adapter_the_error_says_what_to_install_and_no_manifest_is_left() {
     let folder = Folder::with(&[]);
-    let mut command = folder.command("export hills -o a.ply --min 0,0,0 --max 1,1,1");
+    let mut command = folder.command("export hills -o a.ply --min 0,0,0 --max 1,1,1 --tile 1");
     let output = command
         .env("WGPU_BACKEND", "vulkan")
         .env("VK_ICD_FILENAMES", "none")

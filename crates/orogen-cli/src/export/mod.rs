@@ -2,6 +2,7 @@
 
 mod formats;
 mod glb;
+mod manifest;
 mod tiles;
 
 use crate::{
@@ -30,7 +31,7 @@ pub struct Args {
     /// Cap the ground where the box cuts it, giving a solid
     #[arg(long)]
     closed: bool,
-    /// Take the levels of detail and seams that a viewer here would draw
+    /// Take the levels of detail and seams that a viewer here would draw, at high quality and 60°
     #[arg(long, value_name = "X,Y,Z", value_parser = position, allow_hyphen_values = true)]
     lod_from: Option<DVec3>,
     /// Subtract this from every position

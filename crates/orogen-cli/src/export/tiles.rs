@@ -1,25 +1,21 @@
 //! A large box as many files, which any number of runs and machines can share.
 
-use super::formats::Format;
+use super::{formats::Format, manifest::Manifest};
 use crate::{
     args::Loaded,
     output::{self, Output, progress_bar},
 };
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, ensure};
 use glam::{DVec3, U64Vec2, Vec3Swizzles};
 use orogen::{Export, Exporter, Gpu};
-use serde_json::{Value, json};
-use std::{
-    io::ErrorKind,
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
 const MAX_TILES: u64 = 1_000_000;
 
 #[derive(clap::Args)]
 #[group(id = "tiling")]
 pub struct Args {
-    /// Write square tiles of this side, as FILE_X_Z. Those that exist are kept, so a run can be resumed
+    /// Write square tiles of this side, as FILE_X_Z counted from 0 at --min. Those that exist are kept, so a run can be resumed
     #[arg(long, value_name = "METRES", conflicts_with = "lod_from", allow_negative_numbers = true)]
     tile: Option<f64>,
     /// Write only share I of N of the tiles, counted from 1
@@ -68,7 +64,9 @@ pub fn run(
         export
     };
     [U64Vec2::ZERO, counts - 1].into_iter().try_for_each(|at| tile(at).check(&loaded.world))?;
-    claim(&sibling(path, "", "tiles.json"), &manifest(loaded, whole, side, counts))?;
+    let manifest = Manifest::new(sibling(path, "", "tiles.json"), loaded, whole, side, counts);
+    let mut unwritten =
+        (!manifest.is_on_disk()?).then(|| Output::new(&manifest.path)).transpose()?;
 
     let (share, shares) = args.shard.unwrap_or((1, 1));
     let extension = path.extension().unwrap_or_default().to_string_lossy();
@@ -84,7 +82,11 @@ pub fn run(
     bar.set_length(missing.len() as u64);
     for (at, file) in &missing {
         let mesh = exporter.mesh(&tile(*at))?;
-        Output::new(file)?.write(|file| format.write(&mesh, loaded.world.style(), file))?;
+        Output::new(file)?.write(|file| {
+            format.write(&mesh, loaded.world.style(), file)?;
+            // Only now, so that a run that makes no tile does not stand in the way of the next.
+            unwritten.take().map_or(Ok(()), |output| manifest.write(output))
+        })?;
         bar.inc(1);
     }
     drop(bar);
@@ -99,36 +101,4 @@ fn sibling(path: &Path, suffix: &str, extension: &str) -> PathBuf {
     let mut name = path.file_stem().unwrap_or_default().to_owned();
     name.push(format!("{suffix}.{extension}"));
     path.with_file_name(name)
-}
-
-/// All that the tiles depend on.
-fn manifest(loaded: &Loaded, whole: &Export, side: f64, counts: U64Vec2) -> Value {
-    let edits = json!(loaded.history.edits()).to_string();
-    let world = orogen::Seed::from(
-        [&loaded.world.recipe(), loaded.world.wgsl(), &edits].join("\n").as_str(),
-    );
-    json!({
-        "world": format!("{:016x}", world.value()),
-        "min": whole.min,
-        "max": whole.max,
-        "origin": whole.origin,
-        "closed": whole.closed,
-        "tile": side,
-        "tiles": counts,
-    })
-}
-
-/// Tiles of two different exports must never be mixed.
-fn claim(path: &Path, manifest: &Value) -> Result<()> {
-    match std::fs::read(path) {
-        Ok(old) if serde_json::from_slice(&old).ok().as_ref() == Some(manifest) => Ok(()),
-        Ok(_) => bail!(
-            "{} is from an export of another world or box: remove it and its tiles, or choose another name",
-            path.display()
-        ),
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            Output::new(path)?.write(|file| Ok(serde_json::to_writer_pretty(file, manifest)?))
-        }
-        Err(error) => Err(error).with_context(|| format!("cannot read {}", path.display())),
-    }
 }
