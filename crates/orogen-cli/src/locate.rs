@@ -1,7 +1,7 @@
 //! `orogen locate`.
 
 use crate::{
-    args::{self, WorldArgs},
+    args::{WorldArgs, parse},
     output,
 };
 use anyhow::{Context, Result};
@@ -19,8 +19,8 @@ pub struct Args {
     /// A biome, `peak`, a landmark (in earth: cave, mesa, island, crystal, rift), a structure, or `start`
     #[arg(index = 2)]
     what: Option<String>,
-    /// Where to search from: X,Z or X,Y,Z
-    #[arg(long, alias = "at", value_parser = args::place, allow_hyphen_values = true, default_value = "0,0")]
+    /// Where to search from. X,Y,Z is taken too, and its Y ignored
+    #[arg(long, value_name = "X,Z", value_parser = parse::place, allow_hyphen_values = true, default_value = "0,0")]
     from: (DVec2, Option<f64>),
 }
 

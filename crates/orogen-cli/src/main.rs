@@ -1,4 +1,4 @@
-//! The `orogen` program: the viewer and the commands, on the engine's public API alone.
+//! The `orogen` program: the viewer and the commands.
 
 mod args;
 mod bench;
@@ -10,6 +10,7 @@ mod locate;
 mod map;
 mod new;
 mod output;
+mod picture;
 mod shaders;
 mod shot;
 mod view;

@@ -18,7 +18,7 @@ pub struct Args {
     /// The file to write: a save (.orogen) or a recipe (.toml)
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// Replace the file if it exists
+    /// Replace the file if it exists, and likewise the WGSL, heightmap and models written beside a recipe
     #[arg(long)]
     force: bool,
 }

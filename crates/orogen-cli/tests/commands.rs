@@ -6,7 +6,7 @@ mod mesh;
 use folder::{Folder, OROGEN};
 use glam::{Vec3, dvec3};
 use mesh::Mesh;
-use orogen::{Export, Exporter, Gpu, Save, World};
+use orogen::{Export, Exporter, Gpu, History, Place, Save, World};
 use serde_json::{Value, json};
 use std::{
     collections::BTreeSet,
@@ -232,6 +232,18 @@ fn locate_takes_flags_between_the_world_and_what_to_find() {
 }
 
 #[test]
+fn the_flags_for_a_world_set_its_keys() {
+    let folder = Folder::with(&[("a.r16", &"a".repeat(24))]);
+    folder.run("new a.r16 -o raw.toml --raw-size 4x3 --byte-order big --detail 0.75");
+    let recipe = String::from_utf8(folder.read("raw.toml")).unwrap();
+    assert!(recipe.contains("size = [4, 3]") && recipe.contains("detail = 0.75"), "{recipe}");
+
+    let help = folder.run("new --help");
+    let example = help.split_whitespace().find(|word| word.starts_with("params.")).unwrap();
+    folder.run(&format!("new -o earth.toml --set {example}"));
+}
+
+#[test]
 fn a_new_recipe_stands_on_its_own() {
     let folder = Folder::with(&[("ball.wgsl", BALL)]);
     folder.run("new ball.wgsl -o a.orogen --voxel 0.5");
@@ -414,4 +426,16 @@ fn a_shot_has_the_size_and_the_view_that_were_asked_for() {
     folder.refuses("shot -o a.png --size 0x10", 2, "WIDTHxHEIGHT");
     folder.refuses("shot -o a.png --season -1", 2, "from 0 to 1");
     folder.refuses("shot -o a.png --weather hail", 2, "fog");
+}
+
+#[test]
+fn a_shot_of_a_save_is_from_its_place_unless_another_is_given() {
+    let folder = Folder::with(&[]);
+    let mut save =
+        Save::create(folder.path("a.orogen"), &World::preset("plains").unwrap()).unwrap();
+    save.store(&History::default(), Place::new(dvec3(70.0, 40.0, -9.0), 30.0, -60.0)).unwrap();
+    save.flush().unwrap();
+    let shot = "shot a.orogen -o a.png --chunk 16 --quality low --size 8x8 --debug";
+    assert!(folder.run(&format!("{shot} biome")).contains("--at 70.0,40.0,-9.0 --look 30.0,-60.0"));
+    assert!(folder.run(&format!("{shot} biomes --at 1,50,2")).contains("--at 1.0,50.0,2.0"));
 }

@@ -59,6 +59,15 @@ fn a_height_map_gives_the_heights_back() {
 }
 
 #[test]
+fn a_map_of_a_heightmap_shows_all_of_it() {
+    let folder = Folder::with(&[]);
+    folder.run("map hills -o tall.png --layer height --size 16x24 --span 32 --at 5000,-300");
+    folder.run("map tall.png -o whole.png --layer height --size 32x24");
+    let (min, max) = World::load(folder.path("whole.png")).unwrap().heightmap_extent().unwrap();
+    assert_eq!([min, max].map(<[f64; 2]>::from), [[4968.0, -324.0], [5032.0, -276.0]]);
+}
+
+#[test]
 fn locate_prints_a_place_that_it_then_finds_again() {
     let folder = Folder::with(&[]);
     let place = folder.run("locate earth taiga --seed 3 --from -5000,200");
@@ -92,6 +101,9 @@ fn mistakes_are_named_and_leave_no_file() {
         ("map -o map.png --size 8000x8000", 1, "past the limit"),
         ("map -o map.png --at 2e9,0 --size 8x8", 1, "beyond the world's range"),
         ("map -o map.png --at 1", 2, "expected X,Z or X,Y,Z"),
+        ("map -o map.png --season 1.5", 2, "from 0 to 1"),
+        ("map a.r16 -o map.png --raw-size 10.5x3", 2, "whole number"),
+        ("map hills -o map.png --layer biomes", 1, "hills has no [biomes]"),
         ("map hills -o map.png --layer biome", 1, "hills has no [biomes]"),
         ("locate earth forrest", 1, "did you mean `forest`?"),
     ] {

@@ -6,7 +6,7 @@ mod manifest;
 mod tiles;
 
 use crate::{
-    args::{WorldArgs, position},
+    args::{WorldArgs, parse::position},
     output::{self, Output, progress_bar},
 };
 use anyhow::Result;

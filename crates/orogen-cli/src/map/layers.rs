@@ -9,14 +9,13 @@ pub enum Layer {
     /// Shaded relief, tinted by height
     Relief,
     /// Shaded relief in the ground's own colours, as from orbit
-    #[value(alias = "colour")]
     Color,
+    /// The heaviest biome; also spelt `biomes`
     #[value(alias = "biomes")]
     Biome,
     Continentalness,
     Erosion,
     /// Peaks and valleys
-    #[value(alias = "peaks-valleys")]
     Peaks,
     Temperature,
     Humidity,

@@ -4,14 +4,14 @@ mod layers;
 mod legend;
 
 use crate::{
-    args::{self, WorldArgs},
+    args::{WorldArgs, parse},
     output::{self, Output, extension_among},
 };
 use anyhow::{Result, bail, ensure};
 use glam::{DVec2, DVec3, UVec2, Vec3Swizzles, dvec2};
 use image::{DynamicImage, RgbImage, codecs::png::PngEncoder};
 use layers::Layer;
-use orogen::{Answer, Gpu, Height, Probe, Query, Sample};
+use orogen::{Answer, Gpu, Height, Probe, Query, Sample, World};
 use std::path::PathBuf;
 
 /// A map's samples are held in memory together.
@@ -27,18 +27,18 @@ pub struct Args {
     /// What to show
     #[arg(long, value_enum, default_value = "relief", ignore_case = true)]
     layer: Layer,
-    /// The middle of the map: X,Z or X,Y,Z. Only a slice uses Y, and finds the ground without it
-    #[arg(long, value_parser = args::place, allow_hyphen_values = true, default_value = "0,0")]
-    at: (DVec2, Option<f64>),
+    /// The middle of the map. With X,Y,Z a slice is centred on that height, and not on the ground [default: 0,0, or a heightmap's middle]
+    #[arg(long, value_name = "X,Z", value_parser = parse::place, allow_hyphen_values = true)]
+    at: Option<(DVec2, Option<f64>)>,
     /// Metres from the left edge to the right [default: to suit the world and the layer]
     #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
     span: Option<f64>,
     /// In pixels
-    #[arg(long, value_name = "WxH", value_parser = crate::shot::size, default_value = "1024x768")]
+    #[arg(long, value_name = "WxH", value_parser = parse::size, default_value = "1024x768")]
     size: [u32; 2],
-    /// 0 spring, 0.25 summer, 0.5 autumn, 0.75 winter
-    #[arg(long, default_value_t = 0.0, allow_hyphen_values = true)]
-    season: f64,
+    /// For the temperature: 0 spring, which is the yearly mean, 0.25 summer, 0.5 autumn, 0.75 winter
+    #[arg(long, value_name = "0..1", value_parser = parse::season, allow_negative_numbers = true, default_value = "0")]
+    season: f32,
     /// Leave out the legend and the scale
     #[arg(long)]
     bare: bool,
@@ -46,6 +46,8 @@ pub struct Args {
 
 /// Where a map's pixels are. x grows to the right, and z (or depth, in a slice) downwards.
 pub struct Frame {
+    /// x and z.
+    centre: DVec2,
     size: UVec2,
     /// Metres from one pixel to the next.
     pixel: f64,
@@ -64,18 +66,10 @@ impl Frame {
 pub fn run(args: Args) -> Result<()> {
     extension_among(&args.output, &["png"])?;
     let world = args.world.load()?.world;
-    let size = UVec2::from(args.size);
-    let pixels = size.as_u64vec2().element_product();
-    ensure!(pixels <= MAX_PIXELS, "--size is past the limit of {MAX_PIXELS} pixels (4096x4096)");
+    let frame = args.frame(&world)?;
     if args.layer == Layer::Biome && world.biomes().is_empty() {
         bail!("{} has no [biomes] to map", world.name());
     }
-    let is_vast = !world.biomes().is_empty() && args.layer != Layer::Slice;
-    let own_span = world.heightmap_extent().map(|(min, max)| (max - min).max_element());
-    let span =
-        args.span.or(own_span).unwrap_or(if is_vast { 128_000.0 } else { 1000.0 * world.voxel() });
-    ensure!(span > 0.0 && span.is_finite(), "--span must be above 0 metres, not {span}");
-    let frame = Frame { size, pixel: span / f64::from(size.x) };
     let file = Output::new(&args.output)?;
 
     let gpu = Gpu::new()?;
@@ -89,10 +83,33 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 impl Args {
+    /// Unless the flags say otherwise, it shows the whole of a heightmap.
+    fn frame(&self, world: &World) -> Result<Frame> {
+        let size = UVec2::from(self.size);
+        let pixels = size.as_u64vec2().element_product();
+        ensure!(
+            pixels <= MAX_PIXELS,
+            "--size is past the limit of {MAX_PIXELS} pixels (4096x4096)"
+        );
+        let is_vast = !world.biomes().is_empty() && self.layer != Layer::Slice;
+        let (centre, span) = match world.heightmap_extent() {
+            Some((min, max)) => {
+                let (extent, aspect) = (max - min, f64::from(size.x) / f64::from(size.y));
+                (min.midpoint(max), extent.x.max(extent.y * aspect))
+            }
+            None if is_vast => (DVec2::ZERO, 128_000.0),
+            None => (DVec2::ZERO, 1000.0 * world.voxel()),
+        };
+        let (centre, span) =
+            (self.at.map_or(centre, |(place, _)| place), self.span.unwrap_or(span));
+        ensure!(span > 0.0 && span.is_finite(), "--span must be above 0 metres, not {span}");
+        Ok(Frame { centre, size, pixel: span / f64::from(size.x) })
+    }
+
     fn survey<A: Answer>(&self, probe: &mut Probe, frame: &Frame) -> Result<Vec<A>> {
-        let places = frame.offsets().map(|offset| self.at.0 + offset);
+        let places = frame.offsets().map(|offset| frame.centre + offset);
         let query = |at: DVec2| {
-            Query::ground(at.x, at.y).with_spacing(frame.pixel).with_season(self.season)
+            Query::ground(at.x, at.y).with_spacing(frame.pixel).with_season(self.season.into())
         };
         Ok(probe.ask(&places.map(query).collect::<Vec<_>>())?)
     }
@@ -111,7 +128,7 @@ impl Args {
             for (key, [a, b]) in [
                 ("range", [low, high]),
                 ("metres_per_pixel", [frame.pixel; 2]),
-                ("centre", self.at.0.into()),
+                ("centre", frame.centre.into()),
             ] {
                 encoder.add_text_chunk(format!("orogen:{key}"), format!("{a},{b}"))?;
             }
@@ -128,12 +145,12 @@ impl Args {
 
     /// The middle of a slice: where it is asked for, or such that the ground is in its upper part.
     fn slice_centre(&self, probe: &mut Probe, frame: &Frame) -> Result<DVec3> {
-        let (place, y) = self.at;
+        let y = self.at.and_then(|(_, y)| y);
         let row = Frame { size: frame.size.with_y(1), ..*frame };
         let heights: Vec<Height> = self.survey(probe, &row)?;
         let [_, highest] = layers::extent(heights.iter().filter_map(|height| height.0));
         let y = y.unwrap_or(highest - 0.4 * frame.pixel * f64::from(frame.size.y));
-        Ok(place.extend(y).xzy())
+        Ok(frame.centre.extend(y).xzy())
     }
 
     fn picture(&self, probe: &mut Probe, frame: &Frame) -> Result<DynamicImage> {
@@ -141,7 +158,10 @@ impl Args {
         let samples: Vec<Sample> = if self.layer == Layer::Slice {
             let centre = self.slice_centre(probe, frame)?;
             top = Some(centre.y + 0.5 * frame.pixel * f64::from(frame.size.y));
-            let query = |offset: DVec2| Query::at(centre + DVec3::new(offset.x, -offset.y, 0.0));
+            let query = |offset: DVec2| {
+                Query::at(centre + DVec3::new(offset.x, -offset.y, 0.0))
+                    .with_season(self.season.into())
+            };
             probe.ask(&frame.offsets().map(query).collect::<Vec<_>>())?
         } else {
             self.survey(probe, frame)?
@@ -153,7 +173,7 @@ impl Args {
         });
         if !self.bare {
             top.inspect(|top| legend::draw_heights(&mut image, *top, frame.pixel));
-            let DVec2 { x, y: z } = self.at.0;
+            let DVec2 { x, y: z } = frame.centre;
             let title = format!("{:?}, seed {}, at {x},{z}", self.layer, world.seed());
             legend.draw(&mut image, &title, frame.pixel);
         }

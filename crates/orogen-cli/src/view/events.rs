@@ -119,7 +119,11 @@ impl Viewer {
         if let Some(job) = self.screenshot.take_if(|job| Job::is_done(job)) {
             let path = job.wait()?;
             self.notices.tell(format!("Saved {}", path.display()));
-            crate::output::print(format!("{}: {}", path.display(), self.player.flags()))?;
+            crate::output::print(format!(
+                "{}: {}",
+                path.display(),
+                crate::args::camera::flags_for(&self.player.camera)
+            ))?;
         }
         Ok(())
     }

@@ -28,11 +28,9 @@ mod switch;
 mod timing;
 mod viewer;
 
-use crate::{
-    args::WorldArgs,
-    shot::{self, CameraArgs, ConditionsArgs},
-};
-use anyhow::{Result, bail};
+use crate::args::{CameraArgs, ConditionsArgs, WorldArgs, parse};
+use anyhow::{Context, Result, bail};
+use orogen::Observer;
 use orogen_render::{DebugView, Quality};
 use source::Opened;
 use viewer::Viewer;
@@ -53,14 +51,14 @@ pub struct Args {
     #[command(flatten)]
     conditions: ConditionsArgs,
     /// What a frame may cost; `auto` holds a frame rate
-    #[arg(long, value_parser = shot::one_of(qualities()), ignore_case = true, default_value = "auto")]
+    #[arg(long, value_parser = parse::one_of(qualities()), ignore_case = true, default_value = "auto")]
     // Spelt out, so that clap takes `None` for a value and not for a missing flag.
     quality: std::option::Option<Quality>,
     /// Show the engine's workings
-    #[arg(long, value_name = "VIEW", value_parser = shot::one_of(debug_views()), ignore_case = true, default_value = "off")]
+    #[arg(long, value_name = "VIEW", value_parser = parse::debug_view(), ignore_case = true, default_value = "off")]
     debug: DebugView,
     /// The window's width and height, in pixels
-    #[arg(long, value_name = "WxH", value_parser = shot::size)]
+    #[arg(long, value_name = "WxH", value_parser = parse::size)]
     size: Option<[u32; 2]>,
     /// Start on foot
     #[arg(long)]
@@ -76,15 +74,10 @@ fn qualities() -> Vec<(&'static str, Option<Quality>)> {
     std::iter::once(("auto", None)).chain(presets).collect()
 }
 
-fn debug_views() -> Vec<(&'static str, DebugView)> {
-    DebugView::ALL.iter().map(|&view| (view.name(), view)).collect()
-}
-
 pub fn run(args: Args) -> Result<()> {
     let opened = Opened::from_args(args.world.clone())?;
-    let range = opened.world.range();
-    if let Some(at) = args.camera.at.filter(|at| at.abs().max_element() > range) {
-        bail!("--at {at} is beyond the world's range of ±{range} m (2^30 voxels)");
+    if let Some(at) = args.camera.at {
+        Observer::at(at).with_view_distance(0.0).check(&opened.world).context("--at")?;
     }
     let events = match EventLoop::new() {
         Ok(events) => events,

@@ -4,6 +4,7 @@ use super::{
     character::{Character, Ground, Intent, Stance, ease},
     input::Controls,
 };
+use crate::args::camera;
 use glam::{DVec3, Vec3};
 use orogen::{Place, Terrain, World};
 use orogen_render::Camera;
@@ -34,15 +35,7 @@ impl Player {
     }
 
     pub fn place(&self) -> Place {
-        let Camera { position, yaw, pitch, .. } = self.camera;
-        Place::new(position, yaw.to_degrees().into(), pitch.to_degrees().into())
-    }
-
-    /// The flags that give this view again.
-    pub fn flags(&self) -> String {
-        let Place { position: DVec3 { x, y, z }, yaw_degrees: yaw, pitch_degrees: pitch, .. } =
-            self.place();
-        format!("--at {x:.1},{y:.1},{z:.1} --look {yaw:.1},{pitch:.1}")
+        camera::place_of(&self.camera)
     }
 
     /// `None` in flight.
@@ -63,8 +56,7 @@ impl Player {
 
     pub fn go_to(&mut self, place: Place) {
         self.teleport(place.position);
-        self.camera =
-            self.camera.with_look(radians(place.yaw_degrees), radians(place.pitch_degrees));
+        self.camera = camera::moved_to(self.camera, place);
     }
 
     pub fn notice_new_ground(&mut self) {
@@ -118,8 +110,4 @@ impl Player {
             self.teleport(within);
         }
     }
-}
-
-fn radians(degrees: f64) -> f32 {
-    (degrees % 360.0).to_radians() as f32
 }

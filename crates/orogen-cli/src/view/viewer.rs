@@ -19,10 +19,11 @@ use super::{
     switch::Switch,
     timing::{Benchmark, FrameTimes},
 };
+use crate::args::camera;
 use anyhow::{Context, Result};
 use glam::DVec3;
 use orogen::World;
-use orogen_render::{Camera, Conditions, DebugView};
+use orogen_render::{Conditions, DebugView};
 use std::{path::PathBuf, sync::Arc, time::Instant};
 use winit::{
     dpi::{LogicalSize, PhysicalSize, Size},
@@ -110,7 +111,7 @@ impl Viewer {
             survey,
             input: Input::default(),
             actions: Vec::new(),
-            player: Player::new(Camera::at(DVec3::ZERO).with_look(0.0, -0.15)),
+            player: Player::new(camera::at(DVec3::ZERO)),
             brush: Brush::new(&world),
             sculptor: Sculptor::default(),
             conditions: args.conditions.apply(Conditions::default()),

@@ -4,16 +4,16 @@ use super::{
     Model,
     style::{self, FAINT, choice, note, row, section, slider},
 };
+use crate::args::parse::named;
 use crate::view::{
     action::{Action, BRUSHES, KEYS},
     brush::{Brush, Form},
-    debug_views,
     player::Player,
     qualities,
 };
 use egui::{Color32, RichText, Sense, Slider, Stroke, StrokeKind, Ui, vec2};
 use orogen::{Op, World};
-use orogen_render::{Conditions, Weather};
+use orogen_render::{Conditions, DebugView, Weather};
 
 pub fn sky(ui: &mut Ui, conditions: &mut Conditions) {
     const SEASONS: [&str; 4] = ["Spring", "Summer", "Autumn", "Winter"];
@@ -35,8 +35,7 @@ pub fn sky(ui: &mut Ui, conditions: &mut Conditions) {
         conditions.season = nearest as f32 / 4.0;
     }
     section(ui, "Weather");
-    let weathers = Weather::ALL.iter().map(|&weather| (weather.name(), weather));
-    choice(ui, &mut conditions.weather, 5, weathers);
+    choice(ui, &mut conditions.weather, 5, named(Weather::ALL, Weather::name));
     ui.add_space(4.0);
     ui.checkbox(&mut conditions.headlamp, "Headlamp (L)");
 }
@@ -169,7 +168,7 @@ pub fn view(ui: &mut Ui, model: &mut Model) {
     });
 
     section(ui, "Debug view");
-    choice(ui, model.debug, 4, debug_views());
+    choice(ui, model.debug, 4, named(DebugView::ALL, DebugView::name));
     ui.add_space(4.0);
     ui.horizontal(|ui| {
         model.button(ui, "Screenshot", "Without the panel (F2)", Action::Screenshot);
