@@ -1,6 +1,6 @@
 //! `orogen bench`: this adapter's figures against the engine's budgets.
 
-use crate::{args::WorldArgs, output};
+use crate::{args::WorldArgs, info, output};
 use anyhow::{Context, Result};
 use glam::DVec3;
 use orogen::{
@@ -156,9 +156,10 @@ pub fn run(args: Args) -> Result<()> {
     let passes: serde_json::Map<_, _> =
         passes.map(|(name, time)| (name.into(), json!(time.as_secs_f64() * 1e3))).collect();
     let report = json!({
-        "adapter": gpu.adapter.get_info().name,
+        "version": env!("CARGO_PKG_VERSION"),
+        "adapter": info::describe(&gpu.adapter.get_info()),
         "world": world.name(),
-        "clock": if work.times.is_some() { "GPU timestamps" } else { "wall time, as this adapter has no timestamps" },
+        "clock": if work.times.is_some() { "gpu" } else { "wall" },
         "budgets": {
             "chunk_ms": at_most(chunk, 16.0),
             "remesh_ms": at_most(remesh, 2.0),
@@ -188,8 +189,12 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn as_text(report: &Value) -> Result<String> {
-    let [world, adapter, clock] =
-        ["world", "adapter", "clock"].map(|key| report[key].as_str().unwrap_or_default());
+    let [world, adapter] = [&report["world"], &report["adapter"]["name"]]
+        .map(|name| name.as_str().unwrap_or_default());
+    let clock = match report["clock"] == "gpu" {
+        true => "GPU timestamps",
+        false => "wall time, as this adapter has no timestamps",
+    };
     let mut text = format!("{world} on {adapter}\nA chunk and a remesh are timed by {clock}.\n");
     for (key, title) in [
         ("budgets", "Budgets"),

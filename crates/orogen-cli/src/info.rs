@@ -3,7 +3,7 @@
 use crate::output;
 use anyhow::Result;
 use orogen::{Edit, Export, Observer, World, wgpu};
-use serde_json::json;
+use serde_json::{Value, json};
 use std::fmt::Write;
 
 #[derive(clap::Args)]
@@ -15,7 +15,7 @@ pub struct Args {
 
 /// Each limit's key in JSON, what it is, and its value.
 const LIMITS: [(&str, &str, u64); 5] = [
-    ("range_voxels", "voxels from the origin", 1 << 30),
+    ("range_voxels", "voxels from the origin", World::RANGE_VOXELS as u64),
     ("view_distance_voxels", "voxels of view distance", Observer::MAX_VIEW_VOXELS as u64),
     ("edit_voxels", "voxels across an edit", Edit::MAX_VOXELS as u64),
     ("export_cells", "cells in an export", Export::MAX_CELLS),
@@ -38,22 +38,34 @@ pub fn run(args: Args) -> Result<()> {
     })
 }
 
+fn kind(info: &wgpu::AdapterInfo) -> &'static str {
+    match info.device_type {
+        wgpu::DeviceType::DiscreteGpu => "discrete",
+        wgpu::DeviceType::IntegratedGpu => "integrated",
+        wgpu::DeviceType::VirtualGpu => "virtual",
+        wgpu::DeviceType::Cpu => "software",
+        wgpu::DeviceType::Other => "other",
+    }
+}
+
+/// An adapter, as every report in JSON has it.
+pub fn describe(info: &wgpu::AdapterInfo) -> Value {
+    json!({
+        "name": info.name,
+        "backend": info.backend.to_str(),
+        "type": kind(info),
+        "driver": format!("{} {}", info.driver, info.driver_info).trim(),
+    })
+}
+
 fn as_json(adapters: &[wgpu::AdapterInfo], presets: &[World]) -> String {
-    let adapter = |info: &wgpu::AdapterInfo| {
-        json!({
-            "name": info.name,
-            "backend": info.backend.to_str(),
-            "type": format!("{:?}", info.device_type),
-            "driver": format!("{} {}", info.driver, info.driver_info),
-        })
-    };
     let preset =
         |world: &World| json!({ "name": world.name(), "description": world.description() });
     let limits: serde_json::Map<_, _> =
         LIMITS.iter().map(|&(key, _, value)| (key.into(), value.into())).collect();
     let info = json!({
         "version": env!("CARGO_PKG_VERSION"),
-        "adapters": adapters.iter().map(adapter).collect::<Vec<_>>(),
+        "adapters": adapters.iter().map(describe).collect::<Vec<_>>(),
         "presets": presets.iter().map(preset).collect::<Vec<_>>(),
         "limits": limits,
     });
@@ -63,11 +75,7 @@ fn as_json(adapters: &[wgpu::AdapterInfo], presets: &[World]) -> String {
 fn as_text(adapters: &[wgpu::AdapterInfo], presets: &[World]) -> Result<String> {
     let mut text = format!("orogen {}\n\nAdapters\n", env!("CARGO_PKG_VERSION"));
     for info in adapters {
-        writeln!(
-            text,
-            "  {}: {:?}, {}, {}",
-            info.name, info.device_type, info.backend, info.driver_info
-        )?;
+        writeln!(text, "  {}: {}, {}, {}", info.name, kind(info), info.backend, info.driver_info)?;
     }
     text.push_str("\nPresets\n");
     for world in presets {

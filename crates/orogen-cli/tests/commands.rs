@@ -189,7 +189,10 @@ fn with_no_adapter_the_error_says_what_to_install_and_no_manifest_is_left() {
 fn info_and_completions_list_what_there_is() {
     let folder = Folder::with(&[]);
     let info: Value = serde_json::from_str(&folder.run("info --json")).unwrap();
-    assert!(info["adapters"][0]["name"].is_string());
+    assert_eq!(keys(&info), "adapters limits presets version");
+    assert_eq!(keys(&info["adapters"][0]), "backend driver name type");
+    let kind = info["adapters"][0]["type"].as_str().unwrap();
+    assert!(["discrete", "integrated", "virtual", "software", "other"].contains(&kind), "{kind}");
     let range = info["limits"]["range_voxels"].as_u64().unwrap();
     let map_at =
         |x: u64| format!("map plains -o a.png --layer height --size 1x1 --voxel 1 --at {x},0");
@@ -216,7 +219,12 @@ fn bench_names_its_adapter_and_its_counts_repeat() {
     let line = "bench plains --chunk 16 --view-distance 40";
     let [first, second]: [Value; 2] =
         [(); 2].map(|()| serde_json::from_str(&folder.run(&format!("{line} --json"))).unwrap());
-    assert!(first["adapter"].is_string() && first["budgets"]["remesh_ms"]["at_most"] == 2.0);
+    assert_eq!(keys(&first), "adapter budgets clock counts loading pass_ms version world");
+    let info: Value = serde_json::from_str(&folder.run("info --json")).unwrap();
+    assert!(info["adapters"].as_array().unwrap().contains(&first["adapter"]));
+    assert_eq!(first["version"], info["version"]);
+    assert_eq!(first["clock"], if keys(&first["pass_ms"]).is_empty() { "wall" } else { "gpu" });
+    assert_eq!(first["budgets"]["remesh_ms"]["at_most"], 2.0);
     assert!(
         first["counts"] == second["counts"]
             && first["counts"]["share_rejected"].as_f64().unwrap() > 0.5
