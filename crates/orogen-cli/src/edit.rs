@@ -55,32 +55,33 @@ pub fn run(args: Args) -> Result<()> {
 
 /// The file's edits, checked. Smoothing that names no target gets the ground as it then lies.
 fn read_edits(path: &Path, world: &World, earlier: &[Edit]) -> Result<Vec<Edit>> {
-    let mut edits = Edit::load_list(path)?;
-    let mut gpu = None;
-    for index in 0..edits.len() {
-        let context = || format!("{}: edit {}", path.display(), index + 1);
-        let mut edit = edits[index].clone();
+    let mut edits = earlier.to_vec();
+    let mut exporter = None;
+    for (number, mut edit) in (1..).zip(Edit::load_list(path)?) {
+        let context = || format!("{}: edit {number}", path.display());
         let is_aimless = edit.op == Op::Smooth && edit.target.is_none();
         if is_aimless {
             edit.target = Some(Plane { point: edit.at, normal: glam::DVec3::Y });
         }
         edit.check(world).with_context(context)?;
         if is_aimless {
-            let gpu = gpu
-                .get_or_insert_with(Gpu::new)
-                .as_ref()
-                .map_err(|error| anyhow::anyhow!("{error}"))?;
-            let before = [earlier, &edits[..index]].concat();
-            edits[index].target =
-                Some(fit_ground(gpu, world, &before, &edit).with_context(context)?);
+            let exporter = match &mut exporter {
+                Some(exporter) => exporter,
+                none => {
+                    let gpu = Gpu::new()?;
+                    none.insert(Exporter::new(&gpu.device, &gpu.queue, world, &[])?)
+                }
+            };
+            exporter.set_edits(&edits)?;
+            edit.target = Some(fit_ground(exporter, world, &edit).with_context(context)?);
         }
+        edits.push(edit);
     }
-    Ok(edits)
+    Ok(edits.split_off(earlier.len()))
 }
 
-fn fit_ground(gpu: &Gpu, world: &World, before: &[Edit], edit: &Edit) -> Result<Plane> {
+fn fit_ground(exporter: &mut Exporter, world: &World, edit: &Edit) -> Result<Plane> {
     let reach = edit.shape.half_size().max_element().max(world.voxel());
     let export = Export::new(edit.at - reach, edit.at + reach).with_origin(edit.at);
-    let mesh = Exporter::new(&gpu.device, &gpu.queue, world, before)?.mesh(&export)?;
-    Plane::fit(mesh.corners()).context("there is no ground there to smooth")
+    Plane::fit(exporter.mesh(&export)?.corners()).context("there is no ground there to smooth")
 }

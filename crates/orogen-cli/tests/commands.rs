@@ -307,6 +307,21 @@ fn edits_are_applied_undone_and_redone_in_whole_transactions() {
 }
 
 #[test]
+fn each_smoothing_is_fitted_to_the_ground_that_the_edits_before_it_leave() {
+    let smooth = json!({"op": "smooth", "shape": "sphere", "at": [0, 0, 0], "radius": 4});
+    let slab = json!({"op": "add", "shape": "box", "at": [0, 0, 0], "size": [40, 5, 40]});
+    let folder = Folder::with(&[
+        ("level.wgsl", "fn density(p: vec3f) -> f32 { return 0.5 - p.y; }"),
+        ("edits.json", &json!([smooth, slab, smooth]).to_string()),
+    ]);
+    folder.run("new level.wgsl -o a.orogen --chunk 16");
+    folder.run("edit a.orogen --apply edits.json");
+    let history = Save::read(folder.path("a.orogen")).unwrap().history;
+    let heights = [0, 2].map(|index| history.edits()[index].target.unwrap().point.y);
+    assert!((heights[0] - 0.5).abs() < 0.05 && (heights[1] - 2.5).abs() < 0.05, "{heights:?}");
+}
+
+#[test]
 fn a_height_map_comes_back_in_within_its_quantisation() {
     let folder = Folder::with(&[]);
     let frame = "--layer height --size 96x64 --span 192 --at 5000,-300";
