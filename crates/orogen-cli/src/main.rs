@@ -11,6 +11,7 @@ mod map;
 mod new;
 mod output;
 mod picture;
+mod saves;
 mod shaders;
 mod shot;
 mod view;

@@ -3,9 +3,10 @@
 use crate::{
     args::{Loaded, WorldArgs},
     output::{self, Output, extension_among},
+    saves,
 };
 use anyhow::{Result, bail};
-use orogen::{Error, Save, SaveFault, Unpacked, World};
+use orogen::{Unpacked, World};
 use std::{
     io::Write,
     path::{Path, PathBuf},
@@ -28,25 +29,13 @@ pub fn run(args: Args) -> Result<()> {
     if args.output.exists() && !args.force {
         bail!("{} exists; pass --force to replace it", args.output.display());
     }
-    let loaded = args.world.load()?;
+    let Loaded { world, history, place } = args.world.load()?;
     if is_save {
-        write_save(&loaded, &args.output)?;
+        saves::replace(&args.output, &world, &history, place)?;
     } else {
-        write_recipe(&loaded.world, &args.output, args.force)?;
+        write_recipe(&world, &args.output, args.force)?;
     }
     output::print(args.output.display())
-}
-
-/// Made from a save, it is a copy with the edits.
-fn write_save(loaded: &Loaded, path: &Path) -> Result<()> {
-    if let Err(in_use @ Error::Save { fault: SaveFault::InUse, .. }) = Save::open(path) {
-        return Err(in_use.into());
-    }
-    Output::new(path)?.write_at(|draft| {
-        let mut save = Save::create(draft, &loaded.world)?;
-        save.store(&loaded.history, loaded.place)?;
-        Ok(save.flush()?)
-    })
 }
 
 /// The files that the recipe needs are written beside it, so that it stands on its own.

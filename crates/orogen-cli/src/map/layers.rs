@@ -1,7 +1,11 @@
 //! What each layer of a map shows: a colour for every pixel, and the legend for those colours.
 
-use super::{Frame, legend::Legend};
-use glam::{Vec3, vec3};
+use super::{
+    Frame,
+    legend::Legend,
+    shading::{Ramp, SEA, Shading, VOID, rgb},
+};
+use glam::Vec3;
 use orogen::{Climate, Sample, World};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -26,50 +30,17 @@ pub enum Layer {
     Slice,
 }
 
-/// Colours, sRGB from 0 to 1, evenly spread over a range of values.
-#[derive(Clone)]
-pub struct Ramp {
-    pub range: [f32; 2],
-    pub unit: &'static str,
-    stops: &'static [u32],
-}
-
-impl Ramp {
-    pub fn color(&self, value: f32) -> Vec3 {
-        let [low, high] = self.range;
-        let last = self.stops.len() - 1;
-        let along = ((value - low) / (high - low).max(1e-9)).clamp(0.0, 1.0) * last as f32;
-        let first = (along as usize).min(last - 1);
-        rgb(self.stops[first]).lerp(rgb(self.stops[first + 1]), along - first as f32)
-    }
-}
-
 const LAND: &[u32] = &[0x5b8a52, 0x94ab68, 0xcbc287, 0xbb9868, 0x987860, 0xa49c98, 0xffffff];
-const SEA: &[u32] = &[0x0b2247, 0x10305c, 0x153f70, 0x1c5385, 0x2a6f9e];
-const SHALLOWS: u32 = 0x62b4c4;
 const OCEAN_TO_LAND: &[u32] = &[0x0b2247, 0x2a6f9e, 0xf0ead0, 0x6f9a55, 0x5a3c24];
 const COLD_TO_HOT: &[u32] = &[0x27307a, 0x4f8fc4, 0xe6f0f0, 0xf0b060, 0xa81c24];
 const DRY_TO_WET: &[u32] = &[0x9a5a1c, 0xe0c080, 0xd8e8c0, 0x48a088, 0x0c4060];
 const DARK_TO_BRIGHT: &[u32] = &[0x140c30, 0x5c2078, 0xb83c68, 0xf08c48, 0xfcf4b0];
-/// Where a world has no ground.
-const VOID: Vec3 = vec3(0.06, 0.06, 0.08);
-
-fn rgb(hex: u32) -> Vec3 {
-    Vec3::from([16, 8, 0].map(|shift| ((hex >> shift) & 255) as f32 / 255.0))
-}
 
 /// The lowest and highest of `heights`, apart by at least a metre.
 pub fn extent(heights: impl Iterator<Item = f64>) -> [f64; 2] {
     let widen = |[low, high]: [f64; 2], [y, _]: [f64; 2]| [low.min(y), high.max(y)];
     let [low, high] = heights.map(|y| [y, y]).reduce(widen).unwrap_or_default();
     [low.floor(), high.ceil().max(low.floor() + 1.0)]
-}
-
-/// Light from the upper left, as maps have it. `relief` exaggerates slopes.
-fn shade(sample: &Sample, relief: f32) -> f32 {
-    const SUN: Vec3 = vec3(-0.54, 0.64, -0.54);
-    let normal = (sample.normal * vec3(relief, 1.0, relief)).normalize_or(Vec3::Y);
-    0.28 + 0.12 * normal.y + 0.6 / SUN.y * normal.dot(SUN).max(0.0)
 }
 
 /// Hues a golden angle apart: neighbours in a table differ, which a biome's own colours need not.
@@ -86,33 +57,23 @@ impl Layer {
             return slice(world, samples);
         }
         let sea = world.sea_level();
-        // Slopes flatten as pixels grow.
-        let relief = (frame.pixel as f32 / 40.0).max(1.0).powf(0.45);
         let [low, high] = extent(samples.iter().filter_map(|sample| sample.height));
         let land = [sea.unwrap_or(low).max(low) as f32, high as f32];
         let land = Ramp { range: land, unit: " m", stops: LAND };
-        let deep = Ramp { range: [low as f32, sea.unwrap_or(high) as f32], unit: " m", stops: SEA };
-        let flooded = |sample: &Sample, ground: Vec3| match sea.filter(|_| sample.in_sea) {
-            Some(sea) => {
-                let clear = ((sample.position.y - sea) as f32 / 25.0).exp();
-                let water = deep.color(sample.position.y as f32).lerp(rgb(SHALLOWS), clear);
-                water * shade(sample, relief).powf(0.4)
-            }
-            None => ground * shade(sample, relief),
-        };
+        let shading = Shading::new(sea, low, frame.pixel);
         let each = |color: &dyn Fn(&Sample) -> Vec3| {
             samples.iter().map(|sample| sample.height.map_or(VOID, |_| color(sample))).collect()
         };
         let channel = |range, unit, stops, value: fn(&Climate) -> f32| {
             let ramp = Ramp { range, unit, stops };
             // A trace of relief and coast, to find one's way by.
-            let trace = |s: &Sample| if s.in_sea { 0.88 } else { shade(s, relief).powf(0.25) };
+            let trace = |s: &Sample| if s.in_sea { 0.88 } else { shading.light(s).powf(0.25) };
             (each(&|s| ramp.color(value(&s.climate)) * trace(s)), Legend::Ramps(vec![ramp]))
         };
         match self {
             Self::Color => {
                 let seen = samples.iter().filter(|s| s.height.is_some() && !s.in_sea);
-                (each(&|s| flooded(s, s.color.into())), materials(world, seen))
+                (each(&|s| shading.natural(s)), materials(world, seen))
             }
             Self::Biome => {
                 let biomes = world.biomes();
@@ -125,7 +86,7 @@ impl Layer {
                         members.clone().filter(|s| s.in_sea).count() * 2 > members.clone().count();
                     Some((biome.name.clone(), tinted(members.find(|s| s.in_sea == under_sea)?)))
                 });
-                (each(&|s| tinted(s) * shade(s, relief).powf(0.35)), Legend::Keys(keys.collect()))
+                (each(&|s| tinted(s) * shading.light(s).powf(0.35)), Legend::Keys(keys.collect()))
             }
             Self::Continentalness => channel([-1.0, 1.0], "", OCEAN_TO_LAND, |c| c.continentalness),
             Self::Erosion => channel([-1.0, 1.0], "", DARK_TO_BRIGHT, |c| c.erosion),
@@ -134,8 +95,8 @@ impl Layer {
             Self::Humidity => channel([0.0, 1.0], "", DRY_TO_WET, |c| c.humidity),
             Self::Weirdness => channel([0.0, 1.0], "", DARK_TO_BRIGHT, |c| c.weirdness),
             Self::Relief | Self::Height | Self::Slice => {
-                let pixels = each(&|s| flooded(s, land.color(s.position.y as f32)));
-                let ramps = [deep.clone(), land].into_iter().skip(usize::from(sea.is_none()));
+                let pixels = each(&|s| shading.flooded(s, land.color(s.position.y as f32)));
+                let ramps = shading.depths.into_iter().chain([land]);
                 (
                     pixels,
                     Legend::Ramps(ramps.filter(|ramp| ramp.range[0] < ramp.range[1]).collect()),

@@ -1,6 +1,6 @@
 //! Draws a map's title, scale bar and legend over its lower edge.
 
-use super::layers::Ramp;
+use super::shading::Ramp;
 use egui::{
     Color32, FontData, FontDefinitions, FontId, Galley,
     epaint::text::{Fonts, TextOptions},

@@ -2,6 +2,7 @@
 
 mod layers;
 mod legend;
+pub mod shading;
 
 use crate::{
     args::{WorldArgs, parse},

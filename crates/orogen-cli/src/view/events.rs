@@ -4,7 +4,6 @@ use super::{
     action::Action,
     input::{Input, Pointer},
     job::Job,
-    keeper::short_name,
     viewer::Viewer,
 };
 use anyhow::Result;
@@ -129,10 +128,8 @@ impl Viewer {
     }
 
     fn title(&self) -> String {
-        let save = self.keeper.save_path().and_then(|path| path.file_name());
-        let mut parts =
-            vec![save.map_or_else(|| short_name(self.world()), |name| name.display().to_string())];
-        parts.extend(match (self.stage.terrain.history().done(), save) {
+        let mut parts = vec![self.keeper.name(self.world())];
+        parts.extend(match (self.stage.terrain.history().done(), self.keeper.save_path()) {
             (0, _) => None,
             (1, Some(_)) => Some("1 stroke".into()),
             (strokes, Some(_)) => Some(format!("{strokes} strokes")),

@@ -1,18 +1,16 @@
-//! One frame, and recovery from a device that is lost in it.
+//! One frame.
 
 use super::{
     brush::Ray,
     character::Character,
     input::{Controls, Pointer},
-    keeper::short_name,
-    overlay::Overlay,
     panel::Model,
-    quality::needs_shaders,
     screenshot,
     stage::Stage,
     timing::Benchmark,
     viewer::Viewer,
 };
+use crate::output::short_name;
 use anyhow::{Result, anyhow};
 use glam::Vec2;
 use orogen::{Error, Observer, wgpu};
@@ -24,8 +22,6 @@ use std::{
 
 /// After a stall, the player moves as if a frame had taken this many seconds.
 const LONGEST_STEP: f32 = 0.3;
-/// A driver takes a while to come back from a reset: tries, a second apart.
-const RECOVERY_TRIES: u32 = 10;
 
 impl Viewer {
     /// An error is one that the viewer cannot go on from.
@@ -59,44 +55,6 @@ impl Viewer {
         }
     }
 
-    /// Goes on with a new device. The edits are written first, in case there is none to be had.
-    fn recover(&mut self) -> Result<()> {
-        self.losses += 1;
-        if let Err(error) = self.keeper.flush(&self.stage, self.player.place()) {
-            self.notices.report(&error);
-        }
-        if self.switch.take().is_some() {
-            self.survey.set_world(&self.stage.world);
-            self.source.is_outdated = self.source.world.files().next().is_some();
-        }
-        let outcome = match self.losses {
-            ..=RECOVERY_TRIES => self.reopen(),
-            _ => return Err(anyhow!(Error::DeviceLost).context("a new device did not last either")),
-        };
-        match outcome {
-            Ok(()) => self
-                .notices
-                .report(&anyhow!("the graphics device was lost, and has been restarted")),
-            Err(error) if self.losses == RECOVERY_TRIES => {
-                return Err(error.context(Error::DeviceLost));
-            }
-            Err(_) => {
-                self.screen.gpu.device.destroy();
-                std::thread::sleep(std::time::Duration::from_secs(1));
-            }
-        }
-        self.has_paused = true;
-        Ok(())
-    }
-
-    fn reopen(&mut self) -> Result<()> {
-        self.screen.reopen()?;
-        self.overlay = Overlay::new(&self.window, &self.screen);
-        self.panel.forget_textures();
-        self.overlay.splash(&self.window, &mut self.screen, "Restarting the graphics device")?;
-        Ok(self.stage.move_to(&self.screen)?)
-    }
-
     fn try_frame(&mut self) -> Result<()> {
         let now = Instant::now();
         let seconds = (now - std::mem::replace(&mut self.begun, now)).as_secs_f32();
@@ -111,7 +69,7 @@ impl Viewer {
         if self
             .governor
             .fixed
-            .is_some_and(|chosen| needs_shaders(self.stage.renderer.quality(), chosen))
+            .is_some_and(|chosen| !chosen.shares_shaders_with(&self.stage.renderer.quality()))
         {
             self.overlay.splash(&self.window, &mut self.screen, "Compiling shaders")?;
             self.has_paused = true;
@@ -216,12 +174,12 @@ impl Viewer {
     fn draw(
         &mut self,
         scene: &Scene,
-        mut quality: Quality,
+        quality: Quality,
         target: &wgpu::TextureView,
         seconds: f32,
     ) -> orogen::Result<()> {
-        quality.view_distance =
-            quality.view_distance.min(Observer::MAX_VIEW_VOXELS * self.world().voxel());
+        let farthest = Observer::MAX_VIEW_VOXELS * self.world().voxel();
+        let quality = quality.with_view_distance(quality.view_distance.min(farthest));
         if quality != self.stage.renderer.quality() {
             self.stage.renderer.set_quality(quality)?;
         }

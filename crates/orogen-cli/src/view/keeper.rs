@@ -1,9 +1,12 @@
 //! Keeps the edits on disk: in the open save or, in a world that is none, in a draft.
 
 use super::{job::Job, stage::Stage};
-use crate::output::{Output, extension_among};
+use crate::{
+    output::{extension_among, short_name, unused_path},
+    saves,
+};
 use anyhow::{Context, Result};
-use orogen::{Error, History, Place, Save, SaveFault, World};
+use orogen::{Error, History, Place, Save, World};
 use std::{
     cmp::Reverse,
     path::{Path, PathBuf},
@@ -46,17 +49,6 @@ fn drafts_folder() -> Option<PathBuf> {
     Some(dirs::data_local_dir()?.join("orogen").join("drafts"))
 }
 
-/// The first of `stem-1.extension`, `stem-2.extension` and so on that `folder` does not hold.
-pub fn unused_path(folder: &Path, stem: &str, extension: &str) -> PathBuf {
-    let path = |number: u64| folder.join(format!("{stem}-{number}.{extension}"));
-    (1..).map(path).find(|path| !path.exists()).expect("the numbers outlast any folder")
-}
-
-/// A world's name with no folder or extension.
-pub fn short_name(world: &World) -> String {
-    Path::new(world.name()).file_stem().unwrap_or("world".as_ref()).to_string_lossy().into()
-}
-
 impl Default for Keeper {
     fn default() -> Self {
         Self {
@@ -81,6 +73,12 @@ impl Keeper {
 
     pub fn save_path(&self) -> Option<&Path> {
         self.file.as_ref().filter(|file| !file.is_draft).map(|file| file.path.as_path())
+    }
+
+    /// What the window calls it: the save's name, or else that of `world`.
+    pub fn name(&self, world: &World) -> String {
+        let save = self.save_path().and_then(Path::file_name);
+        save.map_or_else(|| short_name(world), |name| name.display().to_string())
     }
 
     pub fn draft_path(&self) -> Option<&Path> {
@@ -160,11 +158,7 @@ impl Keeper {
             self.file.iter_mut().for_each(|file| file.is_draft = false);
             return Ok(());
         }
-        if let Err(in_use @ Error::Save { fault: SaveFault::InUse, .. }) = Save::open(path) {
-            return Err(in_use.into());
-        }
-        let (world, history) = (&stage.world, stage.terrain.history());
-        Output::new(path)?.write_at(|path| write(path, world, history, place).map(drop))?;
+        saves::replace(path, &stage.world, stage.terrain.history(), Some(place))?;
         let save = Save::open(path)?;
         // A draft from an earlier day has served its purpose too.
         let was_draft = drafts().iter().any(|draft| self.is_in(draft));
@@ -212,20 +206,10 @@ impl File {
     }
 }
 
-fn write(path: &Path, world: &World, history: &History, place: Place) -> Result<Save> {
-    let mut save = Save::create(path, world)?;
-    let written = save.store(history, place).and_then(|()| save.flush());
-    if let Err(error) = written {
-        File { path: path.to_owned(), save, is_draft: true }.retire();
-        return Err(error.into());
-    }
-    Ok(save)
-}
-
 fn draft(world: &World, history: &History, place: Place) -> Result<File> {
     let folder = drafts_folder().context("there is no home folder to keep a draft in")?;
     std::fs::create_dir_all(&folder)
         .with_context(|| format!("cannot make {}", folder.display()))?;
     let path = unused_path(&folder, &short_name(world), "orogen");
-    Ok(File { save: write(&path, world, history, place)?, path, is_draft: true })
+    Ok(File { save: saves::create(&path, world, history, Some(place))?, path, is_draft: true })
 }

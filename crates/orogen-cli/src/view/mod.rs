@@ -17,6 +17,8 @@ mod panel;
 mod perform;
 mod player;
 mod quality;
+mod readback;
+mod recovery;
 mod reload;
 mod screen;
 mod screenshot;

@@ -29,7 +29,7 @@ impl Viewer {
                 self.sculptor.end_stroke();
                 self.brush.op = op;
             }
-            Action::NextShape => self.brush.next_form(),
+            Action::NextShape => self.brush.next_shape(),
             Action::TurnBrush(by) => self.brush.turn = (self.brush.turn + by).rem_euclid(360.0),
             Action::Undo => self.retrace(orogen::Terrain::undo, "Nothing to undo"),
             Action::Redo => self.retrace(orogen::Terrain::redo, "Nothing to redo"),

@@ -1,7 +1,7 @@
 //! The camera, in flight or on a character's shoulders.
 
 use super::{
-    character::{Character, Ground, Intent, Stance, ease},
+    character::{Character, Ground, Intent, Stance, approach},
     input::Controls,
 };
 use crate::args::camera;
@@ -97,7 +97,7 @@ impl Player {
         } else {
             let way = (toward(self.camera) + Vec3::Y * motion.y).clamp_length_max(1.0);
             let speed = self.flight_speed * if hurry { HURRY } else { 1.0 };
-            self.velocity = ease(self.velocity, way * speed, 12.0, seconds);
+            self.velocity = approach(self.velocity, way * speed, 12.0, seconds);
             self.camera.position += (self.velocity * seconds).as_dvec3();
         }
         self.keep_within(terrain.world());

@@ -16,19 +16,14 @@ const LADDER: [(Quality, f32, f32); 9] = [
     (Quality::HIGH, 0.85, 1.2),
     (Quality::HIGH, 1.0, 1.0),
 ];
+/// The fewest and the most chunks that are built in a frame.
+const CHUNKS: (u32, u32) = (16, 64);
 /// A frame that takes this many times the target is late.
 const LATE: f32 = 1.15;
 /// Frames are judged in batches of at least this many, and this many seconds.
 const BATCH: (usize, f32) = (4, 0.5);
 /// The seconds of good frames before a better quality is tried. Each failure doubles them.
 const PATIENCE: (f32, f32) = (2.0, 240.0);
-
-/// Whether two qualities differ in more than what can change in any frame.
-pub fn needs_shaders(from: Quality, mut to: Quality) -> bool {
-    (to.render_scale, to.voxel_pixels) = (from.render_scale, from.voxel_pixels);
-    (to.view_distance, to.plant_distance) = (from.view_distance, from.plant_distance);
-    from != to
-}
 
 /// A display's refresh hides how much time a frame had to spare, so the only way to learn that a
 /// better quality fits is to try it.
@@ -42,7 +37,6 @@ pub struct Governor {
     rung: usize,
     top_rung: usize,
     chunks: u32,
-    chunk_limits: (u32, u32),
     batch: FrameTimes,
     good_seconds: f32,
     patience: f32,
@@ -53,10 +47,10 @@ impl Governor {
     /// `refresh` is the display's frames a second, which no target can beat.
     pub fn new(adapter: DeviceType, refresh: Option<f32>, fixed: Option<Quality>) -> Self {
         let best = LADDER.len() - 1;
-        let (target, rung, top_rung, chunk_limits) = match adapter {
-            DeviceType::Cpu => (10.0, 2, 3, (16, 64)),
-            DeviceType::DiscreteGpu => (60.0, best, best, (16, 64)),
-            _ => (60.0, 5, best, (16, 64)),
+        let (target, rung, top_rung) = match adapter {
+            DeviceType::Cpu => (10.0, 2, 3),
+            DeviceType::DiscreteGpu => (60.0, best, best),
+            _ => (60.0, 5, best),
         };
         Self {
             fixed,
@@ -64,8 +58,7 @@ impl Governor {
             view_distance: None,
             rung,
             top_rung,
-            chunks: chunk_limits.1 / 2,
-            chunk_limits,
+            chunks: CHUNKS.1 / 2,
             batch: FrameTimes::keeping(1024),
             good_seconds: 0.0,
             patience: PATIENCE.0,
@@ -74,18 +67,18 @@ impl Governor {
     }
 
     pub fn quality(&self) -> Quality {
-        let (mut automatic, render_scale, coarser) = LADDER[self.rung];
-        automatic.render_scale = render_scale;
-        automatic.voxel_pixels *= f64::from(coarser);
-        automatic.plant_distance /= coarser;
-        let mut quality = self.fixed.unwrap_or(automatic);
-        quality.view_distance = self.view_distance.unwrap_or(quality.view_distance);
-        quality
+        let (preset, render_scale, coarser) = LADDER[self.rung];
+        let automatic = preset
+            .with_render_scale(render_scale)
+            .with_voxel_pixels(preset.voxel_pixels * f64::from(coarser))
+            .with_plant_distance(preset.plant_distance / coarser);
+        let quality = self.fixed.unwrap_or(automatic);
+        quality.with_view_distance(self.view_distance.unwrap_or(quality.view_distance))
     }
 
     /// While a world loads, having it soon matters more than the frame rate.
     pub fn chunks_per_frame(&self, is_loading: bool) -> u32 {
-        if is_loading { self.chunk_limits.1 } else { self.chunks }
+        if is_loading { CHUNKS.1 } else { self.chunks }
     }
 
     /// After a quality that the device has refused. False if there is none lower.
@@ -107,7 +100,7 @@ impl Governor {
         // One hitch is no reason to change. Under vsync, many missed refreshes are.
         let load = self.batch.quantile(0.7) * self.target;
         self.batch.clear();
-        let (fewest, most) = self.chunk_limits;
+        let (fewest, most) = CHUNKS;
         if load > LATE {
             self.good_seconds = 0.0;
             if is_streaming && self.chunks > fewest {

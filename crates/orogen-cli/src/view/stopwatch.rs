@@ -1,7 +1,7 @@
 //! The GPU's time for each part of a frame, where the device can tell.
 
+use super::readback::Readback;
 use orogen::{Gpu, wgpu};
-use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
 /// In the order in which they are recorded.
 const PARTS: [&str; 4] = ["Streaming", "Shadows, sky and plants", "Picture", "Panel"];
@@ -12,11 +12,10 @@ const WEIGHT: f32 = 0.2;
 pub struct Stopwatch {
     queries: wgpu::QuerySet,
     resolved: wgpu::Buffer,
-    mapped: wgpu::Buffer,
+    readback: Readback,
     seconds_per_tick: f32,
     /// In a frame that is being timed, the stamp to write next.
     next: Option<u32>,
-    under_way: Option<Receiver<bool>>,
     seconds: Option<[f32; PARTS.len()]>,
 }
 
@@ -24,23 +23,19 @@ impl Stopwatch {
     pub fn new(Gpu { device, queue, .. }: &Gpu) -> Option<Self> {
         use wgpu::BufferUsages as Usage;
         let (label, size) = (Some("stopwatch"), 8 * u64::from(STAMPS));
-        let buffer = |usage| {
-            device.create_buffer(&wgpu::BufferDescriptor {
-                label,
-                size,
-                usage,
-                mapped_at_creation: false,
-            })
-        };
         let queries =
             wgpu::QuerySetDescriptor { label, ty: wgpu::QueryType::Timestamp, count: STAMPS };
         device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| Self {
             queries: device.create_query_set(&queries),
-            resolved: buffer(Usage::QUERY_RESOLVE | Usage::COPY_SRC),
-            mapped: buffer(Usage::MAP_READ | Usage::COPY_DST),
+            resolved: device.create_buffer(&wgpu::BufferDescriptor {
+                label,
+                size,
+                usage: Usage::QUERY_RESOLVE | Usage::COPY_SRC,
+                mapped_at_creation: false,
+            }),
+            readback: Readback::new(device, "stopwatch", size),
             seconds_per_tick: 1e-9 * queue.get_timestamp_period(),
             next: None,
-            under_way: None,
             seconds: None,
         })
     }
@@ -52,12 +47,8 @@ impl Stopwatch {
 
     /// Times this frame, unless an earlier one has yet to come back.
     pub fn start(&mut self, encoder: &mut wgpu::CommandEncoder) {
-        match self.under_way.as_ref().map(Receiver::try_recv) {
-            Some(Err(TryRecvError::Empty)) => return,
-            Some(Ok(true)) => self.read(),
-            _ => {}
-        }
-        (self.under_way, self.next) = (None, Some(0));
+        self.read();
+        self.next = (!self.readback.is_under_way()).then_some(0);
         self.lap(encoder);
     }
 
@@ -74,23 +65,15 @@ impl Stopwatch {
         self.next = Some(stamp + 1).filter(|&next| next < STAMPS);
         if self.next.is_none() {
             encoder.resolve_query_set(&self.queries, 0..STAMPS, &self.resolved, 0);
-            encoder.copy_buffer_to_buffer(&self.resolved, 0, &self.mapped, 0, None);
-            let (sender, arrived) = channel();
-            encoder.map_buffer_on_submit(&self.mapped, wgpu::MapMode::Read, .., move |result| {
-                let _ = sender.send(result.is_ok());
-            });
-            self.under_way = Some(arrived);
+            encoder.copy_buffer_to_buffer(&self.resolved, 0, &self.readback.buffer, 0, None);
+            self.readback.request(encoder);
         }
     }
 
     fn read(&mut self) {
-        let stamps = self
-            .mapped
-            .get_mapped_range(..)
-            .map(|bytes| bytemuck::pod_collect_to_vec::<u8, u64>(&bytes));
-        self.mapped.unmap();
+        let stamps = self.readback.receive::<u64>();
         // Some devices leave a stamp at zero instead of failing.
-        let Some(stamps) = stamps.ok().filter(|stamps| !stamps.contains(&0)) else { return };
+        let Some(stamps) = stamps.filter(|stamps| !stamps.contains(&0)) else { return };
         let earlier = self.seconds;
         self.seconds = Some(std::array::from_fn(|part| {
             let now = stamps[part + 1].saturating_sub(stamps[part]) as f32 * self.seconds_per_tick;

@@ -6,7 +6,7 @@ use super::{
     brush::{Brush, Sculptor},
     input::Input,
     job::Job,
-    keeper::{self, Keeper, short_name},
+    keeper::{self, Keeper},
     notices::Notices,
     overlay::Overlay,
     panel::Panel,
@@ -19,7 +19,7 @@ use super::{
     switch::Switch,
     timing::{Benchmark, FrameTimes},
 };
-use crate::args::camera;
+use crate::{args::camera, output::short_name};
 use anyhow::{Context, Result};
 use glam::DVec3;
 use orogen::World;

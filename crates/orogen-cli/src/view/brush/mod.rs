@@ -20,7 +20,7 @@ pub struct Ray {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Form {
+pub enum BrushShape {
     Sphere,
     Box,
     Capsule,
@@ -33,7 +33,7 @@ pub enum Form {
 pub struct Brush {
     /// `None` while no brush is in hand.
     pub op: Option<Op>,
-    pub form: Form,
+    pub shape: BrushShape,
     /// Half its width, in metres.
     pub radius: f64,
     /// Its height, and a box's length, as multiples of its width.
@@ -69,7 +69,7 @@ impl Brush {
     pub fn new(world: &World) -> Self {
         Self {
             op: None,
-            form: Form::Sphere,
+            shape: BrushShape::Sphere,
             radius: 3.0 * world.voxel(),
             height: 1.0,
             length: 1.0,
@@ -87,23 +87,29 @@ impl Brush {
         0.5 * world.voxel()..=Edit::MAX_VOXELS / 16.0 * world.voxel()
     }
 
-    /// The forms that it can take.
-    pub fn forms(&self) -> &'static [Form] {
-        let all = &[Form::Block, Form::Sphere, Form::Box, Form::Capsule, Form::Cylinder];
+    /// The shapes that it can take.
+    pub fn shapes(&self) -> &'static [BrushShape] {
+        let all = &[
+            BrushShape::Block,
+            BrushShape::Sphere,
+            BrushShape::Box,
+            BrushShape::Capsule,
+            BrushShape::Cylinder,
+        ];
         let needs_room = matches!(self.op, Some(Op::Smooth | Op::Flatten));
         &all[usize::from(self.style != Style::Blocks || needs_room)..]
     }
 
-    pub fn next_form(&mut self) {
-        let mut from_this = self.forms().iter().skip_while(|&&form| form != self.form);
-        self.form = *from_this.nth(1).unwrap_or(&self.forms()[0]);
+    pub fn next_shape(&mut self) {
+        let mut from_this = self.shapes().iter().skip_while(|&&shape| shape != self.shape);
+        self.shape = *from_this.nth(1).unwrap_or(&self.shapes()[0]);
     }
 
     /// Drops what does not suit `world`. Paint needs some material.
     pub fn suit(&mut self, world: &World) {
         let is_restyled = std::mem::replace(&mut self.style, world.style()) != world.style();
-        if is_restyled || !self.forms().contains(&self.form) {
-            self.form = self.forms()[0];
+        if is_restyled || !self.shapes().contains(&self.shape) {
+            self.shape = self.shapes()[0];
         }
         let (least, most) = Self::radii(world).into_inner();
         self.radius = self.radius.clamp(least, most);
@@ -114,27 +120,29 @@ impl Brush {
         }
     }
 
-    fn shape(&self) -> Shape {
+    fn edit_shape(&self) -> Shape {
         let (radius, width) = (self.radius, 2.0 * self.radius);
-        match self.form {
-            Form::Sphere | Form::Block => Shape::Sphere { radius },
-            Form::Box => Shape::Box { size: width * DVec3::new(1.0, self.height, self.length) },
+        match self.shape {
+            BrushShape::Sphere | BrushShape::Block => Shape::Sphere { radius },
+            BrushShape::Box => {
+                Shape::Box { size: width * DVec3::new(1.0, self.height, self.length) }
+            }
             // The round ends come on top, or a capsule as high as it is wide would be a sphere.
-            Form::Capsule => Shape::Capsule { radius, height: width * (1.0 + self.height) },
-            Form::Cylinder => Shape::Cylinder { radius, height: width * self.height },
+            BrushShape::Capsule => Shape::Capsule { radius, height: width * (1.0 + self.height) },
+            BrushShape::Cylinder => Shape::Cylinder { radius, height: width * self.height },
         }
     }
 
     /// One dab, without the target that smoothing and flattening need.
     pub fn edit(&self, world: &World, op: Op, at: DVec3) -> Edit {
         let [turn, tilt] = [self.turn, self.tilt].map(|degrees| -degrees.to_radians());
-        let mut edit = Edit::new(op, self.shape(), at).with_blend(self.blend * self.radius);
-        match self.form {
-            Form::Block => {
+        let mut edit = Edit::new(op, self.edit_shape(), at).with_blend(self.blend * self.radius);
+        match self.shape {
+            BrushShape::Block => {
                 edit = Edit::remove_block(world, at);
                 edit.op = op;
             }
-            Form::Sphere => {}
+            BrushShape::Sphere => {}
             _ => edit.rotation = DQuat::from_euler(EulerRot::YXZ, turn, tilt, 0.0),
         }
         match op {

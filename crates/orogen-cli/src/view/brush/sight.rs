@@ -1,10 +1,10 @@
 //! A small picture of how far the ground is, for aiming beyond the collision meshes.
 
 use super::Ray;
+use crate::{picture::target, view::readback::Readback};
 use glam::{DVec3, Mat4, Vec2, Vec3, vec2};
 use orogen::{Result, Terrain, View, wgpu};
 use orogen_render::{Camera, DepthOrder};
-use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
 const WIDTH: u32 = 512;
 const HEIGHT: u32 = 256;
@@ -17,8 +17,8 @@ pub struct Sight {
     pipeline: wgpu::RenderPipeline,
     distances: wgpu::TextureView,
     depth: wgpu::TextureView,
-    buffer: wgpu::Buffer,
-    under_way: Option<(Picture, Receiver<bool>)>,
+    readback: Readback,
+    asked_for: Option<Picture>,
     latest: Option<Picture>,
 }
 
@@ -34,54 +34,30 @@ struct Picture {
 impl Sight {
     pub fn new(device: &wgpu::Device) -> Self {
         let view = View::new(device);
-        let texture = |format, usage| {
-            let texture = device.create_texture(&wgpu::TextureDescriptor {
-                label: Some("sight"),
-                size: wgpu::Extent3d { width: WIDTH, height: HEIGHT, depth_or_array_layers: 1 },
-                mip_level_count: 1,
-                sample_count: 1,
-                dimension: wgpu::TextureDimension::D2,
-                format,
-                usage: wgpu::TextureUsages::RENDER_ATTACHMENT | usage,
-                view_formats: &[],
-            });
-            texture.create_view(&Default::default())
-        };
+        let texture = |format, usage| target(device, "sight", format, [WIDTH, HEIGHT], usage);
         Self {
             pipeline: pipeline(device, &view),
             view,
             distances: texture(DISTANCE, wgpu::TextureUsages::COPY_SRC),
             depth: texture(DEPTH, wgpu::TextureUsages::empty()),
-            buffer: device.create_buffer(&wgpu::BufferDescriptor {
-                label: Some("sight"),
-                size: (4 * WIDTH * HEIGHT).into(),
-                usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
-                mapped_at_creation: false,
-            }),
-            under_way: None,
+            readback: Readback::new(device, "sight", (4 * WIDTH * HEIGHT).into()),
+            asked_for: None,
             latest: None,
         }
     }
 
     /// Takes in the picture that was asked for, if it has arrived.
     pub fn receive(&mut self) {
-        let Some((_, mapped)) = &self.under_way else { return };
-        let outcome = mapped.try_recv();
-        if let Some((mut picture, _)) =
-            self.under_way.take_if(|_| outcome != Err(TryRecvError::Empty))
-            && outcome == Ok(true)
-        {
-            if let Ok(bytes) = self.buffer.get_mapped_range(..) {
-                picture.metres = bytemuck::pod_collect_to_vec(&bytes);
-                self.latest = Some(picture);
-            }
-            self.buffer.unmap();
+        if let Some(metres) = self.readback.receive() {
+            self.latest = self.asked_for.take().map(|picture| Picture { metres, ..picture });
         }
     }
 
     pub fn notice_new_ground(&mut self) {
-        let under_way = self.under_way.iter_mut().map(|(picture, _)| picture);
-        under_way.chain(&mut self.latest).for_each(|picture| picture.is_fresh = false);
+        self.asked_for
+            .iter_mut()
+            .chain(&mut self.latest)
+            .for_each(|picture| picture.is_fresh = false);
     }
 
     /// Whether the last picture was taken by this very camera.
@@ -98,7 +74,7 @@ impl Sight {
         aspect: f32,
     ) -> Result<()> {
         let is_good = |old: &Picture| old.is_fresh && (old.camera, old.aspect) == (camera, aspect);
-        if self.under_way.is_some() || self.latest.as_ref().is_some_and(is_good) {
+        if self.readback.is_under_way() || self.latest.as_ref().is_some_and(is_good) {
             return Ok(());
         }
         let picture = Picture { camera, aspect, metres: Vec::new(), is_fresh: true };
@@ -124,13 +100,10 @@ impl Sight {
         let texture = self.distances.texture();
         let layout =
             wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * WIDTH), ..Default::default() };
-        let target = wgpu::TexelCopyBufferInfo { buffer: &self.buffer, layout };
+        let target = wgpu::TexelCopyBufferInfo { buffer: &self.readback.buffer, layout };
         encoder.copy_texture_to_buffer(texture.as_image_copy(), target, texture.size());
-        let (sender, mapped) = channel();
-        encoder.map_buffer_on_submit(&self.buffer, wgpu::MapMode::Read, .., move |result| {
-            let _ = sender.send(result.is_ok());
-        });
-        self.under_way = Some((picture, mapped));
+        self.readback.request(encoder);
+        self.asked_for = Some(picture);
         Ok(())
     }
 

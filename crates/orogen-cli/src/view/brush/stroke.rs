@@ -1,6 +1,6 @@
 //! Turns the path of the mouse into edits.
 
-use super::{Brush, Form, Ray, Sight};
+use super::{Brush, BrushShape, Ray, Sight};
 use glam::DVec3;
 use orogen::{Cast, Collision, Edit, Op, Plane, Result, Terrain};
 
@@ -105,7 +105,7 @@ impl Sculptor {
     ) -> Option<Option<DVec3>> {
         let ground = self.stroke.as_ref().map_or(terrain.collision(), |stroke| &stroke.ground);
         if let Cast::Hit(hit) = ground.raycast(ray.from, ray.direction, f64::INFINITY) {
-            if brush.form != Form::Block {
+            if brush.shape != BrushShape::Block {
                 return Some(Some(hit.point));
             }
             // A block is added in front of the face, and any other work is done behind it.
@@ -121,10 +121,10 @@ impl Sculptor {
 impl Stroke {
     /// Evenly spaced, so that a quick stroke is the same as a slow one.
     fn dabs_to(&mut self, aim: DVec3, brush: &Brush, seconds: f32) -> Vec<DVec3> {
-        if brush.form == Form::Block {
+        if brush.shape == BrushShape::Block {
             return Vec::from_iter((std::mem::replace(&mut self.last, aim) != aim).then_some(aim));
         }
-        let spacing = SPACING * brush.shape().half_size().min_element();
+        let spacing = SPACING * brush.edit_shape().half_size().min_element();
         let count = (aim.distance(self.last) / spacing).floor();
         let stride = (aim - self.last).normalize_or_zero() * spacing;
         self.still_seconds += seconds;

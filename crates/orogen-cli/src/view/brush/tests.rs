@@ -88,16 +88,16 @@ fn every_setting_of_every_brush_is_an_edit_that_is_allowed() {
     let level = orogen::Plane { point: DVec3::ZERO, normal: DVec3::Y };
     let mut brush = Brush::new(&world);
     brush.suit(&world);
-    assert!(brush.forms().contains(&Form::Block));
+    assert!(brush.shapes().contains(&BrushShape::Block));
     for (op, _) in BRUSHES {
         (brush.op, brush.blend, brush.strength, brush.tilt) = (Some(op), 1.0, 1.0, 40.0);
-        for &form in brush.forms() {
+        for &shape in brush.shapes() {
             let (least, most) = Brush::PROPORTIONS.into_inner();
             for (radius, side) in [(0.0, least), (1e9, most)] {
                 let (height, length, material) = (side, side, Some("cheese".into()));
-                let mut brush = Brush { form, radius, height, length, material, ..brush };
+                let mut brush = Brush { shape, radius, height, length, material, ..brush };
                 brush.suit(&world);
-                assert_eq!(brush.form, form);
+                assert_eq!(brush.shape, shape);
                 brush.edit(&world, op, DVec3::ZERO).with_target(level).check(&world).unwrap();
             }
         }

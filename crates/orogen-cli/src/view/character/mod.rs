@@ -184,7 +184,7 @@ impl Character {
     fn walk(&mut self, intent: Intent, seconds: f32) {
         let grip = if self.stance == Stance::Standing { 14.0 } else { 3.0 };
         let way = intent.heading.with_y(0.0).normalize_or_zero();
-        let level = ease(self.velocity, way * intent.speed(WALK_SPEED), grip, seconds);
+        let level = approach(self.velocity, way * intent.speed(WALK_SPEED), grip, seconds);
         let jumps = intent.lift > 0.0 && matches!(self.stance, Stance::Standing | Stance::Sliding);
         let rise = if jumps { JUMP_SPEED } else { self.velocity.y - GRAVITY * seconds };
         self.velocity = level.with_y(rise.max(-FALL_SPEED));
@@ -203,7 +203,7 @@ impl Character {
         } else if depth < DRAUGHT {
             self.velocity.y = self.velocity.y.max(0.8 * JUMP_SPEED);
         }
-        self.velocity = ease(self.velocity, wanted, 4.0, seconds);
+        self.velocity = approach(self.velocity, wanted, 4.0, seconds);
     }
 }
 
@@ -214,9 +214,9 @@ impl Intent {
 }
 
 /// Moves `from` towards `to` at `rate` per second, alike at any frame rate.
-pub fn ease(from: Vec3, to: Vec3, rate: f32, seconds: f32) -> Vec3 {
-    let eased = to.lerp(from, (-rate * seconds).exp());
-    if eased.distance(to) < 0.01 { to } else { eased }
+pub fn approach(from: Vec3, to: Vec3, rate: f32, seconds: f32) -> Vec3 {
+    let nearer = to.lerp(from, (-rate * seconds).exp());
+    if nearer.distance(to) < 0.01 { to } else { nearer }
 }
 
 fn body(radius: f32) -> Capsule {

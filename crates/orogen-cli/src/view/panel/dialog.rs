@@ -5,10 +5,10 @@ use super::{
     style::{self, ERROR, note},
 };
 use crate::{
-    output::extension_among,
+    output::{extension_among, short_name, unused_path},
     view::{
         action::{Action, Question},
-        keeper::{drafts, short_name, unused_path},
+        keeper::drafts,
     },
 };
 use egui::{

@@ -4,15 +4,14 @@ mod dialog;
 mod hud;
 mod minimap;
 mod pages;
-mod recipe;
-mod stats;
 pub mod style;
-mod world;
+
+pub use minimap::Sheet;
 
 use super::{
     action::{Action, Question},
     brush::Brush,
-    keeper::{Keeper, short_name},
+    keeper::Keeper,
     notices::Notices,
     player::Player,
     quality::Governor,
@@ -27,9 +26,9 @@ use egui::{Align2, Area, Context, Id, RichText, ScrollArea, Ui};
 use minimap::Minimap;
 use orogen::{Op, World};
 use orogen_render::{Conditions, DebugView};
+use pages::world::WorldPage;
 use std::path::Path;
 use style::{FAINT, GAP};
-use world::WorldPage;
 
 const WIDTH: f32 = 300.0;
 
@@ -151,11 +150,11 @@ impl Panel {
                         ui.set_width(WIDTH);
                         match self.page {
                             World => self.world.show(ui, model),
-                            Sky => pages::sky(ui, model.conditions),
-                            Brush => pages::brush(ui, model),
-                            View => pages::view(ui, model),
-                            Stats => stats::show(ui, model),
-                            Keys => pages::keys(ui),
+                            Sky => pages::sky::show(ui, model.conditions),
+                            Brush => pages::brush::show(ui, model),
+                            View => pages::view::show(ui, model),
+                            Stats => pages::stats::show(ui, model),
+                            Keys => pages::keys::show(ui),
                         }
                     },
                 );
@@ -165,8 +164,7 @@ impl Panel {
 }
 
 fn heading(ui: &mut Ui, model: &Model) {
-    let save = model.keeper.save_path().and_then(Path::file_name);
-    let name = save.map_or_else(|| short_name(model.world()), |name| name.display().to_string());
+    let name = model.keeper.name(model.world());
     let seconds = model.times.quantile(0.5);
     let status = match () {
         _ if model.is_switching => "preparing".into(),

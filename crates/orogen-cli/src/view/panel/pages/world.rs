@@ -1,11 +1,13 @@
 //! The page for the world: its preset, its seed, its files and its numbers.
 
-use super::{
-    Model,
-    recipe::Recipe,
-    style::{self, note, row, section},
+use super::recipe::Recipe;
+use crate::view::{
+    action::{Action, Question},
+    panel::{
+        Model,
+        style::{self, note, row, section},
+    },
 };
-use crate::view::action::{Action, Question};
 use egui::{ComboBox, TextEdit, Ui};
 use orogen::{Seed, Style, World};
 use std::hash::{BuildHasher, RandomState};

@@ -1,13 +1,14 @@
 //! A map of the land around, to click and travel.
 
+mod sheet;
+
+pub use sheet::Sheet;
+
 use super::{
     Model,
     style::{self, ACCENT, FAINT, GAP},
 };
-use crate::view::{
-    action::Action,
-    survey::{Goal, Sheet},
-};
+use crate::view::{action::Action, survey::Goal};
 use egui::{
     Align2, Area, Color32, Context, CursorIcon, Id, Painter, Pos2, Rect, RichText, Sense, Shape,
     Stroke, TextureHandle, Ui, vec2,
@@ -136,10 +137,7 @@ fn marker(painter: &Painter, at: Pos2, yaw: f32) {
 
 fn destinations(ui: &mut Ui, model: &mut Model) {
     let (world, from) = (&model.stage.world, model.player.camera.position.xz());
-    let biomes = world.biomes().iter().map(|biome| biome.name.as_str());
-    let names =
-        ["peak"].into_iter().chain(world.landmarks().iter().map(String::as_str)).chain(biomes);
-    let nearest = names.map(|name| (name, Goal::Nearest(name.into(), from)));
+    let nearest = world.locatable().map(|name| (name, Goal::Nearest(name.into(), from)));
     for (name, goal) in [("the start", Goal::Start)].into_iter().chain(nearest) {
         if ui.selectable_label(false, style::words(name)).clicked() {
             model.actions.push(Action::Travel(goal));

@@ -1,10 +1,12 @@
 //! A slider for each number of the recipe.
 
-use super::{
-    Model,
-    style::{self, slider},
+use crate::view::{
+    action::Action,
+    panel::{
+        Model,
+        style::{self, slider},
+    },
 };
-use crate::view::action::Action;
 use egui::{CollapsingHeader, Slider, SliderClamping, Ui};
 use orogen::World;
 use std::{ops::RangeInclusive, time::Instant};

@@ -1,10 +1,12 @@
 //! The page of figures.
 
-use super::{
-    Model,
-    style::{self, ACCENT, ERROR, FAINT, figure, note, section},
+use crate::view::{
+    panel::{
+        Model,
+        style::{self, ACCENT, ERROR, FAINT, figure, note, section},
+    },
+    stopwatch::Stopwatch,
 };
-use crate::view::stopwatch::Stopwatch;
 use egui::{Rect, Sense, Stroke, Ui, pos2, vec2};
 use orogen::Work;
 
