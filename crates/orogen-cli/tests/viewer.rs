@@ -228,6 +228,42 @@ fn edits_that_cannot_be_written_are_shown_and_hold_up_quitting() {
 }
 
 #[test]
+fn a_screenshot_taken_in_a_turn_prints_the_view_that_it_shows() {
+    let desktop = Desktop::new();
+    // From the middle of a round cave, the normals tell which way one looks.
+    let cave = "fn density(p: vec3f) -> f32 { return length(p) - 12.0; }";
+    fs::write(desktop.path("cave.wgsl"), cave).unwrap();
+    let world = format!("cave.wgsl --chunk 16 {SMALL}");
+    let mut window = desktop.open(&mut desktop.orogen(&format!("{world} --at 0,0,0 --look 0,0")));
+    window.send("keydown Right");
+    let shot = window.await_shot("a turn", |shot| shot.yaw.abs() > 20.0);
+    window.send("keyup Right");
+    window.quit();
+
+    let again = desktop.orogen(&format!("shot {world} -o again.png {}", shot.flags)).output();
+    assert!(again.unwrap().status.success());
+    let again = image::open(desktop.path("again.png")).unwrap().into_rgb8();
+    let errors = shot.picture.iter().zip(again.iter()).map(|(a, b)| f64::from(a.abs_diff(*b)));
+    let mean = errors.sum::<f64>() / again.len() as f64;
+    assert!(mean < 0.5, "{mean} levels of difference at {}", shot.flags);
+}
+
+#[test]
+fn saving_as_leaves_a_broken_recipe_behind() {
+    let desktop = desktop_with(PLAIN);
+    let mut window = desktop.open(&mut desktop.orogen(&format!("plain.toml --at 0,22,0 {SMALL}")));
+    window.send("key h");
+    fs::write(desktop.path("plain.toml"), "extends = ").unwrap();
+    window.await_title(|title| title.contains("mistake"));
+    window.send("key ctrl+s");
+    window.await_pixels("the dialog", |pixels| count(pixels, ACCENT) > 1500);
+    window.send("key Return");
+    window.await_title(|title| title == "plain-1.orogen - Orogen");
+    window.await_pixels("no mistake", |pixels| count(pixels, ERROR) == 0);
+    window.quit();
+}
+
+#[test]
 fn frames_ends_it_and_no_display_points_to_shot() {
     let desktop = desktop_with(PLAIN);
     let run = desktop.orogen("plain.toml --frames 5 --size 400x300").output().unwrap();

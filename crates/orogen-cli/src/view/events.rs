@@ -4,6 +4,7 @@ use super::{
     action::Action,
     input::{Input, Pointer},
     job::Job,
+    screenshot::Screenshot,
     viewer::Viewer,
 };
 use anyhow::Result;
@@ -116,13 +117,9 @@ impl Viewer {
 
     fn follow_screenshot(&mut self) -> Result<()> {
         if let Some(job) = self.screenshot.take_if(|job| Job::is_done(job)) {
-            let path = job.wait()?;
+            let Screenshot { path, flags } = job.wait()?;
             self.notices.tell(format!("Saved {}", path.display()));
-            crate::output::print(format!(
-                "{}: {}",
-                path.display(),
-                crate::args::camera::flags_for(&self.player.camera)
-            ))?;
+            crate::output::print(format!("{}: {flags}", path.display()))?;
         }
         Ok(())
     }

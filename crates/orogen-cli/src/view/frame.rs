@@ -107,7 +107,7 @@ impl Viewer {
         self.is_quitting |= self.benchmark.as_mut().is_some_and(Benchmark::count_down);
         if takes_picture {
             let name = short_name(self.world());
-            let taken = screenshot::take(&self.screen, &mut self.stage.renderer, size, name);
+            let taken = screenshot::take(&self.screen, &mut self.stage.renderer, &scene, name);
             self.screenshot = taken.inspect_err(|error| self.notices.report(error)).ok();
             self.has_paused = true;
         }

@@ -87,6 +87,9 @@ impl Viewer {
 
     fn save_as(&mut self, path: &Path) -> Result<()> {
         self.keeper.save_as(path, &self.stage, self.player.place())?;
+        if self.source.mistake.is_some() {
+            self.source.put_off_reloading();
+        }
         self.notices.tell(format!("Saved {}", path.display()));
         Ok(())
     }

@@ -37,17 +37,28 @@ pub fn plain_args(path: &Path) -> WorldArgs {
 impl Opened {
     /// A save is claimed for writing, unless flags make another world of it.
     pub fn from_args(args: WorldArgs) -> Result<Self> {
-        let save = args.save().map(Save::open).transpose()?;
-        let Loaded { world, history, place } = args.load()?;
-        let (history, mut keeper) = match (args.save(), save) {
-            (Some(path), Some(save)) if is_same_ground(&world, save.world())? => {
-                (save.history().clone(), Keeper::of_save(path, save))
-            }
-            _ => (history, Keeper::default()),
+        let (Loaded { world, history, place }, mut keeper) = match args.save() {
+            Some(path) => take_up(&args, path, Save::open(path)?)?,
+            None => (args.load()?, Keeper::default()),
         };
         keeper.notice_edit();
         Ok(Self { args, world, history, place, keeper })
     }
+}
+
+/// Uses what `save` read when it was opened: a large one is slow to decode.
+fn take_up(args: &WorldArgs, path: &Path, save: Save) -> Result<(Loaded, Keeper)> {
+    let saved = Loaded {
+        world: save.world().clone(),
+        history: save.history().clone(),
+        place: save.place(),
+    };
+    let loaded = args.apply_to_save(path, saved)?;
+    let keeper = match is_same_ground(&loaded.world, save.world())? {
+        true => Keeper::of_save(path, save),
+        false => Keeper::default(),
+    };
+    Ok((loaded, keeper))
 }
 
 /// Whether two worlds differ at most in how finely they are meshed.
@@ -74,6 +85,11 @@ impl Source {
         (self.world, self.revision, self.mistake) = (world.clone(), Instant::now(), None);
     }
 
+    /// A save does not follow the files, so what is new or wrong in them waits until it is closed.
+    pub fn put_off_reloading(&mut self) {
+        (self.mistake, self.is_outdated) = (None, self.world.files().next().is_some());
+    }
+
     /// Watches the files that the world was read from, beside those that it once was.
     pub fn watch(&mut self) -> Result<()> {
         for file in self.world.files() {
@@ -93,5 +109,26 @@ impl Source {
         });
         self.is_outdated |= has_changed;
         has_changed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_open_save_is_not_read_again_and_another_seed_makes_a_copy() {
+        let folder = tempfile::tempdir().unwrap();
+        let (hills, unreadable) =
+            (World::preset("hills").unwrap(), folder.path().join("none.orogen"));
+        for (seed, is_claimed) in [("0", true), ("7", false)] {
+            let save = Save::create(folder.path().join(seed), &hills).unwrap();
+            let args = WorldArgs { seed: Some(seed.into()), ..plain_args(&unreadable) };
+            let (loaded, keeper) = take_up(&args, &unreadable, save).unwrap();
+            assert_eq!(
+                (loaded.world.seed(), keeper.save_path().is_some()),
+                (seed.into(), is_claimed)
+            );
+        }
     }
 }

@@ -76,8 +76,7 @@ impl Viewer {
     }
 
     fn compile(&self, world: &World, history: &History, anyway: bool) -> Option<Job<Terrain>> {
-        let shaders = |world: &World| (world.wgsl().to_owned(), world.style(), world.chunk());
-        (anyway || shaders(world) != shaders(self.world())).then(|| {
+        (anyway || needs_compiling(self.world(), world)).then(|| {
             let (builder, world, history) =
                 (self.stage.builder.clone(), world.clone(), history.clone());
             Job::start(move || Ok(builder.terrain(&world, history)?))
@@ -103,6 +102,8 @@ impl Viewer {
         let Some(Switch { kind, terrain }) = self.switch.take_if(is_ready) else { return Ok(()) };
         let terrain = terrain.map(Job::wait).transpose();
         match kind {
+            // It became a save while the shaders compiled.
+            Kind::Reload(_) if is_save => self.source.put_off_reloading(),
             Kind::Reload(world) => {
                 if let Err(error) = terrain.and_then(|terrain| self.reload(&world, terrain)) {
                     self.show_mistake(&error);
@@ -117,7 +118,6 @@ impl Viewer {
     }
 
     fn reload(&mut self, world: &World, mut terrain: Option<Terrain>) -> Result<()> {
-        ensure!(self.keeper.save_path().is_none(), "the world of a save cannot be changed");
         let is_reseeded = world.seed() != self.world().seed();
         if is_reseeded {
             self.branch()?;
@@ -155,5 +155,45 @@ impl Viewer {
     fn show_mistake(&mut self, error: &anyhow::Error) {
         eprintln!("warning: {error:#}");
         self.source.mistake = Some(format!("{error:#}"));
+    }
+}
+
+/// The recipe's parameters, materials and biomes shape the shaders as much as its WGSL does.
+fn needs_compiling(from: &World, to: &World) -> bool {
+    from.composed_shaders() != to.composed_shaders()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn all_but_a_change_of_numbers_is_compiled_in_the_background() {
+        let folder = tempfile::tempdir().unwrap();
+        let field = "fn density(p: vec3f) -> f32 { return params.height - p.y; }";
+        std::fs::write(folder.path().join("a.wgsl"), field).unwrap();
+        let recipe = folder.path().join("a.toml");
+        let world = |more: &str| {
+            let rock = "materials.rock.color = [0.5, 0.5, 0.5]";
+            std::fs::write(
+                &recipe,
+                format!("shader = 'a.wgsl'\nparams.height = 1.5\n{rock}\n{more}"),
+            )
+            .unwrap();
+            World::load(&recipe).unwrap()
+        };
+        for (change, compiles) in [
+            ("params.extra = 1.0", true),
+            ("materials.cheese.color = [1.0, 0.8, 0.0]", true),
+            ("style = 'blocks'", true),
+            ("chunk = 64", true),
+            ("seed = 9", false),
+        ] {
+            assert_eq!(needs_compiling(&world(""), &world(change)), compiles, "{change}");
+        }
+        assert!(!needs_compiling(
+            &world(""),
+            &world("").with_number("params.height", 3.0).unwrap()
+        ));
     }
 }

@@ -13,6 +13,7 @@ use super::{
     player::Player,
     quality::Governor,
     screen::Screen,
+    screenshot::Screenshot,
     source::{Opened, Source},
     stage::{Builder, Stage},
     survey::{Goal, Survey},
@@ -24,7 +25,7 @@ use anyhow::{Context, Result};
 use glam::DVec3;
 use orogen::World;
 use orogen_render::{Conditions, DebugView};
-use std::{path::PathBuf, sync::Arc, time::Instant};
+use std::{sync::Arc, time::Instant};
 use winit::{
     dpi::{LogicalSize, PhysicalSize, Size},
     event_loop::ActiveEventLoop,
@@ -53,7 +54,7 @@ pub struct Viewer {
     pub notices: Notices,
     pub title: String,
     pub wants_screenshot: bool,
-    pub screenshot: Option<Job<PathBuf>>,
+    pub screenshot: Option<Job<Screenshot>>,
 
     pub governor: Governor,
     pub times: FrameTimes,

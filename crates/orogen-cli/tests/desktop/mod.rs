@@ -40,6 +40,7 @@ pub struct Shot {
     pub picture: RgbImage,
     pub at: DVec3,
     pub yaw: f64,
+    pub flags: String,
 }
 
 impl Desktop {
@@ -158,11 +159,11 @@ impl Window<'_> {
             let log = window.log("stdout");
             log.lines().nth(taken).filter(|_| log.ends_with('\n')).map(str::to_owned)
         });
-        let (path, flags) = line.split_once(": --at ").unwrap();
+        let (path, flags) = line.split_once(": ").unwrap();
         let numbers: Vec<f64> =
             flags.split([',', ' ']).filter_map(|part| part.parse().ok()).collect();
         let picture = image::open(path).unwrap().into_rgb8();
-        Shot { picture, at: DVec3::from_slice(&numbers), yaw: numbers[3] }
+        Shot { picture, at: DVec3::from_slice(&numbers), yaw: numbers[3], flags: flags.into() }
     }
 
     #[track_caller]

@@ -19,6 +19,9 @@ use orogen::World;
 use std::path::{Path, PathBuf};
 
 const MOST_LISTED: usize = 500;
+/// The extensions of saves, recipes, fields and heightmaps.
+const WORLDS: [&str; 10] =
+    ["orogen", "toml", "wgsl", "png", "tif", "tiff", "exr", "r16", "raw", "hgt"];
 
 pub struct Dialog {
     pub question: Question,
@@ -205,9 +208,20 @@ fn list(folder: &Path) -> Vec<PathBuf> {
     let names = entries
         .map(|entry| entry.file_name())
         .filter(|name| !name.to_string_lossy().starts_with('.'));
-    let is_world = |path: &PathBuf| extension_among(path, &["orogen", "toml", "wgsl"]).is_ok();
+    let is_world = |path: &PathBuf| extension_among(path, &WORLDS).is_ok();
     let paths = names.map(|name| folder.join(name)).filter(|path| is_world(path) || path.is_dir());
     let mut paths: Vec<PathBuf> = paths.take(MOST_LISTED).collect();
     paths.sort_by_cached_key(|path| (!path.is_dir(), path.clone()));
     paths
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn heightmaps_are_listed_with_the_other_worlds() {
+        let folder = tempfile::tempdir().unwrap();
+        let paths = ["a.PNG", "b.hgt", "c.toml", "d.txt"].map(|name| folder.path().join(name));
+        paths.iter().for_each(|path| std::fs::write(path, "").unwrap());
+        assert_eq!(super::list(folder.path()), paths[..3]);
+    }
 }
