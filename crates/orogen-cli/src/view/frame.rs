@@ -41,18 +41,27 @@ impl Viewer {
             Ok(Err(error)) if is_lost(&error) => self.recover(),
             Ok(outcome) => {
                 let refusal = self.screen.take_error().map(|error| anyhow!(Error::Gpu(error)));
-                match (refusal, &self.benchmark) {
-                    (Some(error), Some(_)) => return Err(error),
-                    (Some(error), None) => self.notices.report(&error),
-                    (None, _) => {}
-                }
                 outcome
+                    .err()
+                    .into_iter()
+                    .chain(refusal)
+                    .try_for_each(|error| self.put_up_with(error))
             }
             Err(panic) => {
                 let _ = self.keeper.flush(&self.stage, self.player.place());
                 resume_unwind(panic)
             }
         }
+    }
+
+    /// The next frame may do better, and the edits can still be saved. Only `--frames` gives up, as
+    /// its figures would be wrong.
+    fn put_up_with(&mut self, error: anyhow::Error) -> Result<()> {
+        if self.benchmark.is_some() {
+            return Err(error);
+        }
+        self.notices.report(&error);
+        Ok(())
     }
 
     fn try_frame(&mut self) -> Result<()> {
@@ -76,10 +85,9 @@ impl Viewer {
         }
         // Before the panel, so that a choice made there gets its splash in the next frame.
         let quality = self.governor.quality();
-        let Some(frame) = self.screen.acquire()? else {
-            self.was_presented = false;
-            return Ok(());
-        };
+        self.was_presented = false;
+        // Before the terrain records anything, so that a frame that is skipped owes it nothing.
+        let Some(frame) = self.screen.acquire()? else { return Ok(()) };
         let size = [frame.texture.width(), frame.texture.height()];
         self.conditions.seconds += f64::from(seconds);
         let step = seconds.min(if has_paused { 1.0 / self.governor.target } else { LONGEST_STEP });
@@ -100,7 +108,12 @@ impl Viewer {
                 self.notices.report(&anyhow!(error).context("lowering the quality"));
                 return Ok(());
             }
-            drawn => drawn?,
+            Err(error) => {
+                // The panel alone still shows the error, and can undo the setting that caused it.
+                self.overlay.present_alone(&self.screen, frame);
+                return Err(error.into());
+            }
+            Ok(()) => {}
         }
         self.screen.present(frame);
         (self.was_presented, self.losses) = (true, 0);
@@ -210,7 +223,9 @@ impl Viewer {
         }
         stage.terrain.set_chunks_per_frame(self.governor.chunks_per_frame(stage.is_loading));
         match stage.update(encoder, observer, seconds) {
-            Err(error @ Error::OutOfMemory { .. }) => self.notices.report(&error.into()),
+            Err(error @ (Error::OutOfMemory { .. } | Error::NotSubmitted)) => {
+                self.notices.report(&error.into())
+            }
             other => other?,
         }
         // In a stroke the old picture serves better: it has none of the stroke's own work.

@@ -118,12 +118,17 @@ impl Overlay {
     ) -> anyhow::Result<()> {
         self.run(window, screen, |context| panel::splash(context, text));
         if let Some(frame) = screen.acquire()? {
-            let mut encoder = screen.gpu.device.create_command_encoder(&Default::default());
-            let target = frame.texture.create_view(&Default::default());
-            self.draw(screen, &mut encoder, &target, wgpu::LoadOp::Clear(wgpu::Color::BLACK));
-            screen.gpu.queue.submit([encoder.finish()]);
-            screen.present(frame);
+            self.present_alone(screen, frame);
         }
         Ok(())
+    }
+
+    /// Shows what was last run, on black.
+    pub fn present_alone(&mut self, screen: &Screen, frame: wgpu::SurfaceTexture) {
+        let mut encoder = screen.gpu.device.create_command_encoder(&Default::default());
+        let target = frame.texture.create_view(&Default::default());
+        self.draw(screen, &mut encoder, &target, wgpu::LoadOp::Clear(wgpu::Color::BLACK));
+        screen.gpu.queue.submit([encoder.finish()]);
+        screen.present(frame);
     }
 }
