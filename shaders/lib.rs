@@ -120,5 +120,6 @@ pub const RENDER: &[File] = files![
     "render/detail.wgsl",
     "render/ground.wgsl",
     "render/plants.wgsl",
+    "render/drops.wgsl",
     "render/debug.wgsl",
 ];

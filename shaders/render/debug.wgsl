@@ -1,15 +1,7 @@
 // The debug views of the ground.
 
-const DEBUG_WIREFRAME = 1u;
-const DEBUG_LEVELS = 2u;
-const DEBUG_CHUNKS = 3u;
-const DEBUG_NORMALS = 4u;
-const DEBUG_BIOMES = 5u;
-const DEBUG_CLIMATE = 6u;
-const DEBUG_COLLISION = 7u;
-
-/// A bit for each of the 32³ chunks about the eye that has a collision mesh: a word is a row along x.
-@group(0) @binding(22) var<storage> colliding: array<u32, 1024>;
+/// A bit for each chunk of a cube about the eye that has a collision mesh: a word is a row along x.
+@group(0) @binding(22) var<storage> colliding: array<u32, COLLIDING_SIDE * COLLIDING_SIDE>;
 
 struct DebugGround {
     @builtin(position) pixel: vec4f,
@@ -59,9 +51,9 @@ fn pixels_to_zero(channels: vec4f) -> f32 {
 }
 
 fn is_colliding(position: vec3f) -> bool {
-    let chunk = vec3i(floor(position / frame.chunk_metres + frame.in_chunk)) + 16;
-    let place = vec3u(chunk) & vec3u(31u);
-    return all(chunk == vec3i(place)) && ((colliding[place.y + 32u * place.z] >> place.x) & 1u) == 1u;
+    let chunk = vec3i(floor(position / frame.chunk_metres + frame.in_chunk)) + i32(COLLIDING_SIDE / 2u);
+    let place = vec3u(chunk) % COLLIDING_SIDE;
+    return all(chunk == vec3i(place)) && ((colliding[place.y + COLLIDING_SIDE * place.z] >> place.x) & 1u) == 1u;
 }
 
 @fragment

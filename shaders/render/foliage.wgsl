@@ -6,14 +6,6 @@
 //
 // All channels are multiplied by cover, so that they filter well.
 
-// The parts of a model. The first three are layers of `leaves`.
-const LEAF_CLUSTER = 0u;
-const NEEDLE_SPRAY = 1u;
-const FROND = 2u;
-const BARK = 3u;
-const FLESH = 4u;
-const BOULDER = 5u;
-
 @group(0) @binding(23) var leaves: texture_2d_array<f32>;
 @group(0) @binding(24) var likenesses: texture_2d_array<f32>;
 

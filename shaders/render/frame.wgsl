@@ -1,5 +1,5 @@
 // What the renderer's passes share. Positions are metres from the eye. Light is linear, and already
-// exposed: about 1 is white on the screen.
+// exposed: about 1 is white on the screen. The constants that Rust shares come from `source.rs`.
 
 const TAU = 6.2831853;
 const UP = vec3f(0.0, 1.0, 0.0);
@@ -21,17 +21,17 @@ struct Frame {
     /// Of the eye, above the sea or else above zero.
     altitude: f32,
     up: vec3f,
-    /// The height of the sea, or `NO_SEA`.
+    /// The height of the sea. With none, it is below everything.
     sea: f32,
     sun: vec3f,
     season: f32,
     /// Towards what casts the shadows: the sun, or the moon.
     key: vec3f,
-    /// 0 to 1 in ten minutes. What moves does so a whole number of times in a beat.
+    /// 0 to 1 in `BEAT_SECONDS`. What moves does so a whole number of times in a beat.
     beat: f32,
     /// Half the brush's extent.
     brush_size: vec3f,
-    /// 0 none, 1 capsule or sphere, 2 box, 3 cylinder.
+    /// A `BRUSH_` constant.
     brush_shape: u32,
     brush_color: vec3f,
     debug: u32,
@@ -62,10 +62,8 @@ struct Frame {
     anisotropic: u32,
 }
 
-const NO_SEA = -1e30;
-
 /// The point of view of one pass: the camera, its mirror image, or the sun.
-struct Lens {
+struct Optics {
     clip_from_eye: mat4x4f,
     /// Homogeneous: w is 0 for the sun.
     viewer: vec4f,
@@ -120,13 +118,13 @@ struct Species {
 }
 
 struct Palette {
-    materials: array<Finish, 255>,
-    biomes: array<Woods, 64>,
+    materials: array<Finish, MAX_MATERIALS>,
+    biomes: array<Woods, MAX_BIOMES>,
     species: array<Species, SPECIES>,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
-@group(0) @binding(1) var<uniform> lens: Lens;
+@group(0) @binding(1) var<uniform> optics: Optics;
 @group(0) @binding(2) var<uniform> light: Light;
 @group(0) @binding(3) var<storage> palette: Palette;
 @group(0) @binding(4) var repeating: sampler;

@@ -15,7 +15,7 @@ fn sun_share(position: vec3f, normal: vec3f, sky: f32) -> f32 {
 /// The crowns of a biome's trees, as the colour times the share of the ground that they hide, and
 /// that share. It stands in for the trees where they are too far away to draw.
 fn canopy_over(v: TerrainVertex, fertile: f32) -> vec4f {
-    let woods = palette.biomes[min(v.biome, 63u)];
+    let woods = palette.biomes[min(v.biome, MAX_BIOMES - 1u)];
     let above_sea = ease(0.5, 2.0, v.position.y - frame.sea);
     let cover = woods.cover * fertile * ease(0.66, 0.8, v.normal.y) * ease(0.0, 3.0, v.mean_temperature) * ease(0.9, 1.0, v.sky) * above_sea;
     // From the side, crowns hide more than they do from above.
@@ -30,12 +30,12 @@ fn canopy_share(position: vec3f) -> f32 {
 
 /// Marks the ground within the brush, and its edge most.
 fn brushed(color: vec3f, position: vec3f) -> vec3f {
-    if frame.brush_shape == 0u { return color; }
+    if frame.brush_shape == BRUSH_NONE { return color; }
     let p = abs((frame.brush_from_eye * vec4f(position, 1.0)).xyz);
     let size = frame.brush_size;
     var outside = length(vec3f(p.x, max(p.y - size.y + size.x, 0.0), p.z)) - size.x;
-    if frame.brush_shape == 2u { outside = max(max(p.x - size.x, p.y - size.y), p.z - size.z); }
-    if frame.brush_shape == 3u { outside = max(length(p.xz) - size.x, p.y - size.y); }
+    if frame.brush_shape == BRUSH_BOX { outside = max(max(p.x - size.x, p.y - size.y), p.z - size.z); }
+    if frame.brush_shape == BRUSH_CYLINDER { outside = max(length(p.xz) - size.x, p.y - size.y); }
     let line = max(1.5 * length(position) * frame.pixel_angle, 0.015 * size.x);
     return mix(color, frame.brush_color, max(0.16 * f32(outside < 0.0), 0.9 * ease(1.5 * line, 0.5 * line, abs(outside))));
 }
@@ -58,6 +58,9 @@ struct FineGround {
     @location(8) textures1: vec4f,
     @location(9) textures2: vec4f,
 }
+
+// The shares are picked out below by their places.
+const_assert LAYERS == 1u && SOIL == 3u && GRASS == 4u && SAND == 5u && PLAIN < 12u;
 
 fn texture_shares(textures: vec2u, blend: f32, first: u32) -> vec4f {
     let these = first + vec4u(0u, 1u, 2u, 3u);
@@ -119,20 +122,20 @@ fn wooded(surface: Surface, at: Footprint, canopy: vec4f, ragged: f32, snow: f32
 }
 
 /// Puddles and ripples in rain, and cracks in drought, on level ground close by.
-fn marked_by_weather(surface: Surface, at: Footprint, exposure: Exposure, earthen: f32, ragged: f32) -> Surface {
+fn marked_by_weather(surface: Surface, at: Footprint, weathering: Weathering, earthen: f32, ragged: f32) -> Surface {
     var s = surface;
-    let level = ease(0.9, 0.98, at.normal.y) * (1.0 - exposure.snow);
-    if exposure.rain * level > 0.0 {
-        let puddle = exposure.rain * ease(0.985, 0.998, at.normal.y) * ease(-0.3, -0.5, ragged) * ease(60.0, 20.0, length(at.position));
-        let ripples = rain_ripples(at.position) * exposure.rain * level;
+    let level = ease(0.9, 0.98, at.normal.y) * (1.0 - weathering.snow);
+    if weathering.rain * level > 0.0 {
+        let puddle = weathering.rain * ease(0.985, 0.998, at.normal.y) * ease(-0.3, -0.5, ragged) * ease(60.0, 20.0, length(at.position));
+        let ripples = rain_ripples(at.position) * weathering.rain * level;
         s.normal = bumped(normalize(mix(s.normal, UP, puddle)), 0.3 * vec3f(ripples.x, 0.0, ripples.y));
         s.roughness = mix(s.roughness, 0.1, puddle);
         s.albedo *= 1.0 - 0.4 * puddle;
     }
-    if exposure.dust * level * earthen > 0.0 {
+    if weathering.dust * level * earthen > 0.0 {
         let scale = frame.tiles[1].w * 2.0;
         let net = sample_pattern(WAVES, 2.0 * in_tiles(at.position, 1).xz, at.across.xz * scale, at.down.xz * scale).z;
-        s.albedo *= 1.0 - 0.6 * ease(0.45, 0.75, net) * exposure.dust * level * earthen * ease(0.4, -0.2, ragged);
+        s.albedo *= 1.0 - 0.6 * ease(0.45, 0.75, net) * weathering.dust * level * earthen * ease(0.4, -0.2, ragged);
     }
     return s;
 }
@@ -171,9 +174,9 @@ fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
 
     // The snow's edge shifts through the year.
     let drift = scales.ragged + detail.hue * cos(TAU * frame.season) + 0.5 * detail.shade;
-    let exposure = exposure_of(climate * vec3f(ashore, 1.0, 1.0), mix(at.normal.y, s.normal.y, 0.45), drift);
-    s = marked_by_weather(weathered(s, exposure, at.normal), at, exposure, saturate(shares[0].w + 0.6 * shares[1].x + 0.5 * shares[1].y), scales.ragged);
-    s = wooded(s, at, max(v.canopy, vec4f(0.0)) * (1.0 - stone), scales.ragged, exposure.snow);
+    let weathering = weathering_of(climate * vec3f(ashore, 1.0, 1.0), mix(at.normal.y, s.normal.y, 0.45), drift);
+    s = marked_by_weather(weathered(s, weathering, at.normal), at, weathering, saturate(shares[0].w + 0.6 * shares[1].x + 0.5 * shares[1].y), scales.ragged);
+    s = wooded(s, at, max(v.canopy, vec4f(0.0)) * (1.0 - stone), scales.ragged, weathering.snow);
 
     // A smooth normal on a coarse mesh needs its shadow looked up clear of the facets.
     let clearance = 0.12 * v.normal.w * (1.0 - saturate(v.finish.w)) * ease(0.5, 0.1, dot(at.normal, frame.key));
@@ -209,20 +212,20 @@ fn coarse_ground_vertex(packed: PackedVertex) -> CoarseGround {
     let finish = palette.materials[v.material];
     let floodable = is_floodable(v);
     let ashore = max(f32(v.position.y > frame.sea), 1.0 - floodable);
-    let exposure = exposure_of(vec3f(v.sky * ashore, v.wetness, v.mean_temperature), v.normal.y, 0.0);
-    var albedo = weathered_color(in_season(v.color, v.mean_temperature, f32(finish.texture == GRASS)), exposure, v.normal.y);
+    let weathering = weathering_of(vec3f(v.sky * ashore, v.wetness, v.mean_temperature), v.normal.y, 0.0);
+    var albedo = weathered_color(in_season(v.color, v.mean_temperature, f32(finish.texture == GRASS)), weathering, v.normal.y);
     let woods = canopy_over(v, f32(finish.texture == GRASS || finish.texture == SOIL));
     let canopy = woods * canopy_share(v.position);
     // With no shadow maps, this is the trees' shade.
     albedo *= 1.0 - select(0.55, 0.2, SHADOWS) * woods.a;
-    albedo = albedo * (1.0 - canopy.a) + canopy.rgb + 0.1 * exposure.snow * canopy.a;
+    albedo = albedo * (1.0 - canopy.a) + canopy.rgb + 0.1 * weathering.snow * canopy.a;
 
     let lamp = lamp_light(v.position) * saturate(0.2 - 0.8 * dot(v.normal, normalize(v.position)));
     let around = albedo * (ambient_light(v.normal) * sky_share(v.sky) + lamp + finish.emission);
     let sunlit = albedo * light.key * sun_share(v.position, v.normal, v.sky);
     let is_smooth = finish.texture == SAND || finish.texture == SNOW || finish.texture == PLAIN;
     let veil = veil_to(end_of_air(v.position, floodable), v.sky);
-    let texture = select(1.0 - 0.8 * exposure.snow, 0.3, is_smooth);
+    let texture = select(1.0 - 0.8 * weathering.snow, 0.3, is_smooth);
     return CoarseGround(v.clip, vec4f(v.position, floodable), vec4f(around, texture), vec4f(sunlit, v.crease), vec4f(v.normal, canopy.a), veil.through, veil.glow);
 }
 

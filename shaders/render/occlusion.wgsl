@@ -22,7 +22,7 @@ fn tangent_seen(texel: vec2i, centre: vec3f, axis: vec2i) -> vec3f {
 
 @fragment
 fn find_occlusion(at: Screen) -> @location(0) vec4f {
-    const SAMPLES = 14;
+    const TAPS = 14;
     let texel = vec2i(at.pixel.xy);
     let centre = point_seen(texel);
     let ahead = dot(centre, frame.forward);
@@ -32,15 +32,15 @@ fn find_occlusion(at: Screen) -> @location(0) vec4f {
     // Every 4×4 block holds all sixteen turns of the spiral, so the blur leaves no grain.
     let turn = f32(((texel.x & 3) * 4 + (texel.y & 3)) * 7 % 16) / 16.0;
     var hidden = 0.0;
-    for (var i = 0; i < SAMPLES; i++) {
-        let t = (f32(i) + fract(5.0 * turn)) / f32(SAMPLES);
+    for (var i = 0; i < TAPS; i++) {
+        let t = (f32(i) + fract(5.0 * turn)) / f32(TAPS);
         let texels = 1.5 + 0.11 * rows * t * t;
         let to = point_seen(texel + vec2i(round(texels * circle(0.381966 * f32(i) + turn)))) - centre;
         let reach = texels / rows * 2.0 * length(frame.up) * ahead;
         let away = length(to) + 1e-6;
         hidden += saturate(dot(to, normal) / away - 0.06) * ease(6.0 * reach, 2.0 * reach, away);
     }
-    return vec4f(saturate(1.0 - 2.3 * hidden / f32(SAMPLES)), log2(ahead), 0.0, 0.0);
+    return vec4f(saturate(1.0 - 2.3 * hidden / f32(TAPS)), log2(ahead), 0.0, 0.0);
 }
 
 /// A texel's occlusion times its weight, and that weight: small if it lies at another depth.

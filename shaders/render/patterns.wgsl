@@ -1,25 +1,9 @@
 // The textures, drawn once at start-up. All of them tile.
 //
-//   details  a layer for each pattern: slope along u and v, shade, hue; 0.5 is neutral in each
+//   details  a layer for each `Texture` and `Pattern` of `bake.rs`:
+//            slope along u and v, shade, hue; 0.5 is neutral in each
 //   noises   ragged noise, two smooth noises, cloud cover
 //   billows  the inside of a cloud
-
-// The first ten are the engine's `Texture`s.
-const ROCK = 0u;
-const LAYERS = 1u;
-const GRAVEL = 2u;
-const SOIL = 3u;
-const GRASS = 4u;
-const SAND = 5u;
-const SNOW = 6u;
-const CRYSTAL = 7u;
-const WOOD = 8u;
-const PLAIN = 9u;
-/// Any soft ground, from too far away to tell which.
-const LAND = 10u;
-const CANOPY = 11u;
-/// Its shade is a net of lines: foam, caustics and cracked mud.
-const WAVES = 12u;
 
 fn wrapped(cell: vec2f, cells: vec2f, salt: i32) -> vec4f {
     return random(vec3i(vec2i(cell - cells * floor((cell + 0.5) / cells)), salt));

@@ -25,7 +25,7 @@ fn standing(plant: Plant) -> Standing {
 }
 
 fn is_in_lens(centre: vec3f, radius: f32) -> bool {
-    let m = transpose(lens.clip_from_eye);
+    let m = transpose(optics.clip_from_eye);
     var planes = array(m[3] + m[0], m[3] - m[0], m[3] + m[1], m[3] - m[1]);
     var inside = true;
     for (var i = 0; i < 4; i++) {
@@ -41,10 +41,10 @@ fn choose_plants(@builtin(global_invocation_id) id: vec3u) {
     let species = palette.species[plant.species];
     let radius = species.radius * max(plant.scale.x, plant.scale.y);
     let is_grass = plant.species == PLANT_GRASS;
-    if radius <= lens.smallest || (is_grass && lens.smallest > 0.0) || !is_in_lens(plant.foot + species.centre * plant.scale.y * UP, radius) { return; }
+    if radius <= optics.smallest || (is_grass && optics.smallest > 0.0) || !is_in_lens(plant.foot + species.centre * plant.scale.y * UP, radius) { return; }
 
     // Each changes at a distance of its own, so that no ring of change sweeps over a forest.
-    if is_grass || length(plant.foot) < lens.mesh_distance * (0.8 + 0.4 * plant.luck.z) * clamp(radius / 8.0, 0.45, 1.2) {
+    if is_grass || length(plant.foot) < optics.mesh_distance * (0.8 + 0.4 * plant.luck.z) * clamp(radius / 8.0, 0.45, 1.2) {
         let place = atomicAdd(&plant_draws[plant.species].instances, 1u);
         if place < MESH_ROOM {
             new_chosen[plant.species * MESH_ROOM + place] = id.x;
@@ -105,15 +105,15 @@ fn dressed(shape: DrawnPlant, plant: Plant) -> DrawnPlant {
     if species == PLANT_GRASS { leaf = in_season(ground * tint(0.4 * (luck.x - 0.5) - 0.05, 1.3 * luck.w * luck.w - 0.6), temperature, 1.0); }
     if species == PLANT_SHRUB { leaf = mix(leaf, 0.55 * ground, 0.4); }
     if species == PLANT_ROCK { bark = mix(bark, 0.7 * ground, 0.35); }
-    var exposure = exposure_of(vec3f(1.0, plant_wetness(plant), temperature), 1.0, 0.0);
-    let snow = exposure.snow;
-    exposure.snow = 0.0;
-    exposure.dust *= 0.4;
+    var weathering = weathering_of(vec3f(1.0, plant_wetness(plant), temperature), 1.0, 0.0);
+    let snow = weathering.snow;
+    weathering.snow = 0.0;
+    weathering.dust *= 0.4;
 
     var out = shape;
     let veil = veil_to(shape.position, 1.0);
-    out.leaf = vec4f(weathered_color(leaf, exposure, 0.5), shape.leaf.w);
-    out.bark = vec4f(weathered_color(bark, exposure, 0.5), snow);
+    out.leaf = vec4f(weathered_color(leaf, weathering, 0.5), shape.leaf.w);
+    out.bark = vec4f(weathered_color(bark, weathering, 0.5), snow);
     out.through = vec4f(veil.through, cloud_shade(shape.position));
     out.glow = veil.glow;
     return out;
@@ -127,11 +127,11 @@ fn mesh_shape(v: ModelVertex, plant: Plant) -> DrawnPlant {
     var local = turned * v.position * placed.scale;
     var normal = turned * v.normal;
     let ground = plant_ground_normal(plant);
-    if placed.species >= PLANT_SHRUB { local.y -= dot(local.xz, ground.xz) / ground.y; }
+    if !plant_is_tree(plant) { local.y -= dot(local.xz, ground.xz) / ground.y; }
     if placed.species == PLANT_GRASS {
         normal = normalize(ground + 0.35 * normal);
         // Snow buries it.
-        local *= 1.0 - ease(0.0, 0.3, exposure_of(vec3f(1.0, plant_wetness(plant), plant_mean_temperature(plant)), 1.0, -0.5).snow);
+        local *= 1.0 - ease(0.0, 0.3, weathering_of(vec3f(1.0, plant_wetness(plant), plant_mean_temperature(plant)), 1.0, -0.5).snow);
     }
     let height = v.position.y / (species.centre + species.radius);
     let gust = sin(TAU * (frame.beat * 130.0 + placed.luck.y)) + 0.4 * sin(TAU * (frame.beat * 410.0 + placed.luck.z) + dot(v.position, vec3f(1.3)));
@@ -139,7 +139,7 @@ fn mesh_shape(v: ModelVertex, plant: Plant) -> DrawnPlant {
 
     var out: DrawnPlant;
     out.position = placed.foot + local;
-    out.pixel = lens.clip_from_eye * vec4f(out.position, 1.0);
+    out.pixel = optics.clip_from_eye * vec4f(out.position, 1.0);
     out.uv = v.uv;
     out.normal = vec4f(normal, v.openness);
     out.leaf.w = bareness(placed.species, plant_mean_temperature(plant));
@@ -151,7 +151,7 @@ fn likeness_shape(corner: u32, plant: Plant) -> DrawnPlant {
     let placed = standing(plant);
     let species = palette.species[placed.species];
     let centre = placed.foot + species.centre * placed.scale.y * UP;
-    let toward = normalize(lens.viewer.xyz - centre * lens.viewer.w);
+    let toward = normalize(optics.viewer.xyz - centre * optics.viewer.w);
     let elevation = asin(saturate(toward.y)) * (4.0 / TAU) * f32(ELEVATIONS) + 0.3 + 0.4 * placed.luck.y;
     let flip = select(1.0, -1.0, placed.luck.w > 0.5);
     let place = vec2f(vec2u(corner & 1u, corner >> 1u)) * 2.0 - 1.0;
@@ -159,8 +159,8 @@ fn likeness_shape(corner: u32, plant: Plant) -> DrawnPlant {
     var out: DrawnPlant;
     out.position = centre + likeness_axes(toward) * vec3f(place, 0.0) * species.radius * placed.scale;
     // It slides along the ray to where the near side of the crown would be, clear of a slope.
-    let slide = normalize(lens.viewer.xyz - out.position * lens.viewer.w) * (0.3 * species.radius * placed.scale.x * lens.viewer.w);
-    out.pixel = lens.clip_from_eye * vec4f(out.position + slide, 1.0);
+    let slide = normalize(optics.viewer.xyz - out.position * optics.viewer.w) * (0.3 * species.radius * placed.scale.x * optics.viewer.w);
+    out.pixel = optics.clip_from_eye * vec4f(out.position + slide, 1.0);
     out.uv = 0.5 + place * vec2f(0.5 * flip, -0.5);
     out.normal = vec4f(toward, flip);
     // Its own shadow is that of a card through its centre, so it looks for others' from before that.
@@ -247,25 +247,24 @@ fn plant_radiance(v: DrawnPlant, foliage: Foliage, open: f32) -> vec3f {
     return veiled(albedo * sum, Veil(v.through.rgb, v.glow));
 }
 
-/// Leaves lie many deep, so plants are drawn twice: cut out into the depth buffer, and then shaded
-/// where that kept them.
-/// Alpha becomes coverage: naga 30 writes invalid SPIR-V for a sample mask.
-struct Cutout { @location(0) color: vec4f }
+// Leaves lie many deep, so plants are drawn twice: cut out into the depth buffer, and then shaded
+// where that kept them.
 
 /// The samples of a pixel that a cover takes: up to `solidity` of them. Its edge is about a pixel wide.
-fn cut_out(cover: f32, solidity: f32) -> Cutout {
+/// Alpha becomes coverage: naga 30 writes invalid SPIR-V for a sample mask.
+fn cut_out(cover: f32, solidity: f32) -> vec4f {
     let samples = u32(saturate((cover - 0.5) / clamp(fwidth(cover), 1e-3, 0.6) + 0.5) * solidity * f32(SAMPLES) + 0.5);
     if samples == 0u { discard; }
-    return Cutout(vec4f(0.0, 0.0, 0.0, f32(samples) / f32(SAMPLES)));
+    return vec4f(0.0, 0.0, 0.0, f32(samples) / f32(SAMPLES));
 }
 
 @fragment
-fn mesh_cutout(v: DrawnPlant) -> Cutout {
+fn mesh_cutout(v: DrawnPlant) -> @location(0) vec4f {
     return cut_out(mesh_foliage(v).cover, 1.0);
 }
 
 @fragment
-fn likeness_cutout(v: DrawnPlant) -> Cutout {
+fn likeness_cutout(v: DrawnPlant) -> @location(0) vec4f {
     let foliage = likeness_foliage(v);
     // A bare crown is a haze of twigs.
     return cut_out(foliage.cover, 1.0 - 0.48 * v.leaf.w * foliage.thin);

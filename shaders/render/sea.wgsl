@@ -159,7 +159,7 @@ struct Waterline { @builtin(frag_depth) depth: f32 }
 fn waterline(at: Screen) -> Waterline {
     let ray = ray_through(at.uv);
     if ray.y * frame.sea <= 0.0 || light.underground > 0.5 || (frame.sea > 0.0 && light.underwater == 0.0) { discard; }
-    let clip = lens.clip_from_eye * vec4f(ray * (frame.sea / ray.y), 1.0);
+    let clip = optics.clip_from_eye * vec4f(ray * (frame.sea / ray.y), 1.0);
     if clip.z < 0.0 || clip.z > clip.w { discard; }
     return Waterline(clip.z / clip.w);
 }

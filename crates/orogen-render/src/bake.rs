@@ -4,17 +4,41 @@ use crate::{
     Quality,
     flora::Flora,
     gpu::{BYTES, DEPTH, HALF, begin, canvas, cleared, slice, texture},
-    models::Vertex,
-    program::{Draw, Geometry, Output, Program, Resources},
+    models::{Part, Vertex},
+    program::{Draw, Geometry, Output, Program},
+    resources::Resources,
 };
-use orogen::PlantKind;
+use orogen::{PlantKind, Texture};
 use wgpu::{AddressMode, FilterMode, TextureViewDimension};
 
 /// The heights from which each species' likeness is taken.
 pub(crate) const ELEVATIONS: u32 = 4;
-const PATTERNS: u32 = 13;
-const LEAF_CARDS: u32 = 3;
+const DETAILS: u32 = (TEXTURES.len() + PATTERNS.len()) as u32;
+const LEAF_CARDS: u32 = Part::Frond as u32 + 1;
 const BILLOWS_SIDE: u32 = 48;
+
+/// The first layers of `details`. The shaders count on stone coming first, and `Plain` last.
+pub(crate) const TEXTURES: [Texture; 10] = {
+    use Texture::*;
+    [Rock, Layers, Gravel, Soil, Grass, Sand, Snow, Crystal, Wood, Plain]
+};
+/// The layers after those.
+pub(crate) const PATTERNS: [Pattern; 3] = [Pattern::Land, Pattern::Canopy, Pattern::Waves];
+
+/// Detail that is no material's own.
+#[derive(Debug)]
+pub(crate) enum Pattern {
+    /// Any soft ground, from too far away to tell which.
+    Land,
+    Canopy,
+    /// Its shade is a net of lines: foam, caustics and cracked mud.
+    Waves,
+}
+
+/// A texture's layer of `details`. One that has none is plain.
+pub(crate) fn layer_of(texture: Texture) -> u32 {
+    TEXTURES.iter().position(|known| *known == texture).unwrap_or(TEXTURES.len() - 1) as u32
+}
 
 struct Baker<'a> {
     device: &'a wgpu::Device,
@@ -110,7 +134,7 @@ impl Baker<'_> {
     }
 
     fn details(&mut self, side: u32) {
-        let details = self.create("details", BYTES, side, PATTERNS, side.ilog2() + 1);
+        let details = self.create("details", BYTES, side, DETAILS, side.ilog2() + 1);
         let heights = texture(self.device, &canvas("pattern", HALF, [side; 2]));
         let draw = self.program.filler("draw_pattern", HALF);
         let pack = self.program.draw(
@@ -118,7 +142,7 @@ impl Baker<'_> {
             Geometry::none(),
             &Output::color(BYTES),
         );
-        for layer in 0..PATTERNS {
+        for layer in 0..DETAILS {
             draw.fill(self.encoder, &heights, layer, &[]);
             pack.fill(
                 self.encoder,

@@ -4,7 +4,7 @@ use crate::{
     Quality,
     gpu::{DEPTH, HALF, canvas, slice, texture},
     pipelines::OCCLUSION,
-    program::Resources,
+    resources::Resources,
 };
 use wgpu::TextureView;
 

@@ -30,7 +30,7 @@ impl Flora {
         for kind in PlantKind::ALL {
             let model = Model::of(*kind);
             draws.push(draw(indices.len(), model.indices.len()));
-            species.push((model.species, model.shade));
+            species.push((model.species, model.crown_area));
             indices.extend(model.indices.iter().map(|index| index + vertices.len() as u16));
             vertices.extend(model.vertices);
         }

@@ -23,14 +23,32 @@ const WAVES: [(f64, DVec3); 4] = [
     (53.0, dvec3(1.6, 0.0, 1.1)),
     (331.0, dvec3(3.5, 0.0, -2.0)),
 ];
-const BEAT_SECONDS: f64 = 600.0;
+/// What moves does so a whole number of times in this long.
+pub(crate) const BEAT_SECONDS: f64 = 600.0;
 /// How long the picture takes to follow the eye into a cave or another climate.
 const ADAPTATION_SECONDS: f64 = 0.4;
 const LATITUDE: f32 = 0.66;
 /// How far the sun moves north and south in a year, in radians.
 const TILT: f32 = 0.2;
+/// The sea's height in a world that has none: below everything.
+const NO_SEA: f32 = -1e30;
 /// The size of `Light`, which only the GPU reads and writes.
 pub(crate) const LIGHT_BYTES: u64 = 112;
+
+/// How the shaders measure the distance to the brush.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum BrushShape {
+    /// First, so that a frame has no brush by default.
+    None,
+    /// Or a sphere.
+    Capsule,
+    Box,
+    Cylinder,
+}
+
+impl BrushShape {
+    pub const ALL: [Self; 4] = [Self::None, Self::Capsule, Self::Box, Self::Cylinder];
+}
 
 /// See `render/frame.wgsl`.
 #[derive(Default, ShaderType)]
@@ -119,7 +137,7 @@ impl Frame {
             right: camera.right() * half_height * scene.aspect(),
             altitude: (eye.y - world.sea_level().unwrap_or(0.0)) as f32,
             up: camera.rotation() * Vec3::Y * half_height,
-            sea: world.sea_level().map_or(-1e30, |level| (level - eye.y) as f32),
+            sea: world.sea_level().map_or(NO_SEA, |level| (level - eye.y) as f32),
             sun,
             season: conditions.season,
             key: if sun.y > -0.06 { sun } else { -sun },
@@ -161,11 +179,13 @@ impl Frame {
         self.brush_from_eye = placed.inverse();
         self.brush_size = edit.shape.half_size().as_vec3();
         self.brush_shape = match edit.shape {
-            _ if !self.brush_from_eye.is_finite() || !self.brush_size.is_finite() => 0,
-            Shape::Box { .. } => 2,
-            Shape::Cylinder { .. } => 3,
-            _ => 1,
-        };
+            _ if !self.brush_from_eye.is_finite() || !self.brush_size.is_finite() => {
+                BrushShape::None
+            }
+            Shape::Box { .. } => BrushShape::Box,
+            Shape::Cylinder { .. } => BrushShape::Cylinder,
+            _ => BrushShape::Capsule,
+        } as u32;
         self.brush_color = match edit.op {
             Op::Add => Vec3::new(0.2, 2.0, 0.5),
             Op::Dig => Vec3::new(2.4, 0.3, 0.08),
@@ -186,7 +206,7 @@ impl Frame {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::program::{assert_layout, wgsl_layout};
+    use crate::source::{assert_layout, wgsl_layout};
 
     #[test]
     #[rustfmt::skip]

@@ -4,7 +4,9 @@ use crate::{
     flora::{Flora, MESH_ROOM},
     gpu::{buffer, encode},
     pipelines::{PlantDraws, Solids},
-    program::{Draw, Kernel, Resources, VIEW_GROUP},
+    program::{Draw, Kernel},
+    resources::Resources,
+    source::VIEW_GROUP,
 };
 use encase::ShaderType;
 use glam::{DVec3, Mat4, Vec4};
@@ -16,7 +18,7 @@ const DRAW_BYTES: u64 = size_of::<wgpu::util::DrawIndexedIndirectArgs>() as u64;
 /// The bytes of the list of chosen plants that each species' meshes have.
 const LIST_BYTES: u64 = MESH_ROOM as u64 * 4;
 
-/// `Lens` of `render/frame.wgsl`.
+/// See `render/frame.wgsl`.
 #[derive(Clone, Copy, ShaderType)]
 pub(crate) struct Optics {
     pub clip_from_eye: Mat4,
@@ -49,11 +51,11 @@ pub(crate) struct Lens {
 
 impl Lens {
     pub fn new(device: &wgpu::Device) -> Self {
-        let optics = buffer(device, "lens", Optics::min_size().get(), BufferUsages::UNIFORM);
+        let optics = buffer(device, "optics", Optics::min_size().get(), BufferUsages::UNIFORM);
         let usage = BufferUsages::STORAGE | BufferUsages::INDIRECT;
         let draws = buffer(device, "plant draws", (SPECIES + 1) * DRAW_BYTES, usage);
         let mut resources = Resources::default();
-        resources.set_buffer("lens", &optics);
+        resources.set_buffer("optics", &optics);
         resources.set_buffer("plant_draws", &draws);
         Self {
             device: device.clone(),
@@ -139,11 +141,11 @@ impl Lens {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::program::{assert_layout, wgsl_layout};
+    use crate::source::{assert_layout, wgsl_layout};
 
     #[test]
     fn rows_match_their_wgsl_twins() {
-        assert_layout!("Lens", Optics { clip_from_eye, viewer, smallest, mesh_distance });
+        assert_layout!("Optics", Optics { clip_from_eye, viewer, smallest, mesh_distance });
         assert_eq!(wgsl_layout("PlantDraw").1, DRAW_BYTES);
     }
 }

@@ -38,17 +38,19 @@ mod pipelines;
 mod program;
 mod quality;
 mod renderer;
+mod resources;
 mod scene;
 mod shadows;
+mod source;
 mod target;
 
 pub use camera::Camera;
 pub use capture::capture;
 pub use conditions::{Conditions, Weather};
 pub use pass::PassRenderer;
-#[doc(hidden)]
-pub use program::wgsl;
 pub use quality::Quality;
 pub use renderer::Renderer;
 pub use scene::{DebugView, Scene};
+#[doc(hidden)]
+pub use source::wgsl;
 pub use target::{DepthOrder, Target};

@@ -1,8 +1,12 @@
 //! A world's materials and woods, and the species, as the shaders read them.
 
+use crate::bake::layer_of;
 use encase::ShaderType;
 use glam::Vec3;
-use orogen::{Biome, Material, PlantKind};
+use orogen::{
+    Biome, Material, PlantKind,
+    internal::{MAX_BIOMES, MAX_MATERIALS},
+};
 
 const SPECIES: usize = PlantKind::ALL.len();
 
@@ -34,8 +38,8 @@ pub(crate) struct Species {
 
 #[derive(ShaderType)]
 pub(crate) struct Palette {
-    materials: [Finish; 255],
-    biomes: [Woods; 64],
+    materials: [Finish; MAX_MATERIALS],
+    biomes: [Woods; MAX_BIOMES],
     species: [Species; SPECIES],
 }
 
@@ -48,7 +52,7 @@ impl Palette {
     pub fn new(materials: &[Material], biomes: &[Biome], species: &[(Species, f32)]) -> Self {
         let finish = |material: &Material| Finish {
             color: material.color.map(linear).into(),
-            texture: material.texture as u32,
+            texture: layer_of(material.texture),
             roughness: material.roughness,
             metallic: material.metallic,
             emission: material.emission,
@@ -68,7 +72,7 @@ impl Palette {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::program::assert_layout;
+    use crate::source::assert_layout;
 
     #[test]
     fn rows_match_their_wgsl_twins() {

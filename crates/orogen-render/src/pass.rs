@@ -10,21 +10,45 @@ use crate::{
     lens::{Lens, Optics, Subject},
     palette::Palette,
     pipelines::Pipelines,
-    program::{Program, Resources, wgsl},
+    program::Program,
+    resources::Resources,
     shadows::{Cascade, cascades},
+    source::wgsl,
 };
 use encase::ShaderType;
 use glam::{IVec3, Mat4, Vec3, Vec4};
 use orogen::{Plants, Result, Terrain};
 use wgpu::BufferUsages;
 
-/// Chunks along each side of the cube that the collision view knows about.
-const COLLIDING_SIDE: usize = 32;
+/// Chunks along each side of the cube that the collision view knows about: a row is a `u32`.
+pub(crate) const COLLIDING_SIDE: usize = 32;
 
 /// Draws the terrain with its sea, sky, plants and weather inside a render pass of the caller's.
 ///
 /// It belongs to one device and works with any terrain on it. Keep one for each camera: what it
 /// prepares must be submitted before it prepares again.
+///
+/// ```no_run
+/// # use orogen::{Terrain, glam::dvec3, wgpu};
+/// # use orogen_render::{Camera, PassRenderer, Quality, Scene, Target};
+/// # fn run(device: &wgpu::Device, queue: &wgpu::Queue, terrain: &mut Terrain, your_pass: &wgpu::RenderPassDescriptor) -> orogen::Result<()> {
+/// // What your pass draws to.
+/// let target = Target::new(wgpu::TextureFormat::Bgra8UnormSrgb, wgpu::TextureFormat::Depth32Float);
+/// let mut renderer = PassRenderer::new(device, queue, target.with_samples(4), Quality::HIGH)?;
+///
+/// // Each frame:
+/// let scene = Scene::new(Camera::at(dvec3(0.0, 300.0, 0.0)), [1280, 720]);
+/// let mut encoder = device.create_command_encoder(&Default::default());
+/// terrain.update(&mut encoder, &[renderer.quality().observer(&scene)], 1.0 / 60.0)?;
+/// renderer.prepare(&mut encoder, terrain, &scene)?;
+/// // Depth is reversed unless the target says otherwise, so the pass clears it to 0.
+/// let mut pass = encoder.begin_render_pass(your_pass);
+/// renderer.render(&mut pass);
+/// // Draw your own objects here.
+/// drop(pass);
+/// queue.submit([encoder.finish()]);
+/// # Ok(()) }
+/// ```
 pub struct PassRenderer {
     device: wgpu::Device,
     queue: wgpu::Queue,

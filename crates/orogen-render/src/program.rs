@@ -1,73 +1,9 @@
-//! The renderer's one WGSL module, and pipelines that find their resources by its names for them.
+//! Pipelines that find their resources by the WGSL's names for them.
 
-use crate::{DepthOrder, Quality, Target, bake, flora, frame};
+use crate::resources::Resources;
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
-use orogen::{Error, PlantKind, Plants, Result, View};
-use std::collections::HashMap;
+use orogen::{Error, Result, View};
 use wgpu::ShaderStages;
-
-/// The bind group of the terrain's [`View`]. Everything else is in group 0.
-pub(crate) const VIEW_GROUP: u32 = 1;
-
-/// The shaders for a target and a quality, for tools that check them. No stable interface.
-pub fn wgsl(target: Target, quality: Quality) -> String {
-    use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
-    let is_linear =
-        target.color.is_srgb() || matches!(target.color, Rgba16Float | Rgba32Float | Rg11b10Ufloat);
-    let constants = [
-        ("FINE", quality.fine_shading.to_string()),
-        ("SHADOWS", (quality.shadow_cascades > 0).to_string()),
-        ("OCCLUSION", quality.ambient_occlusion.to_string()),
-        ("REFLECTIONS", quality.reflections.to_string()),
-        ("MARCH_CLOUDS", (quality.cloud_steps > 0).to_string()),
-        ("TONE_MAP", target.tone_map.to_string()),
-        ("ENCODE_SRGB", (!is_linear).to_string()),
-        ("SAMPLES", format!("{}u", target.samples)),
-        ("FAR_DEPTH", format!("{:?}", f32::from(target.depth_order == DepthOrder::Forward))),
-        ("DEPTH_NEAR", format!("{:?}", frame::DEPTH_NEAR)),
-        ("TILE_SIZES", frame::TILE_SIZES.to_string()),
-        ("TILE_RATIO", format!("{:?}", frame::TILE_RATIO)),
-        ("CLOUD_PERIOD", format!("{:?}", frame::CLOUD_PERIOD)),
-        ("SPECIES", format!("{}u", PlantKind::ALL.len())),
-        ("MESH_ROOM", format!("{}u", flora::MESH_ROOM)),
-        ("ELEVATIONS", format!("{}u", bake::ELEVATIONS)),
-    ];
-    let mut text: String =
-        constants.map(|(name, value)| format!("const {name} = {value};\n")).concat();
-    text.extend([&View::wgsl(VIEW_GROUP), Plants::wgsl()]);
-    text.extend(orogen_shaders::RENDER.iter().map(|file| file.text));
-    text
-}
-
-#[derive(Clone)]
-pub(crate) enum Resource {
-    Buffer(wgpu::Buffer),
-    Texture(wgpu::TextureView),
-    Sampler(wgpu::Sampler),
-}
-
-/// Buffers, textures and samplers, by their names in the WGSL.
-#[derive(Clone, Default)]
-pub(crate) struct Resources(HashMap<&'static str, Resource>);
-
-impl Resources {
-    pub fn set_buffer(&mut self, name: &'static str, buffer: &wgpu::Buffer) {
-        self.0.insert(name, Resource::Buffer(buffer.clone()));
-    }
-
-    pub fn set_texture(&mut self, name: &'static str, view: &wgpu::TextureView) {
-        self.0.insert(name, Resource::Texture(view.clone()));
-    }
-
-    pub fn set_sampler(&mut self, name: &'static str, sampler: wgpu::Sampler) {
-        self.0.insert(name, Resource::Sampler(sampler));
-    }
-
-    /// The one texture that `stretch`, `shrink` and `pack_pattern` read.
-    pub fn picture(view: &wgpu::TextureView) -> Self {
-        Self([("picture", Resource::Texture(view.clone()))].into())
-    }
-}
 
 /// A pipeline, with the binding number and name of each resource that it uses.
 pub(crate) struct Pipeline<P> {
@@ -84,12 +20,8 @@ impl<P> Pipeline<P> {
     /// Each resource comes from the first of `sets` that has it.
     fn bind_group(&self, sets: &[&Resources]) -> wgpu::BindGroup {
         let entry = |(binding, name): &(u32, String)| {
-            let resource = match sets.iter().find_map(|set| set.0.get(name.as_str())) {
-                Some(Resource::Buffer(buffer)) => buffer.as_entire_binding(),
-                Some(Resource::Texture(view)) => wgpu::BindingResource::TextureView(view),
-                Some(Resource::Sampler(sampler)) => wgpu::BindingResource::Sampler(sampler),
-                None => panic!("no resource is named `{name}`"),
-            };
+            let found = sets.iter().find_map(|set| set.get(name));
+            let resource = found.unwrap_or_else(|| panic!("no resource is named `{name}`"));
             wgpu::BindGroupEntry { binding: *binding, resource }
         };
         let entries: Vec<_> = self.bindings.iter().map(entry).collect();
@@ -333,31 +265,4 @@ impl Output {
         };
         Self { depth: Some(depth), ..self }
     }
-}
-
-/// For tests: checks an encase struct, with its fields in order, against its WGSL twin.
-#[cfg(test)]
-macro_rules! assert_layout {
-    ($wgsl:literal, $rust:ident { $($field:ident),* $(,)? }) => {{
-        let _every_field_is_listed = |$rust { $($field: _),* }: $rust| ();
-        let names = [$(stringify!($field).to_owned()),*].into_iter().enumerate();
-        let fields = names.map(|(i, name)| (name, <$rust as encase::ShaderType>::METADATA.offset(i)));
-        let size = <$rust as encase::ShaderType>::min_size().get();
-        assert_eq!((fields.collect(), size), $crate::program::wgsl_layout($wgsl));
-    }};
-}
-#[cfg(test)]
-pub(crate) use assert_layout;
-
-/// The name and offset of each member of a WGSL struct, and its size.
-#[cfg(test)]
-pub(crate) fn wgsl_layout(name: &str) -> (Vec<(String, u64)>, u64) {
-    let text = wgsl(Target::new(crate::gpu::BYTES, crate::gpu::DEPTH), Quality::HIGH);
-    let module = naga::front::wgsl::parse_str(&text).unwrap();
-    let found = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name));
-    let Some(naga::TypeInner::Struct { members, span }) = found.map(|(_, ty)| &ty.inner) else {
-        panic!("no struct {name} in the WGSL");
-    };
-    let members = members.iter().map(|m| (m.name.clone().unwrap(), u64::from(m.offset)));
-    (members.collect(), u64::from(*span))
 }

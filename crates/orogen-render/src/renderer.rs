@@ -3,7 +3,8 @@
 use crate::{
     PassRenderer, Quality, Scene, Target,
     gpu::{DEPTH, begin, canvas, catch, cleared, texture},
-    program::{Draw, Resources},
+    program::Draw,
+    resources::Resources,
 };
 use orogen::{Error, Result, Terrain};
 use wgpu::TextureView;

@@ -7,15 +7,20 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 use std::f32::consts::TAU;
 
-/// What a triangle is made of. See `render/foliage.wgsl`.
-#[derive(Clone, Copy)]
-enum Part {
+/// What a triangle is made of. Those up to `Frond` are the layers of `leaves` in `render/foliage.wgsl`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Part {
     LeafCluster,
     NeedleSpray,
     Frond,
     Bark,
     Flesh,
     Boulder,
+}
+
+impl Part {
+    pub const ALL: [Self; 6] =
+        [Self::LeafCluster, Self::NeedleSpray, Self::Frond, Self::Bark, Self::Flesh, Self::Boulder];
 }
 
 /// `ModelVertex` of `render/foliage.wgsl`.
@@ -43,7 +48,7 @@ pub(crate) struct Model {
     pub indices: Vec<u16>,
     pub species: Species,
     /// The ground that its crown hides from above, in m².
-    pub shade: f32,
+    pub crown_area: f32,
     random: u64,
 }
 
@@ -196,7 +201,7 @@ mod tests {
         assert!(
             Vertex::LAYOUT.attributes.iter().map(|attribute| attribute.offset as usize).eq(offsets)
         );
-        let (members, _) = crate::program::wgsl_layout("ModelVertex");
+        let (members, _) = crate::source::wgsl_layout("ModelVertex");
         assert!(
             members
                 .iter()

@@ -12,8 +12,8 @@ impl Model {
     pub fn of(kind: PlantKind) -> Self {
         use PlantKind::{Grass, Rock, Tree as A};
         type Grow = fn(&mut Model);
-        // Its shape, leaf and bark, the share of its leaves that fall, its sway, and its shade.
-        let (grow, leaf, bark, deciduous, sway, shade): (Grow, _, _, _, _, _) = match kind {
+        // Its shape, leaf and bark, the share of its leaves that fall, its sway, and its crown's area.
+        let (grow, leaf, bark, deciduous, sway, crown_area): (Grow, _, _, _, _, _) = match kind {
             A(Tree::Conifer) => {
                 (Self::conifer, [0.04, 0.085, 0.034], [0.11, 0.075, 0.05], 0.0, 0.12, 34.0)
             }
@@ -32,7 +32,8 @@ impl Model {
         };
         let species =
             Species { leaf: leaf.into(), bark: bark.into(), deciduous, sway, ..Species::default() };
-        let mut model = Self { species, shade, random: kind.index() as u64, ..Self::default() };
+        let mut model =
+            Self { species, crown_area, random: kind.index() as u64, ..Self::default() };
         grow(&mut model);
         model.enclose();
         model
