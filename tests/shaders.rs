@@ -17,7 +17,12 @@ fn variants() -> Vec<String> {
     let bare = crate::support::field(
         "return simplex4(p.xyzx) + perlin3(p) + open_simplex3(p) + heightmap(point(p)).x;",
     );
+    let planet = World::from_sources(
+        include_str!("../examples/planet/planet.toml"),
+        include_str!("../examples/planet/planet.wgsl"),
+    );
     let worlds = worlds.chain([
+        planet.unwrap(),
         bare.with_chunk(16).unwrap(),
         bare.with_chunk(64).unwrap().with_style(Style::Blocks).unwrap(),
     ]);
@@ -29,6 +34,8 @@ fn variants() -> Vec<String> {
         orogen_render::wgsl(plain, Quality::LOW),
         orogen_render::wgsl(rich, Quality::HIGH),
         View::wgsl(0) + orogen_shaders::SIGHT.text,
+        View::wgsl(0) + include_str!("../examples/own_renderer/map.wgsl"),
+        include_str!("../examples/host_pass/tower.wgsl").into(),
     ]);
     texts.sort();
     texts.dedup();

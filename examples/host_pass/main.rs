@@ -25,8 +25,7 @@ fn main() -> Result<()> {
     let depth = texture(&device, DEPTH, SAMPLES);
 
     // Once.
-    let mut quality = Quality::LOW;
-    quality.view_distance = 3000.0;
+    let quality = Quality::LOW.with_view_distance(3000.0);
     let target =
         Target::new(COLOR, DEPTH).with_samples(SAMPLES).with_depth_order(DepthOrder::Forward);
     let mut terrain = Terrain::new(&device, &queue, &World::preset("hills")?, Settings::default())?;

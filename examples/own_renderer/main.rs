@@ -21,7 +21,8 @@ fn main() -> Result<()> {
     let Gpu { device, queue, .. } = Gpu::new()?;
     let mut terrain = Terrain::new(&device, &queue, &World::preset("hills")?, Settings::default())?;
     let mut view = View::new(&device);
-    let pipeline = pipeline(&device, &view);
+    let (eye_layout, eye_height, eye_group) = eye_height(&device);
+    let pipeline = pipeline(&device, &[Some(view.layout()), Some(&eye_layout)]);
     let (color, depth) = (texture(&device, COLOR), texture(&device, DEPTH));
 
     let eye = dvec3(0.0, 60.0, 0.0);
@@ -36,8 +37,10 @@ fn main() -> Result<()> {
         terrain.update(&mut encoder, &[observer], 0.1)?;
         if terrain.is_settled() {
             view.prepare(&mut encoder, &terrain, eye, clip_from_eye)?;
+            queue.write_buffer(&eye_height, 0, &(eye.y as f32).to_ne_bytes());
             let mut pass = begin_pass(&mut encoder, &color, &depth);
             pass.set_pipeline(&pipeline);
+            pass.set_bind_group(1, &eye_group, &[]);
             view.draw(&mut pass, 0);
         }
         queue.submit([encoder.finish()]);
@@ -60,14 +63,46 @@ fn reversed_perspective() -> Mat4 {
     Mat4::from_cols(Vec4::X * focal / aspect, Vec4::Y * focal, Vec4::NEG_W, Vec4::Z * 0.1)
 }
 
-fn pipeline(device: &wgpu::Device, view: &View) -> wgpu::RenderPipeline {
+/// A uniform of our own, in a group beside the view's.
+fn eye_height(device: &wgpu::Device) -> (wgpu::BindGroupLayout, wgpu::Buffer, wgpu::BindGroup) {
+    let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+        label: None,
+        entries: &[wgpu::BindGroupLayoutEntry {
+            binding: 0,
+            visibility: wgpu::ShaderStages::FRAGMENT,
+            ty: wgpu::BindingType::Buffer {
+                ty: wgpu::BufferBindingType::Uniform,
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            count: None,
+        }],
+    });
+    let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+        label: None,
+        size: 4,
+        usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
+        mapped_at_creation: false,
+    });
+    let group = device.create_bind_group(&wgpu::BindGroupDescriptor {
+        label: None,
+        layout: &layout,
+        entries: &[wgpu::BindGroupEntry { binding: 0, resource: buffer.as_entire_binding() }],
+    });
+    (layout, buffer, group)
+}
+
+fn pipeline(
+    device: &wgpu::Device,
+    groups: &[Option<&wgpu::BindGroupLayout>],
+) -> wgpu::RenderPipeline {
     let source = View::wgsl(0) + include_str!("map.wgsl");
     let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
         label: None,
         source: wgpu::ShaderSource::Wgsl(source.into()),
     });
     let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-        bind_group_layouts: &[Some(view.layout())],
+        bind_group_layouts: groups,
         ..Default::default()
     });
     device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
