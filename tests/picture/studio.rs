@@ -23,16 +23,16 @@ pub fn cove() -> World {
 
 /// Every effect, over little ground.
 pub fn fine() -> Quality {
-    let mut quality = Quality::HIGH;
-    (quality.voxel_pixels, quality.view_distance) = (60.0, 800.0);
-    (quality.shadow_size, quality.cloud_steps, quality.plant_distance) = (512, 24, 250.0);
-    quality
+    Quality::HIGH
+        .with_voxel_pixels(60.0)
+        .with_view_distance(800.0)
+        .with_shadow_size(512)
+        .with_cloud_steps(24)
+        .with_plant_distance(250.0)
 }
 
 pub fn rough() -> Quality {
-    let mut quality = Quality::LOW;
-    (quality.render_scale, quality.voxel_pixels, quality.view_distance) = (1.0, 60.0, 800.0);
-    quality
+    Quality::LOW.with_render_scale(1.0).with_voxel_pixels(60.0).with_view_distance(800.0)
 }
 
 pub fn scene(camera: Camera) -> Scene {
