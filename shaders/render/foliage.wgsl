@@ -38,15 +38,15 @@ fn leaf_cluster(uv: vec2f) -> vec4f {
     return texel;
 }
 
-/// Rows of leaflets that slant forward from a stem along v.
-fn feather(uv: vec2f, rows: f32, slant: f32, outline: f32, bristle: f32) -> vec4f {
+/// Rows of leaflets that slant forward from a stem along v. `fill` is the share of a row that one takes.
+fn feather(uv: vec2f, rows: f32, slant: f32, outline: f32, fill: f32, bristle: f32) -> vec4f {
     let out = abs(uv.x - 0.5);
     let row = (uv.y - slant * out) * rows + select(0.0, 0.5, uv.x > 0.5);
     let luck = random(vec3i(i32(floor(row)), i32(uv.x > 0.5), 72));
     let reach = outline * (0.7 + 0.3 * luck.x);
     let off_rib = abs(fract(row) - 0.5);
     let needles = abs(fract((out - 0.03 * off_rib) * 55.0) - 0.5) * 2.0;
-    let width = 0.5 * sqrt(saturate(1.0 - out / max(reach, 1e-3))) * (1.0 - bristle * needles);
+    let width = 0.5 * fill * sqrt(saturate(1.0 - out / max(reach, 1e-3))) * (1.0 - bristle * needles);
     let covered = (off_rib < width && row > 0.0) || out < 0.012 * (1.0 - uv.y);
     return f32(covered) * vec4f(0.45 + 0.25 * luck.y + 0.6 * out + 0.15 * uv.y, 0.0, luck.z, 1.0);
 }
@@ -56,8 +56,8 @@ fn draw_leaves(at: Screen) -> @location(0) vec4f {
     let v = at.uv.y;
     switch at.instance {
         case LEAF_CLUSTER: { return leaf_cluster(at.uv); }
-        case NEEDLE_SPRAY: { return feather(at.uv, 12.0, 0.7, 0.62 * min(0.4 + 2.0 * v, sqrt(1.0 - v) * 1.1), 0.45); }
-        default: { return feather(at.uv, 30.0, 0.22, 0.55 * min(0.2 + 4.0 * v, sqrt(1.0 - v) * 1.5), 0.0); }
+        case NEEDLE_SPRAY: { return feather(at.uv, 12.0, 0.7, 0.62 * min(0.4 + 2.0 * v, sqrt(1.0 - v) * 1.1), 1.0, 0.45); }
+        default: { return feather(at.uv, 22.0, 0.26, 0.55 * min(0.2 + 4.0 * v, sqrt(1.0 - v) * 1.5), 0.62, 0.0); }
     }
 }
 
