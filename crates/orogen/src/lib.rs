@@ -77,6 +77,7 @@ pub mod internal {
     pub use crate::{
         error::require_within,
         gpu::{catch, encode},
+        import::HEIGHTMAPS,
         world::{MAX_BIOMES, MAX_MATERIALS},
     };
 }

@@ -13,7 +13,7 @@ pub(crate) use vox::Model;
 use glam::UVec2;
 
 /// The extensions of heightmaps, in lower case.
-pub(crate) const HEIGHTMAPS: [&str; 7] = ["png", "tif", "tiff", "exr", "r16", "raw", "hgt"];
+pub const HEIGHTMAPS: [&str; 7] = ["png", "tif", "tiff", "exr", "r16", "raw", "hgt"];
 
 /// The most pixels along a heightmap's side, and in all: a little over 16,385².
 const MAX_SIDE: u32 = 1 << 16;

@@ -145,9 +145,20 @@ impl Layer {
         let parsed = toml_edit::Document::parse(source.text.clone()).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
             let line = source.text[..source.text.floor_char_boundary(offset)].rsplit('\n').next();
-            let hint = match line.is_some_and(|line| line.contains('"') && line.contains('\\')) {
-                true => " (write a path with backslashes in 'single quotes')",
-                false => "",
+            let from_there = &source.text[source.text.floor_char_boundary(offset)..];
+            let is_odd_space = |c: char| c.is_whitespace() && !c.is_ascii();
+            let hint = match line.unwrap_or_default() {
+                line if line.contains('"') && line.contains('\\') => {
+                    " (write a path with backslashes in 'single quotes')"
+                }
+                line if line
+                    .chars()
+                    .chain(from_there.chars().take_while(|c| *c != '\n'))
+                    .any(is_odd_space) =>
+                {
+                    " (this line has a space that is not a plain one, such as a no-break space)"
+                }
+                _ => "",
             };
             source.error_at(offset, format!("{}{hint}", error.message().replace('\n', ": ")))
         })?;

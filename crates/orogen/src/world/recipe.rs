@@ -165,6 +165,6 @@ fn read_seed(entry: &Entry) -> Result<Seed> {
 }
 
 fn read_chunk(entry: &Entry) -> Result<u32> {
-    let size = entry.number(ANY).ok().filter(|size| [16.0, 32.0, 64.0].contains(size));
+    let size = Some(entry.number(ANY)?).filter(|size| [16.0, 32.0, 64.0].contains(size));
     size.map(|size| size as u32).ok_or_else(|| entry.error("must be 16, 32 or 64"))
 }

@@ -1,5 +1,7 @@
 //! Seeds, from numbers or text.
 
+use std::hash::Hasher;
+
 /// What makes one world of a recipe differ from another.
 ///
 /// A whole number is itself; a negative one is its two's complement. Text that spells a whole
@@ -70,8 +72,9 @@ impl From<&str> for Seed {
 
 /// The 64-bit FNV-1a hash.
 pub(crate) fn fnv1a(bytes: &[u8]) -> u64 {
-    let step = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
-    bytes.iter().fold(0xcbf2_9ce4_8422_2325, step)
+    let mut hasher = fnv::FnvHasher::default();
+    hasher.write(bytes);
+    hasher.finish()
 }
 
 impl std::fmt::Display for Seed {

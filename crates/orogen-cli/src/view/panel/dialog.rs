@@ -19,10 +19,6 @@ use orogen::World;
 use std::path::{Path, PathBuf};
 
 const MOST_LISTED: usize = 500;
-/// The extensions of saves, recipes, fields and heightmaps.
-const WORLDS: [&str; 10] =
-    ["orogen", "toml", "wgsl", "png", "tif", "tiff", "exr", "r16", "raw", "hgt"];
-
 pub struct Dialog {
     pub question: Question,
     path: String,
@@ -208,7 +204,8 @@ fn list(folder: &Path) -> Vec<PathBuf> {
     let names = entries
         .map(|entry| entry.file_name())
         .filter(|name| !name.to_string_lossy().starts_with('.'));
-    let is_world = |path: &PathBuf| extension_among(path, &WORLDS).is_ok();
+    let worlds = [&["orogen", "toml", "wgsl"][..], &orogen::internal::HEIGHTMAPS].concat();
+    let is_world = |path: &PathBuf| extension_among(path, &worlds).is_ok();
     let paths = names.map(|name| folder.join(name)).filter(|path| is_world(path) || path.is_dir());
     let mut paths: Vec<PathBuf> = paths.take(MOST_LISTED).collect();
     paths.sort_by_cached_key(|path| (!path.is_dir(), path.clone()));

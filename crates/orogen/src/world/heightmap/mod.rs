@@ -58,11 +58,12 @@ impl Heightmap {
         let order = |entry: &Entry| {
             Ok(ByteOrder::NAMES[entry.choice(ByteOrder::NAMES.map(|(name, _)| name))?].1)
         };
+        let size = |entry: &Entry| match pair(entry, 1.0..=65536.0)? {
+            size if size.fract() == DVec2::ZERO => Ok(size.as_uvec2()),
+            _ => Err(entry.error("must be in whole pixels")),
+        };
         let layout = RawLayout {
-            size: table
-                .get("size")
-                .optional(|entry| pair(entry, 1.0..=65536.0))?
-                .map(|size| size.as_uvec2()),
+            size: table.get("size").optional(size)?,
             order: table.get("byte_order").optional(order)?,
         };
         let metres_per_pixel =
