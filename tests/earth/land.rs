@@ -1,9 +1,9 @@
 //! The shape of the land.
 
 use super::{ask, earths, everywhere, ground, locate, mean, share, with_probe};
-
+use crate::support::{glance, gpu, terrain};
 use glam::{DVec2, DVec3, Vec3Swizzles, dvec2};
-use orogen::{Height, Query, Sample, World};
+use orogen::{Height, Plant, PlantKind, Plants, Query, Sample, Settings, World};
 
 fn heights(world: &World, queries: impl IntoIterator<Item = Query>) -> Vec<f64> {
     ask(world, queries).into_iter().map(|height: Height| height.0.unwrap()).collect()
@@ -172,6 +172,30 @@ fn the_start_is_on_dry_gentle_land_with_an_open_view() {
         let ahead = (0..5).map(|i| start.eye + DVec3::Y + start.direction * f64::from(1 << i));
         assert!(ask(&world, ahead.map(Query::at)).iter().all(|s: &Sample| s.density < 0.0));
     }
+}
+
+#[test]
+fn no_tree_stands_in_the_view_from_the_start() {
+    let (device, queue) = (&gpu().device, &gpu().queue);
+    let mut terrain = terrain(&World::default(), Settings::default());
+    let mut plants = Plants::new(device).unwrap();
+    let mut trees = 0;
+    for world in earths(6) {
+        let start = with_probe(&world, |probe| probe.start().unwrap());
+        terrain.set_world(&world).unwrap();
+        terrain.settle(&[glance(start.eye, 300.0)]).unwrap();
+        let mut encoder = device.create_command_encoder(&Default::default());
+        plants.prepare(&mut encoder, &terrain, start.eye, 200.0).unwrap();
+        queue.submit([encoder.finish()]);
+        let is_tree = |plant: &Plant| matches!(plant.kind, PlantKind::Tree(_));
+        for tree in plants.read(queue).unwrap().into_iter().filter(is_tree) {
+            let top = tree.position + DVec3::Y * 13.0 * f64::from(tree.size) - start.eye;
+            let is_ahead = top.xz().angle_to(start.direction.xz()).abs() < 0.5;
+            assert!(!(is_ahead && top.y > 0.0 && top.xz().length() < 60.0), "{world:?}: {tree:?}");
+            trees += 1;
+        }
+    }
+    assert!(trees > 0);
 }
 
 #[test]

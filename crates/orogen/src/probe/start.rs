@@ -11,6 +11,12 @@ const FINALISTS: usize = 160;
 const BEARINGS: usize = 16;
 const STEPS: usize = 22;
 const EYE_HEIGHT: f64 = 1.7;
+/// Trees are looked for at these angles to a view, in radians, and at these distances.
+const FAN_TURNS: [f64; 3] = [-0.5, 0.0, 0.5];
+const FAN_METRES: [f64; 6] = [6.0, 11.0, 20.0, 36.0, 65.0, 118.0];
+/// Of a usual tree, in metres.
+const TREE_HEIGHT: f64 = 14.0;
+const CROWN_WIDTH: f64 = 8.0;
 
 /// A place to stand, and a way to look.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +38,11 @@ struct Vista {
     skyline: f64,
 }
 
+/// The first of the views with the highest score.
+fn best(views: impl IntoIterator<Item = (f64, Viewpoint)>) -> Option<(f64, Viewpoint)> {
+    views.into_iter().min_by(|a, b| b.0.total_cmp(&a.0))
+}
+
 impl Probe {
     /// A scenic place to start: on dry, gentle, open ground, looking at high land and water where
     /// there are any. A world and seed give the same place every time on one adapter. It blocks.
@@ -49,9 +60,7 @@ impl Probe {
         let heights: Vec<Height> = self.ask(&self.on_ground(along_rays))?;
 
         let lift = DVec3::Y * EYE_HEIGHT.max(voxel);
-        let fallback = DVec3::new(0.0, self.world.sea_level().unwrap_or(0.0), 0.0);
-        let mut best =
-            (f64::MIN, Viewpoint { ground: fallback, eye: fallback + lift, direction: -DVec3::Z });
+        let mut views = Vec::new();
         for ((comfort, ground), rays) in finalists.iter().zip(heights.chunks(BEARINGS * STEPS)) {
             let eye = ground + lift;
             let profile = |ray: &[Height]| {
@@ -59,21 +68,57 @@ impl Probe {
                 self.vista(eye.y, points.filter_map(|(i, height)| Some((distance(i), height.0?))))
             };
             let vistas: Vec<Vista> = rays.chunks(STEPS).map(profile).collect();
-            for index in 0..BEARINGS {
+            let facing = |index: usize| {
                 let [left, ahead, right] =
                     [BEARINGS - 1, 0, 1].map(|i| vistas[(index + i) % BEARINGS]);
                 // Looking east, one has the afternoon sun behind.
-                let light = 1.0 + 0.2 * bearing(index).x;
+                let light = 1.0 + 0.35 * bearing(index).x;
                 let score = comfort * light * (left.score + 1.5 * ahead.score + right.score);
-                if score > best.0 {
-                    let (flat, rise) =
-                        (bearing(index), (0.3 * ahead.skyline - 0.06).clamp(-0.4, 0.2));
-                    let direction = DVec3::new(flat.x, rise, flat.y).normalize();
-                    best = (score, Viewpoint { ground: *ground, eye, direction });
-                }
-            }
+                let (flat, rise) = (bearing(index), (0.3 * ahead.skyline - 0.06).clamp(-0.4, 0.2));
+                let direction = DVec3::new(flat.x, rise, flat.y).normalize();
+                (score, Viewpoint { ground: *ground, eye, direction })
+            };
+            views.extend(best((0..BEARINGS).map(facing)));
         }
-        Ok(best.1)
+        self.favour_clearings(&mut views)?;
+        let ground = DVec3::new(0.0, self.world.sea_level().unwrap_or(0.0), 0.0);
+        let fallback = Viewpoint { ground, eye: ground + lift, direction: -DVec3::Z };
+        Ok(best(views).map_or(fallback, |(_, view)| view))
+    }
+
+    /// Scales each score by the chance that no near tree stands in the view.
+    fn favour_clearings(&mut self, views: &mut [(f64, Viewpoint)]) -> Result<()> {
+        if self.world.biomes().iter().all(|biome| biome.tree.is_none()) {
+            return Ok(());
+        }
+        let fans = views.iter().flat_map(|(_, view)| {
+            let ahead = view.direction.xz().normalize();
+            let ways = FAN_TURNS.map(|turn| DVec2::from_angle(turn).rotate(ahead));
+            ways.into_iter().flat_map(|way| FAN_METRES.map(|metres| view.eye.xz() + way * metres))
+        });
+        let samples: Vec<Sample> = self.ask(&self.on_ground(fans))?;
+        let fans = samples.chunks(FAN_TURNS.len() * FAN_METRES.len());
+        for ((score, view), fan) in views.iter_mut().zip(fans) {
+            let rays = fan.chunks(FAN_METRES.len());
+            let trees: f64 = rays.map(|ray| self.trees_in_the_way(view.eye.y, ray)).sum();
+            *score /= (1.0 + trees).powi(2);
+        }
+        Ok(())
+    }
+
+    /// How many trees a line of sight can expect to meet over ground sampled at [`FAN_METRES`].
+    /// Those that stand well below the eye hide nothing.
+    fn trees_in_the_way(&self, eye: f64, ray: &[Sample]) -> f64 {
+        let trees = |(sample, metres): (&Sample, f64)| {
+            let biome = &self.world.biomes()[sample.biome?];
+            let is_fertile = [biome.cover, biome.patches].contains(&sample.material);
+            biome.tree.filter(|_| is_fertile && !sample.in_sea)?;
+            let rise = (sample.height? + TREE_HEIGHT - eye) / metres;
+            let hiding = ((rise + 0.25) / 0.4).clamp(0.0, 1.0);
+            // A sample stands for a stretch that grows with its distance.
+            Some(f64::from(biome.tree_density) * CROWN_WIDTH * 0.6 * metres * hiding)
+        };
+        ray.iter().zip(FAN_METRES).filter_map(trees).sum()
     }
 
     /// The pleasantest places to stand, with a score for that. They come from a spiral that is
@@ -147,9 +192,10 @@ impl Probe {
             return 0.0;
         }
         let biome = sample.biome.map(|index| &self.world.biomes()[index]);
-        let clearing = 1.0 / (1.0 + 25.0 * biome.map_or(0.0, |biome| biome.tree_density));
+        let clearing = 1.0 / (1.0 + 100.0 * biome.map_or(0.0, |biome| biome.tree_density));
         let mild = 1.0 / (1.0 + ((sample.climate.mean_temperature - 10.0) / 7.5).powi(4));
-        let green = 0.5 + sample.climate.humidity.min(0.45);
+        // Deserts have no trees in the way, and would win without this.
+        let green = (sample.climate.humidity / 0.35).clamp(0.3, 1.0).powi(2);
         let near_mountains = 1.0 / (1.0 + (sample.climate.erosion + 0.25).powi(2));
         let near_sea = 1.0 / (1.0 + 0.8 * sample.climate.continentalness.max(0.0));
         f64::from(clearing * mild * green * near_mountains * near_sea)
