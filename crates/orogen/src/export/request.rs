@@ -5,7 +5,7 @@ use crate::{
 };
 use glam::{DVec3, I64Vec3};
 
-/// A box of the ground to mesh, and how. An [`Exporter`] does it.
+/// A box of the ground to mesh, and how. An [`Exporter`](crate::Exporter) does it.
 ///
 /// ```
 /// use orogen::{Export, Exporter, Gpu, World, glam::DVec3};
