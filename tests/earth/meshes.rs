@@ -2,7 +2,7 @@
 
 use super::{ask, earths, everywhere, ground, locate, seeds_of, with_probe};
 use crate::support::{cube, gpu};
-use glam::{DVec3, Vec3Swizzles, dvec2};
+use glam::{DVec3, Vec3Swizzles, dvec2, dvec3};
 use orogen::{Export, Exporter, Observer, Sample, Settings, Terrain, World};
 
 #[test]
@@ -82,10 +82,11 @@ fn the_default_view_fits_100_mb_even_among_caves() {
     let world = World::default().with_seed(1);
     let peak = locate(&world, "peak");
     let riddled = world.with_number("params.tunnels.region_above", -2.0).unwrap();
-    let start = with_probe(&world, |probe| probe.start().unwrap());
+    // Both are inland, among ranges. A start may face the sea, which takes less.
+    let [upland, foothills] = [dvec3(0.3, 599.0, -3.0), dvec3(11479.5, 614.2, 33533.9)];
     let mut terrain =
         Terrain::new(&gpu().device, &gpu().queue, &world, Settings::default()).unwrap();
-    for (world, eye) in [(&world, peak), (&riddled, start.eye)] {
+    for (world, eye) in [(&world, peak), (&riddled, upland), (&World::default(), foothills)] {
         terrain.set_world(world).unwrap();
         terrain.settle(&[Observer::at(eye).with_collision_radius(0.0)]).unwrap();
         let stats = terrain.stats();
