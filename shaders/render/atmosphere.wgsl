@@ -119,11 +119,16 @@ fn haze_to(position: vec3f) -> Veil {
     return Veil(through, sky_light(vec3f(position.x, 0.03 * away, position.z) / (away + 1e-6)) * (1.0 - through));
 }
 
-/// All the air before a point of the ground, which fades into the sky where the view ends.
+/// 0 to 1: how far ground has faded into the sky, where the view ends.
+fn faded(position: vec3f) -> f32 {
+    return ease(0.75, 1.0, length(position) / frame.view_distance);
+}
+
+/// All the air before a point of the ground.
 fn veil_to(position: vec3f, sky: f32) -> Veil {
     let away = length(position);
     var veil = haze_to(position);
-    let gone = ease(0.75, 1.0, away / frame.view_distance);
+    let gone = faded(position);
     if gone > 0.0 { veil = layered(veil, sky_light(position / away), 1.0 - gone); }
     return murky(veil, position, sky);
 }

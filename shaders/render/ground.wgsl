@@ -252,7 +252,7 @@ fn coarse_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
 @fragment
 fn mirrored_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
     if v.position.y < frame.sea { discard; }
-    return vec4f(veiled(coarse_radiance(v, v.normal.xyz), Veil(v.through, v.glow)), 1.0);
+    return vec4f(veiled(coarse_radiance(v, v.normal.xyz), Veil(v.through, v.glow)), 1.0) * (1.0 - faded(v.position.xyz));
 }
 
 @vertex

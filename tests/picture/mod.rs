@@ -188,6 +188,18 @@ fn each_debug_view_and_each_brush_shows_something_of_its_own() {
 }
 
 #[test]
+fn the_sea_does_not_mirror_land_that_is_past_the_view() {
+    let [open, walled] =
+        ["-50.0 - p.y", "max(-50.0 - p.y, min(-900.0 - p.z, 400.0 - p.y))"].map(|density| {
+            let wgsl = format!("fn density(p: vec3f) -> f32 {{ return {density}; }}");
+            let world = World::from_sources("sea_level = 0\nchunk = 16", &wgsl).unwrap();
+            let quality = rough().with_reflections(true);
+            Studio::new(&world, quality).shoot(&scene(looking(dvec3(0.0, 10.0, 0.0), 0.0, -32.0)))
+        });
+    assert!(open.difference(&walled) < 0.001, "{}", open.difference(&walled));
+}
+
+#[test]
 fn a_sharp_edge_is_shaded_sharp() {
     let world =
         crate::support::field("let d = abs(p - 0.3) - 6.0; return -max(d.x, max(d.y, d.z));");
