@@ -91,8 +91,9 @@ struct Scratch {
     signs: array<vec3u, SIDE * SIDE>,
     /// The fields of each `Row`.
     rows: array<vec4u, SLICES * SLICE_ROWS>,
-    /// For each brick column, a bit for each brick that may hold solid (x), and that may hold air (y).
-    bricks: array<vec2u, BRICKS * BRICKS>,
+    /// For each brick column, a bit for each brick whose lower half may hold solid (x) or air (y), and
+    /// the same for upper halves (z, w).
+    bricks: array<vec4u, BRICKS * BRICKS>,
     /// Vertices and quads: first each slice's own, then those before it.
     slices: array<vec2u, SLICES>,
 }

@@ -11,13 +11,17 @@ fn store_signs(g: u32, column: vec2u, bits: vec3u) {
     work.grids[g].signs[column_offset(column)] = vec3u(bits.x, (bits.yz << OVERLAP) | (bits.xy >> (32u - OVERLAP)));
 }
 
-/// Repeats each brick's bit for its four samples.
+/// Moves each brick's bit to its first sample.
 fn spread_bricks(bricks: u32) -> vec3u {
     var bits = (vec3u(bricks) >> vec3u(0u, 8u, 16u)) & vec3u(0xffu);
     bits = (bits | (bits << vec3u(12u))) & vec3u(0x000f000fu);
     bits = (bits | (bits << vec3u(6u))) & vec3u(0x03030303u);
-    bits = (bits | (bits << vec3u(3u))) & vec3u(0x11111111u);
-    return (bits << vec3u(4u)) - bits;
+    return (bits | (bits << vec3u(3u))) & vec3u(0x11111111u);
+}
+
+/// The samples in the lower halves (x) and the upper halves (y) of some bricks.
+fn samples_in(halves: vec2u) -> vec3u {
+    return 3u * spread_bricks(halves.x) + 12u * spread_bricks(halves.y);
 }
 
 /// Also sets the bits above and below those that are set.
@@ -25,17 +29,17 @@ fn widened(bits: vec3u) -> vec3u {
     return bits | (bits << vec3u(1u)) | (bits >> vec3u(1u)) | vec3u(0u, bits.xy >> vec2u(31u)) | vec3u(bits.yz << vec2u(31u), 0u);
 }
 
-fn bricks_of(g: u32, column: vec2u) -> vec2u {
+fn bricks_of(g: u32, column: vec2u) -> vec4u {
     return work.grids[g].bricks[column.y / BRICK * BRICKS + column.x / BRICK];
 }
 
 /// The samples of a column that must be taken. `own` is its brick column's bits.
-fn needed_samples(g: u32, at: vec2u, side: u32, own: vec2u) -> vec3u {
+fn needed_samples(g: u32, at: vec2u, side: u32, own: vec4u) -> vec3u {
     // Blocks are made from signs alone.
-    if BLOCKS { return spread_bricks(own.x & own.y); }
+    if BLOCKS { return samples_in(own.xz & own.yw); }
     let beside = select(max(at, vec2u(1u)) - 1u, min(at + 1u, vec2u(side - 1u)), at % BRICK >= vec2u(BRICK / 2u));
     let near = own | bricks_of(g, vec2u(beside.x, at.y)) | bricks_of(g, vec2u(at.x, beside.y)) | bricks_of(g, beside);
-    return widened(spread_bricks(near.x)) & widened(spread_bricks(near.y)) & spread_bricks(own.x | own.y);
+    return widened(samples_in(near.xz)) & widened(samples_in(near.yw)) & (15u * spread_bricks(own.x | own.y));
 }
 
 @compute @workgroup_size(GROUP)
@@ -49,7 +53,7 @@ fn sample_density(@builtin(global_invocation_id) id: vec3u) {
 
     let bricks = bricks_of(g, at);
     var left = needed_samples(g, at, side_of(grid), bricks);
-    var signs = spread_bricks(bricks.x) & ~left;
+    var signs = samples_in(bricks.xz) & ~left;
     if any(left != vec3u(0u)) {
         atomicAdd(&outcomes[job_of(g)].samples, dot(countOneBits(left), vec3u(1u)));
         let column = column_at(grid, at);

@@ -1,28 +1,38 @@
 // Macro rejection: asks the world's bounds which bricks are surely air or surely solid.
 // Reads the ranges in `columns`. Writes `bricks`, what each job `saw`, and `live`.
 
-/// The samples of `count` bricks from `first` upwards.
-fn region_of(grid: Grid, first: vec3u, count: u32) -> Region {
-    let samples = vec3u(1u, count, 1u) * BRICK;
-    let centre = point_in(grid, first * BRICK + samples / 2u, vec3f(-0.5));
+/// `height` samples of a brick column, from `bottom` upwards.
+fn region_of(grid: Grid, column: vec2u, bottom: u32, height: u32) -> Region {
+    let samples = vec3u(BRICK, height, BRICK);
+    let centre = point_in(grid, vec3u(column.x * BRICK, bottom, column.y * BRICK) + samples / 2u, vec3f(-0.5));
     // The last term covers the rounding in the world's own sums.
     return Region(centre, (vec3f(samples) * 0.5 - 0.5 + 1.0 / 64.0) * centre.spacing);
 }
 
-/// The bits of `Scratch.bricks` for one brick column.
-fn judge_bricks(grid: Grid, column: vec2u, height: u32) -> vec2u {
+/// The bits of `Scratch.bricks` for one brick column. The whole stack is judged first, and in sky or
+/// deep rock that is all. Otherwise each brick is, and each half of a brick that is left in doubt.
+fn judge_bricks(grid: Grid, column: vec2u) -> vec4u {
+    const HALF = BRICK / 2u;
     let range = grid.first_range + 2u * (column.y * BRICKS + column.x);
     let low = columns[range];
     let high = columns[range + 1u];
-    var may_hold = vec2u((1u << height) - 1u);
-    // The first turn judges the whole stack, and in sky or deep rock there is no second.
-    for (var turn = 0u; ; turn++) {
-        let first = max(turn, 1u) - 1u;
-        let count = select(1u, height, turn == 0u);
-        let bounds = world_bounds(region_of(grid, vec3u(column.x, first, column.y), count), low, high);
+    var may_hold = vec4u(0u);
+    var bottom = 0u;
+    var height = side_of(grid);
+    loop {
+        let bounds = world_bounds(region_of(grid, column, bottom, height), low, high);
         let is_solid = bounds.x > 0.0;
-        may_hold &= ~select(vec2u(0u), vec2u(((1u << count) - 1u) << first), vec2(bounds.y < 0.0 && !is_solid, is_solid));
-        if turn == height || (may_hold.x & may_hold.y) == 0u { break; }
+        let may = vec2(is_solid || !(bounds.y < 0.0), !is_solid);
+        if all(may) && height > HALF {
+            height = select(HALF, BRICK, height > BRICK);
+        } else {
+            // The bricks whose lower and whose upper halves lie below each end.
+            let below = (vec4u(1u) << (vec4u(bottom + HALF, bottom, bottom + height + HALF, bottom + height) / BRICK)) - 1u;
+            may_hold |= select(vec4u(0u), (below.zw ^ below.xy).xxyy, may.xyxy);
+            bottom += height;
+            height = BRICK - bottom % BRICK;
+        }
+        if bottom == side_of(grid) { break; }
     }
     return may_hold;
 }
@@ -36,12 +46,13 @@ fn reject(@builtin(global_invocation_id) id: vec3u) {
     let height = side_of(grid) / BRICK;
     if any(column >= vec2u(height)) { return; }
 
-    var may_hold = vec2u((1u << height) - 1u);
+    var may_hold = vec4u((1u << height) - 1u);
     if batch.reject != 0u && grid.first_mark == UNEDITED {
-        may_hold = judge_bricks(grid, column, height);
+        may_hold = judge_bricks(grid, column);
     }
     work.grids[g].bricks[id.x] = may_hold;
-    atomicOr(&outcomes[job_of(g)].saw, select(0u, SAW_SOLID, may_hold.x != 0u) | select(0u, SAW_AIR, may_hold.y != 0u));
+    let saw = select(vec2u(0u), vec2u(SAW_SOLID, SAW_AIR), (may_hold.xy | may_hold.zw) != vec2u(0u));
+    atomicOr(&outcomes[job_of(g)].saw, saw.x | saw.y);
 }
 
 /// Lists the jobs that are neither all air nor all solid, and sizes the passes over them.

@@ -117,8 +117,7 @@ impl GridShape {
     pub fn scratch_bytes(self) -> u64 {
         let rows =
             self.slices() * if self.blocks { self.cells } else { (self.cells + 1) * self.words() };
-        let pairs = self.brick_columns() + self.slices();
-        u64::from(1 + self.columns() + rows + pairs.div_ceil(2)) * 16
+        u64::from(1 + self.columns() + rows + self.brick_columns() + self.slices().div_ceil(2)) * 16
     }
 }
 

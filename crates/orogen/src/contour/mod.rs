@@ -38,9 +38,12 @@ use std::{ops::Range, sync::Arc};
 use tiles::Tiles;
 use timer::{Pass, Timer};
 
-/// What the column cache aims for: the default view of `earth` takes about this much, and with half
-/// of it works out each column twice. It is larger where one batch needs more.
-const COLUMN_CACHE_BYTES: u32 = 48 << 20;
+/// What the column cache aims for; it is larger where one batch needs more. The default view of
+/// `earth` has about 70 MB of columns, and with much less room works out most of them twice. That is
+/// cheap on a GPU, whose memory is dear. On a software adapter it is the other way round.
+fn column_cache_bytes(device: &wgpu::Device) -> u32 {
+    if device.adapter_info().device_type == wgpu::DeviceType::Cpu { 96 << 20 } else { 24 << 20 }
+}
 
 /// The most edits that a batch should replay, over all its jobs.
 pub(crate) const MAX_BATCH_EDITS: usize = 1 << 14;
@@ -102,7 +105,8 @@ impl Mesher {
         };
         let shape = GridShape::of(world);
         let tile_bytes = shape.tile() * world.column_bytes();
-        let tiles = Tiles::new((COLUMN_CACHE_BYTES / tile_bytes).clamp(MAX_GRIDS as u32, 1024));
+        let tiles =
+            Tiles::new((column_cache_bytes(device) / tile_bytes).clamp(MAX_GRIDS as u32, 1024));
         let mut resources = Resources::new(device);
         earlier.inspect(|old| resources.share_textures(&old.resources));
         world.bind(queue, &mut resources)?;
