@@ -90,7 +90,8 @@ pub(crate) struct Mesher {
 }
 
 impl Mesher {
-    /// `earlier`, on the same device, lends its heightmap and its kernels where they are the same.
+    /// `earlier`, on the same device, lends its largest buffers, and its heightmap and its kernels
+    /// where they are the same. Only one of the two may go on.
     pub fn new(
         device: &wgpu::Device,
         queue: &wgpu::Queue,
@@ -108,7 +109,9 @@ impl Mesher {
         let tiles =
             Tiles::new((column_cache_bytes(device) / tile_bytes).clamp(MAX_GRIDS as u32, 1024));
         let mut resources = Resources::new(device);
-        earlier.inspect(|old| resources.share_textures(&old.resources));
+        earlier.inspect(|old| {
+            resources.borrow_from(&old.resources, &["columns", "densities", "work"])
+        });
         world.bind(queue, &mut resources)?;
         resources.fill("cases", bytemuck::cast_slice(&cases::table()))?;
         resources.reserve("columns", u64::from(tiles.count() * tile_bytes));

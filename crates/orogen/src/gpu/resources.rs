@@ -54,9 +54,12 @@ impl Resources {
         }
     }
 
-    /// `other` must be on the same device.
-    pub fn share_textures(&mut self, other: &Self) {
+    /// Takes the textures of `other`, which is on the same device, and those of `buffers` that it has.
+    pub fn borrow_from(&mut self, other: &Self, buffers: &[&str]) {
         self.textures = other.textures.clone();
+        for (name, buffer) in other.buffers.iter().filter(|(name, _)| buffers.contains(name)) {
+            self.set(name, buffer);
+        }
     }
 
     /// Adds a buffer that holds `bytes`.

@@ -76,7 +76,7 @@ impl Probe {
             false => Arc::new(Program::new(&self.device, source)?),
         };
         let mut resources = Resources::new(&self.device);
-        resources.share_textures(&self.resources);
+        resources.borrow_from(&self.resources, &[]);
         world.bind(&self.queue, &mut resources)?;
         (self.world, self.program, self.resources) = (world.clone(), program, resources);
         Ok(())
