@@ -96,6 +96,13 @@ fn a_world_cannot_come_to_depend_on_what_may_change() {
         let error = World::from_wgsl(&wgsl).unwrap_err().to_string();
         assert!(error.starts_with("wgsl:2: ") && error.contains(cause), "{error}");
     }
+    for (helper, cause) in [
+        ("alias Look = Surface;", "given an alias"),
+        ("fn set(to: ptr<private, f32>) { *to = 1.0; }", "`set` changes a global variable"),
+    ] {
+        let wgsl = format!("{helper} fn density(p: vec3f) -> f32 {{ return p.y; }}");
+        assert!(World::from_wgsl(&wgsl).unwrap_err().to_string().contains(cause), "{helper}");
+    }
     // A name that is the library's alone is free for a local.
     field("let structures = 1.0; return structures - p.y;");
 }

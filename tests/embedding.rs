@@ -57,6 +57,22 @@ fn a_dropped_encoder_is_reported_and_the_terrain_comes_back_whole() {
 }
 
 #[test]
+fn an_encoder_that_wgpu_refuses_leaves_no_hole() {
+    let observer = Observer::collision_only(DVec3::ZERO);
+    let [mut troubled, mut fresh] = [(); 2].map(|()| terrain(&hills(), Settings::default()));
+    let scope = gpu().device.push_error_scope(wgpu::ErrorFilter::Validation);
+    let mut spoilt = encoder();
+    troubled.update(&mut spoilt, &[observer], 0.1).unwrap();
+    spoilt.pop_debug_group();
+    gpu().queue.submit([spoilt.finish()]);
+    drop(scope);
+    assert!(matches!(troubled.settle(&[observer]), Err(Error::NotSubmitted)));
+    troubled.settle(&[observer]).unwrap();
+    fresh.settle(&[observer]).unwrap();
+    assert!(collision_meshes(&troubled) == collision_meshes(&fresh));
+}
+
+#[test]
 fn answers_that_were_never_submitted_are_an_error() {
     let mut probe = Probe::new(&gpu().device, &gpu().queue, &hills()).unwrap();
     let pending = probe.request::<Height>(&mut encoder(), &[Query::ground(0.0, 0.0)]).unwrap();

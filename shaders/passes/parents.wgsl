@@ -1,5 +1,6 @@
 // Ties each vertex to the vertex of its parent cell, where it is drawn beside a coarser chunk and
-// from where it morphs. Reads `pool`, `rows` and `densities`. Writes words 1 to 5 of each vertex.
+// from where it morphs. Reads `pool`, `rows`, `slices`, `signs` and `densities`.
+// Writes words 1 to 5 of each vertex.
 
 /// A vertex for a parent cell that sees no surface, from the crossings of the 2³ cells in it. All
 /// the chunks that share the cell hold these samples, and so agree. In parent cells.

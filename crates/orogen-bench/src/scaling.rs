@@ -37,14 +37,14 @@ fn against_dense(
     let (before, tuned) = load(gpu, &world, &Settings::default(), observer)?;
     let dense = load(gpu, &rival(&world)?, &settings, observer)?;
     let (after, _) = load(gpu, &world, &Settings::default(), observer)?;
-    let [ours, theirs] = [tuned.triangles, dense.1.triangles];
-    ensure!(ours == theirs, "{ours} triangles with rejection, {theirs} without");
     Ok([(before.midpoint(after), tuned), dense])
 }
 
 pub fn rejection(gpu: &Gpu, results: &mut Results) -> Result<()> {
     let [(time, tuned), (dense_time, dense)] =
         against_dense(gpu, results.quick, |world| Ok(world.clone()))?;
+    let [ours, theirs] = [tuned.triangles, dense.triangles];
+    ensure!(ours == theirs, "{ours} triangles with rejection, {theirs} without");
     results.compare("earth_vs_dense", time, dense_time);
     note_passes(results, "earth", tuned.work);
     note_passes(results, "earth_dense", dense.work);
@@ -59,10 +59,16 @@ pub fn columns(gpu: &Gpu, results: &mut Results) -> Result<()> {
         let flat = Point(p.voxel * vec3i(1, 0, 1), p.offset * vec3f(1.0, 0.0, 1.0), p.spacing);
         return density_in_column(p, column(flat));
     }";
-    let [(time, _), (naive_time, _)] = against_dense(gpu, results.quick, |world| {
+    let [(time, tuned), (naive_time, naive)] = against_dense(gpu, results.quick, |world| {
         let wgsl = world.wgsl().replace("fn density(", "fn density_in_column(") + DENSITY;
         Ok(World::from_sources(&world.recipe(), &wgsl)?)
     })?;
+    // It is another shader, which a driver may round differently.
+    let [ours, theirs] = [tuned.triangles, naive.triangles];
+    ensure!(
+        ours.abs_diff(theirs) <= ours / 10_000,
+        "{ours} triangles with columns, {theirs} without"
+    );
     results.note("earth_vs_no_columns.ratio", naive_time / time);
     results.note("earth_vs_no_columns.peer_ms", naive_time);
     Ok(())

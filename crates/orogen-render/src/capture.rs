@@ -1,7 +1,7 @@
 //! Reads a picture back, for screenshots and tests.
 
 use crate::gpu::catch;
-use orogen::{Error, Result};
+use orogen::{Error, Result, internal::poll_or_lost};
 use wgpu::TextureFormat::{Bgra8Unorm, Rgba8Unorm};
 
 /// The pixels of an 8-bit RGBA or BGRA texture with `COPY_SRC`, as RGBA rows from the top, after
@@ -40,7 +40,7 @@ pub fn capture(
         let _ = sender.send(result);
     });
     queue.submit([encoder.finish()]);
-    device.poll(wgpu::PollType::wait_indefinitely()).map_err(|_| Error::DeviceLost)?;
+    poll_or_lost(device, wgpu::PollType::wait_indefinitely())?;
     mapped.recv().ok().and_then(Result::ok).ok_or(Error::DeviceLost)?;
     let bytes = buffer.get_mapped_range(..).map_err(|_| Error::DeviceLost)?;
     let rows = bytes.chunks(stride as usize).map(|row| &row[..row_bytes as usize]);

@@ -68,8 +68,10 @@ pub enum Error {
     /// The device is gone. The world and its edits are not: go on with a new device.
     #[error("the graphics device was lost")]
     DeviceLost,
-    /// A command encoder that was passed in was dropped, or has not been submitted in time.
-    #[error("a command encoder that the terrain engine recorded into was not submitted")]
+    /// A command encoder that was passed in was dropped, was refused by wgpu, or is still held.
+    #[error(
+        "a command encoder that the terrain engine recorded into was not submitted, or was refused"
+    )]
     NotSubmitted,
     /// Meshes that cannot be done without do not fit the memory budget.
     #[error("the meshes need at least {needed} bytes of GPU memory, and the budget is {budget}")]

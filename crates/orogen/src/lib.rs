@@ -76,7 +76,7 @@ pub use {glam, wgpu};
 pub mod internal {
     pub use crate::{
         error::require_within,
-        gpu::{catch, encode},
+        gpu::{catch, encode, poll_or_lost},
         import::HEIGHTMAPS,
         world::{MAX_BIOMES, MAX_MATERIALS},
     };

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use glam::UVec2;
-use orogen::{Gpu, wgpu};
+use orogen::{Gpu, internal::poll_or_lost, wgpu};
 use std::sync::{
     Arc, Mutex,
     atomic::{AtomicBool, Ordering},
@@ -86,8 +86,8 @@ impl Screen {
 
     pub fn is_lost(&self) -> bool {
         // A loss is only reported to someone who polls.
-        let _ = self.gpu.device.poll(wgpu::PollType::Poll);
-        self.health.is_lost.load(Ordering::Relaxed)
+        poll_or_lost(&self.gpu.device, wgpu::PollType::Poll).is_err()
+            || self.health.is_lost.load(Ordering::Relaxed)
     }
 
     /// The first error that the device has reported since the last call.

@@ -1,7 +1,9 @@
 //! The terrain, and all that follows it on its device.
 
 use super::{brush::Sight, character::Ground, screen::Screen, stopwatch::Stopwatch};
-use orogen::{Error, Gpu, History, Observer, Result, Settings, Terrain, World, wgpu};
+use orogen::{
+    Gpu, History, Observer, Result, Settings, Terrain, World, internal::poll_or_lost, wgpu,
+};
 use orogen_render::{Quality, Renderer};
 use std::time::{Duration, Instant};
 
@@ -119,7 +121,7 @@ impl Stage {
             let updated = self.update(&mut encoder, observer, f32::INFINITY);
             screen.gpu.queue.submit([encoder.finish()]);
             updated?;
-            device.poll(wgpu::PollType::wait_indefinitely()).map_err(|_| Error::DeviceLost)?;
+            poll_or_lost(device, wgpu::PollType::wait_indefinitely())?;
             if !self.is_loading || updates >= UPDATES_TO_SHOW && start.elapsed() > moment {
                 break;
             }

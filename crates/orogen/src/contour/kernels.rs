@@ -29,16 +29,17 @@ pub(super) struct Load {
     pub levels: bool,
     pub new_tiles: u32,
     pub edited: bool,
+    /// Whether to place vertices by the kernel that knows no edits and no sharp edges.
+    pub plain: bool,
 }
 
 impl Load {
     pub fn kernels(self, pass: Pass) -> Vec<(&'static str, Over)> {
         use {Count::*, Over::*};
-        let Self { shape, jobs, levels, new_tiles, edited } = self;
+        let Self { shape, jobs, levels, new_tiles, edited, plain } = self;
         let grids = if levels { 2 * jobs } else { jobs };
         let rows = Each(shape.slices() * shape.cells, jobs);
         let seams = Each(shape.seam_lines(), jobs);
-        let plain = !edited && !shape.sharp;
         // Each with whether it runs.
         let kernels: &[(&str, Over, bool)] = match pass {
             Pass::Columns => &[

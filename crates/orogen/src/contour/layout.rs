@@ -58,6 +58,11 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
+    /// Rejection sees solid or air in every job.
+    pub fn ran(&self) -> bool {
+        self.saw != 0
+    }
+
     pub fn fitted(&self) -> bool {
         self.base != u32::MAX
     }

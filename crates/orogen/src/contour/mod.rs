@@ -41,8 +41,8 @@ use timer::{Pass, Timer};
 /// What the column cache aims for; it is larger where one batch needs more. The default view of
 /// `earth` has about 70 MB of columns, and with much less room works out most of them twice. That is
 /// cheap on a GPU, whose memory is dear. On a software adapter it is the other way round.
-fn column_cache_bytes(device: &wgpu::Device) -> u32 {
-    if device.adapter_info().device_type == wgpu::DeviceType::Cpu { 96 << 20 } else { 24 << 20 }
+fn column_cache_bytes(is_software: bool) -> u32 {
+    if is_software { 96 << 20 } else { 24 << 20 }
 }
 
 /// The most edits that a batch should replay, over all its jobs.
@@ -83,6 +83,7 @@ pub(crate) struct Mesher {
     options: Options,
     shape: GridShape,
     has_columns: bool,
+    is_software: bool,
     tiles: Tiles,
     bakes: Bakes,
     timer: Option<Timer>,
@@ -104,10 +105,12 @@ impl Mesher {
             Some(old) => old.program.clone(),
             None => Arc::new(Program::new(device, source)?),
         };
+        let is_software = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
         let shape = GridShape::of(world);
         let tile_bytes = shape.tile() * world.column_bytes();
-        let tiles =
-            Tiles::new((column_cache_bytes(device) / tile_bytes).clamp(MAX_GRIDS as u32, 1024));
+        let tiles = Tiles::new(
+            (column_cache_bytes(is_software) / tile_bytes).clamp(MAX_GRIDS as u32, 1024),
+        );
         let mut resources = Resources::new(device);
         earlier.inspect(|old| {
             resources.borrow_from(&old.resources, &["columns", "densities", "work"])
@@ -127,6 +130,7 @@ impl Mesher {
             options,
             shape,
             has_columns: world.defines("column"),
+            is_software,
             tiles,
             bakes: Bakes::default(),
             timer: Timer::new(device, queue),
@@ -143,7 +147,10 @@ impl Mesher {
 
     fn load(&self, jobs: usize, new_tiles: u32, edited: bool) -> Load {
         let (shape, levels) = (self.shape, self.options.levels);
-        Load { shape, jobs: jobs as u32, levels, new_tiles, edited }
+        // A GPU gains nothing from the plain kernel, and its compiler might round the two differently,
+        // so that a mesh would depend on its batch.
+        let plain = self.is_software && !edited && !shape.sharp;
+        Load { shape, jobs: jobs as u32, levels, new_tiles, edited, plain }
     }
 
     pub fn set_reject(&mut self, reject: bool) {

@@ -1,7 +1,7 @@
 //! What the host learns of a batch.
 
 use super::{Outcome, PassTimes, timer};
-use crate::{Result, gpu::Readback};
+use crate::{Error, Result, gpu::Readback};
 
 /// A batch that has been recorded.
 pub(crate) struct PendingReport {
@@ -27,13 +27,15 @@ impl PendingReport {
 
     /// Blocks unless it has arrived.
     pub fn report(self) -> Result<Report> {
-        self.readback.read(|bytes| {
+        let report = self.readback.read(|bytes| {
             let (outcomes, stamps) = bytes.split_at(self.jobs * size_of::<Outcome>());
             Report {
                 outcomes: bytemuck::pod_collect_to_vec(outcomes),
                 times: timer::times(stamps, self.nanoseconds_per_tick),
                 ..self.report
             }
-        })
+        })?;
+        // wgpu maps the buffer even if it has refused the encoder.
+        report.outcomes.iter().all(Outcome::ran).then_some(report).ok_or(Error::NotSubmitted)
     }
 }

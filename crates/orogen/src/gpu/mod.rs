@@ -17,5 +17,5 @@ pub use program::catch;
 pub(crate) use receipt::Receipt;
 pub(crate) use resources::Resources;
 pub(crate) use source::Source;
-pub use transfer::encode;
 pub(crate) use transfer::{Readback, buffer, filled_buffer, poll, upload};
+pub use transfer::{encode, poll_or_lost};

@@ -1,9 +1,10 @@
 //! What became of work that was recorded into an encoder which someone else submits.
 
+use super::{poll, poll_or_lost};
 use crate::{Error, Result};
 use std::{
     sync::{Arc, OnceLock},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 /// With the GPU idle, how long another thread may take to submit, or to run the callback.
@@ -61,21 +62,18 @@ impl Receipt {
 
     /// Blocks until the outcome is known.
     pub fn wait(&self, device: &wgpu::Device) -> Result<()> {
-        let mut idle_since: Option<Instant> = None;
-        loop {
-            match self.outcome() {
-                // A lost device drops callbacks too.
-                Some(outcome) => {
-                    return outcome.or_else(|error| super::poll(device).and(Err(error)));
-                }
-                None if idle_since.is_some_and(|since| since.elapsed() > PATIENCE) => {
-                    return Err(Error::NotSubmitted);
-                }
-                None if idle_since.is_some() => std::thread::sleep(Duration::from_micros(50)),
-                None => {}
+        const NAP: Duration = Duration::from_micros(200);
+        let mut slept = Duration::ZERO;
+        while self.outcome().is_none() && slept < PATIENCE {
+            poll_or_lost(device, wgpu::PollType::wait_indefinitely())?;
+            if self.outcome().is_none() {
+                std::thread::sleep(NAP);
+                slept += NAP;
             }
-            device.poll(wgpu::PollType::wait_indefinitely()).map_err(|_| Error::DeviceLost)?;
-            idle_since.get_or_insert_with(Instant::now);
         }
+        // A lost device drops callbacks too.
+        self.outcome()
+            .unwrap_or(Err(Error::NotSubmitted))
+            .or_else(|error| poll(device).and(Err(error)))
     }
 }

@@ -63,10 +63,16 @@ pub(crate) fn upload(
     Ok(())
 }
 
+/// Polls the device. wgpu panics where a driver reports the device lost during that.
+pub fn poll_or_lost(device: &wgpu::Device, kind: wgpu::PollType) -> Result<()> {
+    let polled = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| device.poll(kind)));
+    polled.ok().and_then(Result::ok).map(drop).ok_or(Error::DeviceLost)
+}
+
 /// Lets readbacks arrive, without blocking, and notices a lost device even when none is under way.
 /// The device's own callback for that belongs to the caller.
 pub(crate) fn poll(device: &wgpu::Device) -> Result<()> {
-    device.poll(wgpu::PollType::Poll).map_err(|_| Error::DeviceLost)?;
+    poll_or_lost(device, wgpu::PollType::Poll)?;
     filled_buffer(device, "pulse", &[0; 4], STAGING).map(drop)
 }
 

@@ -132,7 +132,12 @@ impl Probe {
             let samples_aside = aside * if i % 2 == 0 { 8.0 } else { 300.0 * aside * aside };
             let y = height.0.filter(|y| y.abs() < 1e6 * voxel).unwrap_or(0.0);
             let centre = (query.position.with_y(y) / voxel / f64::from(step)).as_ivec3();
-            let tall = if i % 7 == 0 { self.world.chunk() as i32 + BOX } else { BOX };
+            // Rejection asks about stacks, halves of bricks and bricks.
+            let tall = match i % 7 {
+                0 => self.world.chunk() as i32 + BOX,
+                1 | 2 => BOX / 2,
+                _ => BOX,
+            };
             let corner = centre + ivec3(-BOX / 2, samples_aside as i32 - tall / 2, -BOX / 2);
             rows.extend((0..BOX * BOX).map(|column| QueryRow {
                 voxel: (corner + ivec3(column % BOX, 0, column / BOX)) * step,

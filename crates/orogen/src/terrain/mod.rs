@@ -21,7 +21,7 @@ use crate::{
     ChunkId, Collision, CollisionEvent, Error, History, Result, World,
     contour::{MAX_JOBS, Mesher, Options},
     edit::{EditIndex, Stamp},
-    gpu::{Program, Receipt, poll},
+    gpu::{Program, Receipt, poll, poll_or_lost},
     pool::Pool,
     stream::{Forest, Lookout},
 };
@@ -130,6 +130,9 @@ impl Terrain {
             Self::assemble(device, queue, &world, self.settings.clone(), history, None, earlier)?;
         let old = std::mem::replace(self, fresh);
         self.courier.succeed(old.courier);
+        // Encoders that are still to run write to the buffers that were lent.
+        let is_open = |receipt: &Receipt| other.is_none() && receipt.outcome().is_none();
+        self.receipts = old.receipts.into_iter().filter(is_open).collect();
         Ok(())
     }
 
@@ -186,7 +189,7 @@ impl Terrain {
     /// [`Error::Invalid`] for an observer that is not finite or out of range: nothing is changed.
     /// [`Error::OutOfMemory`] if even the coarsest view and the collision do not fit the budget:
     /// what is there can still be drawn. [`Error::DeviceLost`]: call [`Terrain::set_device`].
-    /// [`Error::NotSubmitted`] if an earlier encoder was dropped: the terrain streams in anew.
+    /// [`Error::NotSubmitted`] if an earlier encoder was dropped or refused: the terrain streams in anew.
     /// Submit the encoder in any case.
     pub fn update(
         &mut self,
@@ -204,6 +207,10 @@ impl Terrain {
         let result =
             if self.lost { Err(Error::DeviceLost) } else { self.step(encoder, observers, seconds) };
         self.lost = matches!(result, Err(Error::DeviceLost));
+        if matches!(result, Err(Error::NotSubmitted)) {
+            // What that encoder held is missing on the GPU, and there is no telling what depends on it.
+            self.restart(None, self.world.clone(), self.history.clone())?;
+        }
         result
     }
 
@@ -221,9 +228,9 @@ impl Terrain {
         let device = self.workshop.device.clone();
         // An encoder that the caller still holds would be waited for without end.
         for receipt in &self.receipts {
-            if receipt.wait(&device).is_err() && receipt.outcome().is_none() {
-                poll(&device)?;
-                return Err(Error::NotSubmitted);
+            let waited = receipt.wait(&device);
+            if receipt.outcome().is_none() {
+                return waited;
             }
         }
         let mut events = Vec::new();
@@ -233,7 +240,7 @@ impl Terrain {
             events.append(&mut self.courier.events);
             if !self.lost {
                 self.queue.submit([encoder.finish()]);
-                self.lost = device.poll(wgpu::PollType::wait_indefinitely()).is_err();
+                self.lost = poll_or_lost(&device, wgpu::PollType::wait_indefinitely()).is_err();
             }
             progress(self);
             if result.is_err() || self.settled {
@@ -277,12 +284,10 @@ impl Terrain {
         kept
     }
 
-    /// What a dropped encoder held is missing on the GPU, and there is no telling what depends on it.
     fn check_receipts(&mut self) -> Result<()> {
         let is_dropped =
             |receipt: &Receipt| receipt.outcome().is_some_and(|outcome| outcome.is_err());
         if self.receipts.iter().any(is_dropped) {
-            self.restart(None, self.world.clone(), self.history.clone())?;
             return Err(Error::NotSubmitted);
         }
         self.receipts.retain(|receipt| receipt.outcome().is_none());

@@ -52,7 +52,7 @@ pub(super) fn refuse_constructors(wgsl: &Text) -> Result<()> {
     };
     let way = GROWING.iter().find(|(known, _)| *known == name).map_or("", |(_, way)| way);
     let message = format!(
-        "`{name}` may gain members, so it cannot be built from a list; start from `{way}` and set what differs"
+        "`{name}` may gain members, so it cannot be built from a list or given an alias; start from `{way}` and set what differs"
     );
     Err(wgsl.error_at(offset, message))
 }
@@ -75,14 +75,23 @@ pub(super) fn refuse_state(wgsl: &Text, module: &Module, info: &ModuleInfo) -> R
     let writes = |function: Handle<Function>| {
         globals().any(|(global, _)| info[function][global].contains(GlobalUse::WRITE))
     };
+    // naga counts a pointer that is passed on as only read.
+    let takes_pointer = |function: &Function| {
+        let space =
+            |argument: &naga::FunctionArgument| module.types[argument.ty].inner.pointer_space();
+        function
+            .arguments
+            .iter()
+            .any(|argument| space(argument) == Some(naga::AddressSpace::Private))
+    };
     let writer = module
         .functions
         .iter()
-        .filter(|(handle, _)| writes(*handle))
+        .filter(|(handle, function)| writes(*handle) || takes_pointer(function))
         .find_map(|(_, f)| own(&f.name));
     writer.map_or(Ok(()), |name| {
         let message = format!(
-            "`{name}` changes a global variable, so the ground would depend on the order of the \
+            "`{name}` changes a global variable or takes a pointer to one, so the ground would depend on the order of the \
              samples; pass the value as an argument"
         );
         Err(scope::error_at_declaration(wgsl, name, message))

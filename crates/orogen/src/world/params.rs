@@ -1,4 +1,4 @@
-//! A recipe's `[params]`: the numbers that its WGSL reads from the uniform `params`.
+//! A recipe's `[params]`: the numbers that its WGSL reads from `params`.
 
 use super::reader::{ANY, Entry};
 use crate::Result;

@@ -85,12 +85,17 @@ pub(super) fn enclose(text: &str, hidden: &FxHashSet<&str>) -> String {
     enclosed + &text[copied..]
 }
 
-/// The first place where `text` gives arguments to one of `names` that it does not declare itself.
+/// The first place where `text` gives arguments or an alias to one of `names` that it does not
+/// declare itself.
 pub(super) fn first_call_of<'a>(text: &'a str, names: &[&str]) -> Option<(usize, &'a str)> {
     let tokens = tokens(text);
     let own = declarations(&tokens).0;
     let calls = tokens.windows(3).filter(|three| three[1].1 == "(" && three[2].1 != ")");
-    calls.map(|three| three[0]).find(|(_, name)| names.contains(name) && !own.contains(name))
+    let aliases = tokens.windows(4).filter(|four| four[0].1 == "alias").map(|four| four[3]);
+    calls
+        .map(|three| three[0])
+        .chain(aliases)
+        .find(|(_, name)| names.contains(name) && !own.contains(name))
 }
 
 /// For each use of `params`, the members that follow it.
