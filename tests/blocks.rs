@@ -2,9 +2,7 @@
 
 use crate::support::*;
 use glam::{DVec3, IVec3, UVec3, dvec3, ivec3};
-use orogen::{
-    Edit, Export, Exporter, Matter, Mesh, Observer, Settings, Shape, Style, Voxels, World,
-};
+use orogen::{Edit, Export, Matter, Mesh, Observer, Settings, Shape, Style, Voxels, World};
 use rustc_hash::FxHashMap;
 
 /// The solid voxel behind a unit face, and the way that the face looks.
@@ -73,13 +71,7 @@ fn merged_faces_cover_exactly_the_exposed_voxel_faces_with_their_materials() {
         (World::preset("mountains").unwrap(), 64),
         (noise, 32),
     ] {
-        let mut exporter = Exporter::new(
-            &gpu().device,
-            &gpu().queue,
-            &in_blocks(world).with_chunk(chunk).unwrap(),
-            &edits,
-        )
-        .unwrap();
+        let mut exporter = exporter_of(&in_blocks(world).with_chunk(chunk).unwrap(), &edits);
         let (min, size) = (ivec3(-21, -30, -9), UVec3::new(45, 70, 24));
         let export = Export::new(min.as_dvec3(), min.as_dvec3() + size.as_dvec3());
         let mesh = exporter.mesh(&export.clone().with_closed(true)).unwrap();
@@ -131,10 +123,7 @@ fn single_blocks_are_set_and_removed_and_stood_on_far_from_the_origin() {
         Edit::remove_block(&world, centre(deep)),
     ];
     let around = |edits: &[Edit], block: IVec3| {
-        Exporter::new(&gpu().device, &gpu().queue, &world, edits)
-            .unwrap()
-            .voxels(block - 2, UVec3::splat(5))
-            .unwrap()
+        exporter_of(&world, edits).voxels(block - 2, UVec3::splat(5)).unwrap()
     };
     for (block, now) in [(sky, material(&world, "wood")), (deep, None)] {
         let (before, after) = (around(&edits[..1], block), around(&edits, block));
@@ -184,10 +173,8 @@ fn the_preset_has_its_biomes_water_caves_and_whole_trees_on_chunk_corners() {
         "extends = 'blocks'\nchunk = 16\nstructures = { hut.spacing = 0, ruin.spacing = 0 }";
     let world = World::from_recipe(recipe).unwrap();
     let [wood, leaves, bedrock] = ["wood", "leaves", "bedrock"].map(|name| material(&world, name));
-    let voxels = Exporter::new(&gpu().device, &gpu().queue, &world, &[])
-        .unwrap()
-        .voxels(ivec3(-160, -50, -160), UVec3::new(320, 130, 320))
-        .unwrap();
+    let voxels =
+        exporter_of(&world, &[]).voxels(ivec3(-160, -50, -160), UVec3::new(320, 130, 320)).unwrap();
     let mut tops: FxHashMap<&str, usize> = FxHashMap::default();
     let (mut flooded, mut hollow) = (0, 0);
     for (x, z) in (-160..160).flat_map(|x| (-160..160).map(move |z| (x, z))) {

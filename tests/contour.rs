@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use glam::{DQuat, DVec3, Vec3, dvec3};
-use orogen::{Error, Export, Exporter, Mesh, World};
+use orogen::{Error, Export, Mesh, World};
 use std::f64::consts::PI;
 
 fn distance_to_a_vertex(mesh: &Mesh, point: DVec3) -> f64 {
@@ -150,9 +150,7 @@ pub const CHECKERBOARD_OVER_A_CEILING: &str = "let at = vec3i(round(p));
 
 #[test]
 fn a_checkerboard_comes_out_whole_after_a_retry_or_is_refused() {
-    let mut exporter =
-        Exporter::new(&gpu().device, &gpu().queue, &field(CHECKERBOARD_OVER_A_CEILING), &[])
-            .unwrap();
+    let mut exporter = exporter_of(&field(CHECKERBOARD_OVER_A_CEILING), &[]);
     let mut export = Export::new(DVec3::splat(-16.0), DVec3::splat(48.0)).with_closed(true);
     let roomy = exporter.mesh(&export).unwrap();
     // Each air sample is a bubble with a surface of its own.
@@ -193,9 +191,7 @@ fn a_closed_box_holds_exactly_the_ground_inside_it() {
 
 #[test]
 fn boxes_side_by_side_share_their_border_and_no_triangle() {
-    let mut exporter =
-        Exporter::new(&gpu().device, &gpu().queue, &World::preset("overhangs").unwrap(), &[])
-            .unwrap();
+    let mut exporter = exporter_of(&World::preset("overhangs").unwrap(), &[]);
     let mut triangles = |from: f64, to: f64| -> Vec<String> {
         let mesh =
             exporter.mesh(&Export::new(dvec3(from, 0.0, -20.0), dvec3(to, 100.0, 20.0))).unwrap();

@@ -2,12 +2,12 @@
 
 use crate::support::*;
 use glam::{DVec3, dvec3};
-use orogen::{Export, Exporter, Observer, Settings, World};
+use orogen::{Export, Observer, Settings, World};
 
 #[test]
 fn a_chunk_is_the_same_a_thousand_times() {
     let world = World::preset("overhangs").unwrap().with_chunk(16).unwrap();
-    let mut exporter = Exporter::new(&gpu().device, &gpu().queue, &world, &[]).unwrap();
+    let mut exporter = exporter_of(&world, &[]);
     let chunks = (3..5).map(|y| {
         Export::new(dvec3(0.0, 16.0 * y as f64, 0.0), dvec3(16.0, 16.0 * (y + 1) as f64, 16.0))
     });
@@ -24,7 +24,7 @@ fn a_chunk_is_the_same_a_thousand_times() {
 fn batch_size_and_rejection_change_nothing_in_any_small_preset() {
     for name in ["plains", "hills", "mountains", "dunes", "overhangs", "bands"] {
         let world = World::preset(name).unwrap().with_chunk(16).unwrap();
-        let mut exporter = Exporter::new(&gpu().device, &gpu().queue, &world, &[]).unwrap();
+        let mut exporter = exporter_of(&world, &[]);
         let mut export = Export::new(dvec3(-40.0, -48.0, -8.0), dvec3(24.0, 128.0, 24.0));
         let first = exporter.mesh(&export).unwrap();
         let work = exporter.work();

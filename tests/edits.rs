@@ -2,9 +2,7 @@
 
 use crate::support::*;
 use glam::{DQuat, DVec3, dvec3};
-use orogen::{
-    Edit, Error, Export, Exporter, Mesh, Observer, Op, Plane, Settings, Shape, Terrain, World,
-};
+use orogen::{Edit, Error, Export, Mesh, Observer, Op, Plane, Settings, Shape, Terrain, World};
 use std::f64::consts::PI;
 
 /// Level ground at y = -0.5, with bounds.
@@ -321,9 +319,7 @@ fn a_history_gives_the_same_bytes_however_it_was_baked() {
             terrain.undo();
         }
         terrain.settle(&observer).unwrap();
-        let mut exporter =
-            Exporter::new(&gpu().device, &gpu().queue, &floor(), terrain.history().edits())
-                .unwrap();
+        let mut exporter = exporter_of(&floor(), terrain.history().edits());
         let fresh = exporter.mesh(&Export::new(DVec3::ZERO, DVec3::splat(16.0))).unwrap();
         let streamed =
             terrain.collision().meshes().find(|(id, _)| id.at() == glam::IVec3::ZERO).unwrap().1;

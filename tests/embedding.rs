@@ -7,10 +7,6 @@ use orogen::{
 };
 use orogen_render::{Camera, Quality, Renderer, Scene};
 
-fn hills() -> World {
-    World::preset("hills").unwrap().with_chunk(16).unwrap()
-}
-
 fn encoder() -> wgpu::CommandEncoder {
     gpu().device.create_command_encoder(&Default::default())
 }
@@ -23,7 +19,7 @@ fn everything_can_move_to_and_be_shared_with_other_threads() {
     ) -> usize {
         std::thread::scope(|scope| scope.spawn(|| read(value)).join().unwrap())
     }
-    let mut terrain = terrain(&hills(), Settings::default());
+    let mut terrain = terrain(&small_hills(), Settings::default());
     terrain.settle(&[Observer::collision_only(DVec3::ZERO)]).unwrap();
     assert_eq!(across(&terrain, |terrain| terrain.stats().collision_chunks), 75);
 
@@ -39,7 +35,7 @@ fn everything_can_move_to_and_be_shared_with_other_threads() {
 fn a_dropped_encoder_is_reported_and_the_terrain_comes_back_whole() {
     let observer = glance(dvec3(0.0, 10.0, 0.0), 100.0).with_collision_radius(8.0);
     let ball = [Edit::add(Shape::Sphere { radius: 6.0 }, observer.position)];
-    let [mut troubled, mut fresh] = [(); 2].map(|()| terrain(&hills(), Settings::default()));
+    let [mut troubled, mut fresh] = [(); 2].map(|()| terrain(&small_hills(), Settings::default()));
     fresh.apply(&ball).unwrap();
     fresh.settle(&[observer]).unwrap();
 
@@ -59,7 +55,7 @@ fn a_dropped_encoder_is_reported_and_the_terrain_comes_back_whole() {
 #[test]
 fn an_encoder_that_wgpu_refuses_leaves_no_hole() {
     let observer = Observer::collision_only(DVec3::ZERO);
-    let [mut troubled, mut fresh] = [(); 2].map(|()| terrain(&hills(), Settings::default()));
+    let [mut troubled, mut fresh] = [(); 2].map(|()| terrain(&small_hills(), Settings::default()));
     let scope = gpu().device.push_error_scope(wgpu::ErrorFilter::Validation);
     let mut spoilt = encoder();
     troubled.update(&mut spoilt, &[observer], 0.1).unwrap();
@@ -74,7 +70,7 @@ fn an_encoder_that_wgpu_refuses_leaves_no_hole() {
 
 #[test]
 fn answers_that_were_never_submitted_are_an_error() {
-    let mut probe = Probe::new(&gpu().device, &gpu().queue, &hills()).unwrap();
+    let mut probe = Probe::new(&gpu().device, &gpu().queue, &small_hills()).unwrap();
     let pending = probe.request::<Height>(&mut encoder(), &[Query::ground(0.0, 0.0)]).unwrap();
     assert!(matches!(pending.wait(), Err(Error::NotSubmitted)));
 }
@@ -82,14 +78,14 @@ fn answers_that_were_never_submitted_are_an_error() {
 #[test]
 fn any_number_of_chunks_may_be_asked_for_in_a_frame() {
     let settings = Settings::default().with_chunks_per_frame(u32::MAX).with_memory_budget(16 << 20);
-    let mut terrain = terrain(&hills(), settings);
+    let mut terrain = terrain(&small_hills(), settings);
     terrain.settle(&[Observer::collision_only(DVec3::ZERO).with_collision_radius(112.0)]).unwrap();
     assert_eq!(terrain.stats().collision_chunks, 15 * 15 * 9);
 }
 
 #[test]
 fn a_cast_from_beyond_the_world_is_unknown() {
-    let terrain = terrain(&hills(), Settings::default());
+    let terrain = terrain(&small_hills(), Settings::default());
     for length in [10.0, f64::INFINITY] {
         assert_eq!(terrain.collision().raycast(DVec3::X * 1e11, DVec3::X, length), Cast::Unknown);
     }
@@ -97,7 +93,7 @@ fn a_cast_from_beyond_the_world_is_unknown() {
 
 #[test]
 fn a_thin_box_of_voxels_is_held_to_the_limit_of_its_chunks() {
-    let mut exporter = Exporter::new(&gpu().device, &gpu().queue, &hills(), &[]).unwrap();
+    let mut exporter = exporter_of(&small_hills(), &[]);
     let error = exporter.voxels(IVec3::ZERO, uvec3(32768, 1, 32768)).unwrap_err();
     assert!(error.to_string().contains("17179869184 cells"), "{error}");
 }
@@ -109,7 +105,7 @@ fn an_exporter_given_other_edits_is_as_a_new_one() {
     // Enough for bakes, of which the later ones must not be used again.
     let first: Vec<Edit> = (0..70).map(|x| dig(x.into())).collect();
     let second: Vec<Edit> = (0..70).map(|x| dig(if x < 40 { x } else { -x }.into())).collect();
-    let mut exporter = Exporter::new(&gpu().device, &gpu().queue, &world, &first).unwrap();
+    let mut exporter = exporter_of(&world, &first);
     let before = exporter.mesh(&export).unwrap();
     let refused = exporter.set_edits(&[dig(0.0), dig(1.0), dig(f64::NAN)]);
     assert!(matches!(refused, Err(Error::Edit { index: 2, .. })));
@@ -140,7 +136,7 @@ fn a_target_that_does_not_suit_the_renderer_is_refused() {
     let (mut encoder, good) = (encoder(), target(8, Rgba8Unorm, Usage::RENDER_ATTACHMENT));
     assert!(renderer.render(&mut encoder, &good).unwrap_err().to_string().contains("prepared"));
     let scene = Scene::new(Camera::at(DVec3::ZERO), [8, 8]);
-    renderer.prepare(&mut encoder, &terrain(&hills(), Settings::default()), &scene).unwrap();
+    renderer.prepare(&mut encoder, &terrain(&small_hills(), Settings::default()), &scene).unwrap();
     for (bad, cause) in [
         (target(9, Rgba8Unorm, Usage::RENDER_ATTACHMENT), "[9, 8] pixels"),
         (target(8, Bgra8Unorm, Usage::RENDER_ATTACHMENT), "Bgra8Unorm"),

@@ -276,7 +276,7 @@ fn a_map_of_16385_squared_keeps_a_spike_of_one_pixel_through_rejection() {
             .unwrap();
     let spike = dvec3(16001.0 - 8192.0, 320.0, 16380.0 - 8192.0);
     let export = Export::new(spike.with_y(0.0) - 4.0, spike + 40.0).with_origin(spike);
-    let mut exporter = orogen::Exporter::new(&gpu().device, &gpu().queue, &world, &[]).unwrap();
+    let mut exporter = exporter_of(&world, &[]);
     let mesh = exporter.mesh(&export).unwrap();
     assert!(mesh.positions.iter().any(|at| glam::Vec3::from(*at).length() < 1.5));
     assert!(exporter.work().samples * 2 < exporter.work().dense_samples);

@@ -146,9 +146,7 @@ fn a_spline_passes_through_its_points_and_never_turns_back() {
 fn bounds_that_fail_only_for_flat_boxes_are_found_out() {
     let wgsl = "fn density(p: Point) -> f32 { return metres(p).x; }
         fn bounds(r: Region) -> vec2f { return metres(r.centre).x + vec2f(-1.0, 1.0) * r.reach.y; }";
-    let mut probe =
-        Probe::new(&gpu().device, &gpu().queue, &World::from_wgsl(wgsl).unwrap()).unwrap();
-    assert!(!probe.check_bounds().unwrap().breaches.is_empty());
+    assert_ne!(check(&World::from_wgsl(wgsl).unwrap()).breaches, []);
 }
 
 #[test]

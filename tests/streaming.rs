@@ -2,15 +2,11 @@
 
 use crate::support::*;
 use glam::{DVec3, dvec3};
-use orogen::{Edit, Error, Gpu, Observer, Settings, Shape, Terrain, World, wgpu};
-
-fn hills() -> World {
-    World::preset("hills").unwrap().with_chunk(16).unwrap()
-}
+use orogen::{Edit, Error, Gpu, Observer, Settings, Shape, Terrain, wgpu};
 
 #[test]
 fn a_teleport_shows_a_whole_landscape_in_two_frames_and_sharpens_from_the_viewer() {
-    let mut terrain = terrain(&hills(), Settings::default());
+    let mut terrain = terrain(&small_hills(), Settings::default());
     terrain.settle(&[glance(DVec3::ZERO, 2000.0)]).unwrap();
     let observer = glance(dvec3(5e5, 15.0, -3e5), 2000.0).with_voxel_pixels(40.0);
     frame(&mut terrain, &[observer]);
@@ -29,7 +25,7 @@ fn a_teleport_shows_a_whole_landscape_in_two_frames_and_sharpens_from_the_viewer
 
 #[test]
 fn no_frame_starts_more_than_its_budget_and_stale_requests_are_dropped() {
-    let mut terrain = terrain(&hills(), Settings::default().with_chunks_per_frame(10));
+    let mut terrain = terrain(&small_hills(), Settings::default().with_chunks_per_frame(10));
     let first = Observer::collision_only(DVec3::ZERO).with_collision_radius(100.0);
     for turn in 0..3 {
         frame(&mut terrain, &[first]);
@@ -43,7 +39,7 @@ fn no_frame_starts_more_than_its_budget_and_stale_requests_are_dropped() {
 
 #[test]
 fn a_still_camera_and_one_that_jitters_over_a_border_make_no_work() {
-    let mut terrain = terrain(&hills(), Settings::default());
+    let mut terrain = terrain(&small_hills(), Settings::default());
     let at = |turn: usize| glance(DVec3::splat([0.9, -0.9][turn % 2]), 500.0);
     let observer = |turn: usize| at(turn).with_collision_radius(32.0);
     (0..4).for_each(|turn| terrain.settle(&[observer(turn)]).unwrap());
@@ -58,7 +54,7 @@ fn a_still_camera_and_one_that_jitters_over_a_border_make_no_work() {
 
 #[test]
 fn each_observer_gets_its_own_view_and_collision() {
-    let mut terrain = terrain(&hills(), Settings::default());
+    let mut terrain = terrain(&small_hills(), Settings::default());
     let server = Observer::collision_only(dvec3(-1e6, 10.0, 0.0));
     terrain.settle(&[server]).unwrap();
     assert_eq!((terrain.stats().collision_chunks, terrain.stats().triangles), (75, 0));
@@ -78,7 +74,7 @@ fn each_observer_gets_its_own_view_and_collision() {
 
 #[test]
 fn a_long_flight_leaves_memory_flat() {
-    let mut terrain = terrain(&hills(), Settings::default());
+    let mut terrain = terrain(&small_hills(), Settings::default());
     let mut peaks = [(0, 0, 0); 3];
     for turn in 0..450 {
         frame(
@@ -106,7 +102,7 @@ fn the_budget_is_kept_by_giving_up_detail_which_returns() {
     let budget = 14 << 20;
     let observers =
         [0.0, 5000.0, -9000.0].map(|x| glance(dvec3(x, 12.0, 5.0), 1000.0).with_voxel_pixels(40.0));
-    let mut terrain = terrain(&hills(), Settings::default().with_memory_budget(budget));
+    let mut terrain = terrain(&small_hills(), Settings::default().with_memory_budget(budget));
     terrain.settle(&observers[..1]).unwrap();
     let alone = terrain.stats();
     assert!(!alone.short_of_memory, "{alone:?}");
@@ -134,13 +130,13 @@ fn the_budget_is_kept_by_giving_up_detail_which_returns() {
 #[test]
 fn a_budget_far_too_small_gives_a_coarse_view_or_a_typed_error() {
     let observer = glance(dvec3(3.0, 12.0, 5.0), 1000.0);
-    let mut coarse = terrain(&hills(), Settings::default().with_memory_budget(600 << 10));
+    let mut coarse = terrain(&small_hills(), Settings::default().with_memory_budget(600 << 10));
     coarse.settle(&[observer]).unwrap();
     assert!(
         coarse.stats().short_of_memory && !closed_view(&coarse, &observer).triangles.is_empty()
     );
     for budget in [0, 20 << 10] {
-        let error = terrain(&hills(), Settings::default().with_memory_budget(budget))
+        let error = terrain(&small_hills(), Settings::default().with_memory_budget(budget))
             .settle(&[observer])
             .unwrap_err();
         assert!(matches!(error, Error::OutOfMemory { needed, .. } if needed > budget), "{error}");
@@ -180,7 +176,8 @@ fn a_device_destroyed_during_a_readback_loses_nothing() {
     for frames_before in [1, 2, 40] {
         let doomed = Gpu::new().unwrap();
         let mut terrain =
-            Terrain::new(&doomed.device, &doomed.queue, &hills(), Settings::default()).unwrap();
+            Terrain::new(&doomed.device, &doomed.queue, &small_hills(), Settings::default())
+                .unwrap();
         terrain.apply(std::slice::from_ref(&edit)).unwrap();
         (1..frames_before).for_each(|_| frame_on(&doomed, &mut terrain, &[observer]).unwrap());
         let mut encoder = doomed.device.create_command_encoder(&Default::default());
@@ -204,7 +201,7 @@ fn a_device_destroyed_during_a_readback_loses_nothing() {
 
 #[test]
 fn bad_observers_are_refused_and_change_nothing() {
-    let mut terrain = terrain(&hills(), Settings::default());
+    let mut terrain = terrain(&small_hills(), Settings::default());
     let good = glance(DVec3::ZERO, 100.0);
     terrain.settle(&[good]).unwrap();
     let before = terrain.stats();
@@ -225,7 +222,7 @@ fn bad_observers_are_refused_and_change_nothing() {
 
 #[test]
 fn a_view_of_256_km_works_at_the_smallest_voxel() {
-    let mut terrain = terrain(&hills().with_voxel(0.05).unwrap(), Settings::default());
+    let mut terrain = terrain(&small_hills().with_voxel(0.05).unwrap(), Settings::default());
     let observer = glance(dvec3(1.0, 10.0, 1.0), 256_000.0);
     terrain.settle(&[observer]).unwrap();
     assert!(closed_view(&terrain, &observer).corners().any(|[a, ..]| a.length() > 256_000.0));
@@ -236,7 +233,7 @@ fn passes_are_timed_where_the_device_can() {
     let timed = Gpu::with_features(wgpu::Features::TIMESTAMP_QUERY).unwrap();
     for gpu in [&timed, gpu()] {
         let mut terrain =
-            Terrain::new(&gpu.device, &gpu.queue, &hills(), Settings::default()).unwrap();
+            Terrain::new(&gpu.device, &gpu.queue, &small_hills(), Settings::default()).unwrap();
         terrain.settle(&[Observer::collision_only(DVec3::ZERO)]).unwrap();
         let is_timed = terrain.stats().work.times.is_some_and(|times| !times.total().is_zero());
         assert_eq!(is_timed, gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY));

@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use glam::{DQuat, DVec2, DVec3, IVec3, UVec3, dvec3, ivec3};
-use orogen::{Edit, Exporter, Observer, Probe, Save, Settings, Style, World};
+use orogen::{Edit, Observer, Probe, Save, Settings, Style, World};
 use std::collections::BTreeMap;
 
 const SKY: &str = "fn density(p: vec3f) -> f32 { return -1000.0 - p.y; }";
@@ -77,10 +77,7 @@ fn with_model(bytes: &[u8]) -> Result<World, String> {
 
 /// The colour of each solid voxel within 20 of `centre`, by its way from there.
 fn colors_around(world: &World, edits: &[Edit], centre: IVec3) -> BTreeMap<[i32; 3], [u8; 3]> {
-    let voxels = Exporter::new(&gpu().device, &gpu().queue, world, edits)
-        .unwrap()
-        .voxels(centre - 20, UVec3::splat(41))
-        .unwrap();
+    let voxels = exporter_of(world, edits).voxels(centre - 20, UVec3::splat(41)).unwrap();
     let color = |material: u8| {
         world.materials()[usize::from(material)].color.map(|share| (share * 255.0).round() as u8)
     };
@@ -200,10 +197,8 @@ fn rules_keep_to_their_spacing_slope_and_biomes() {
     let world = World::from_sources(recipe, wgsl).unwrap().with_style(Style::Blocks).unwrap();
     let ridge =
         world.materials().iter().position(|material| material.name == "hut_5").unwrap() as u8;
-    let voxels = Exporter::new(&gpu().device, &gpu().queue, &world, &[])
-        .unwrap()
-        .voxels(ivec3(-200, 0, -100), UVec3::new(300, 64, 300))
-        .unwrap();
+    let voxels =
+        exporter_of(&world, &[]).voxels(ivec3(-200, 0, -100), UVec3::new(300, 64, 300)).unwrap();
     let ridges: Vec<IVec3> =
         voxels.iter().filter(|(_, material)| *material == Some(ridge)).map(|(at, _)| at).collect();
     // A ridge is 11 voxels long, and the level, wet quarter has 4 × 4 squares.

@@ -1,9 +1,9 @@
 //! Rejection: it must spare nearly everything and change nothing.
 
 use super::{ask, earths, everywhere, ground, locate, seeds_of, with_probe};
-use crate::support::{cube, gpu};
+use crate::support::{cube, exporter_of, gpu};
 use glam::{DVec3, Vec3Swizzles, dvec2, dvec3};
-use orogen::{Export, Exporter, Observer, Sample, Settings, Terrain, World};
+use orogen::{Export, Observer, Sample, Settings, Terrain, World};
 
 #[test]
 fn the_bounds_hold_whatever_the_numbers() {
@@ -41,7 +41,7 @@ fn meshes_are_the_same_with_rejection_on_and_off() {
         places[0] - DVec3::Y * 70.0,
         places[2] - DVec3::Y * 50.0,
     ]);
-    let mut exporter = Exporter::new(&gpu().device, &gpu().queue, &world, &[]).unwrap();
+    let mut exporter = exporter_of(&world, &[]);
     for place in places {
         let export = cube(place, 48.0).with_origin(place.round());
         let [on, off] =
@@ -62,7 +62,7 @@ fn rejection_spares_nine_samples_in_ten_from_valley_to_peak() {
         assert!(peak.y - valley.y > 2000.0, "{world:?}: from {valley} to {peak}");
 
         // Shafts from the valley's level to the peak's, along the line between them.
-        let mut exporter = Exporter::new(&gpu().device, &gpu().queue, &world, &[]).unwrap();
+        let mut exporter = exporter_of(&world, &[]);
         let (mut taken, mut dense) = (0, 0);
         for step in 0..=12 {
             let corner = (valley.lerp(peak, f64::from(step) / 12.0) / 32.0).floor() * 32.0;

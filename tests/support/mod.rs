@@ -25,8 +25,16 @@ pub fn cube(centre: DVec3, half: f64) -> Export {
     Export::new(centre - half, centre + half)
 }
 
+pub fn small_hills() -> World {
+    World::preset("hills").unwrap().with_chunk(16).unwrap()
+}
+
+pub fn exporter_of(world: &World, edits: &[Edit]) -> Exporter {
+    Exporter::new(&gpu().device, &gpu().queue, world, edits).unwrap()
+}
+
 pub fn mesh_of(world: &World, edits: &[Edit], export: &Export) -> Mesh {
-    Exporter::new(&gpu().device, &gpu().queue, world, edits).unwrap().mesh(export).unwrap()
+    exporter_of(world, edits).mesh(export).unwrap()
 }
 
 #[track_caller]
