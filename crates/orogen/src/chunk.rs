@@ -140,6 +140,17 @@ impl Span {
         span(self.first.as_ivec3(), self.last.as_ivec3())
     }
 
+    /// The chunks of `cells` a side in which these samples lie.
+    pub fn chunks(self, cells: u32) -> Self {
+        let cells = I64Vec3::splat(cells.into());
+        Self { first: self.first.div_euclid(cells), last: self.last.div_euclid(cells) }
+    }
+
+    /// The cells of those chunks: a thin box still costs whole ones.
+    pub fn cost(self, cells: u32) -> u64 {
+        self.chunks(cells).count().saturating_mul(u64::from(cells).pow(3))
+    }
+
     /// The grids of `cells` a side that hold any of these samples.
     pub fn grids(self, cells: u32) -> Self {
         let cells = I64Vec3::splat(cells.into());

@@ -38,7 +38,7 @@ impl Pass {
 }
 
 /// The start and the end of each pass. Apple's GPUs give timestamps at pass boundaries only.
-const STAMPS: u32 = 10;
+const STAMPS: u32 = 2 * Pass::ALL.len() as u32;
 
 pub(super) struct Timer {
     queries: wgpu::QuerySet,
@@ -86,8 +86,8 @@ pub(super) fn times(resolved: &[u8], nanoseconds_per_tick: f32) -> Option<PassTi
         let ticks = stamps[end].saturating_sub(stamps[start]);
         Duration::from_nanos((ticks as f64 * f64::from(nanoseconds_per_tick)) as u64)
     };
-    // Edits run in passes of their own, between those of density and contouring.
     let columns = if stamps[0] == 0 { Duration::ZERO } else { between(0, 1) };
+    // Edits run in passes of their own, between those of density and contouring.
     let times = [columns, between(2, 3), between(4, 6), between(6, 7), between(8, 9)];
     stamps[2..].iter().all(|&stamp| stamp != 0).then_some(PassTimes(times))
 }

@@ -3,7 +3,7 @@
 use crate::{
     Error, Observer, Result, Settings, World, chunk::Span, contour::MAX_JOBS, edit::Stamp,
 };
-use glam::{DVec3, I64Vec3};
+use glam::DVec3;
 
 /// A box of the ground to mesh, and how. An [`Exporter`](crate::Exporter) does it.
 ///
@@ -95,8 +95,7 @@ impl Export {
         world.require_in_range("the box's corner", min)?;
         world.require_in_range("the box's corner", max)?;
         world.require_in_range("the origin", self.origin)?;
-        // A thin box still costs whole chunks.
-        let cells = self.chunks(world).count().saturating_mul(u64::from(world.chunk()).pow(3));
+        let cells = self.samples(world).cost(world.chunk());
         let message = match self.seen_by {
             _ if !min.cmplt(max).all() => {
                 format!("the box's min {min} must be below its max {max} on every axis")
@@ -129,8 +128,7 @@ impl Export {
     }
 
     pub(super) fn chunks(&self, world: &World) -> Span {
-        let (samples, cells) = (self.samples(world), I64Vec3::splat(world.chunk().into()));
-        Span { first: samples.first.div_euclid(cells), last: samples.last.div_euclid(cells) }
+        self.samples(world).chunks(world.chunk())
     }
 
     /// `observer` with a view that takes in the whole box, or the mesh would end early.

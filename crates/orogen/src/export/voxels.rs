@@ -6,7 +6,7 @@ use crate::{
     chunk::{Span, span},
     contour::MAX_JOBS,
 };
-use glam::{I64Vec3, IVec3, UVec3};
+use glam::{IVec3, UVec3};
 use std::collections::VecDeque;
 
 /// What a box of voxels is made of.
@@ -61,10 +61,7 @@ impl Exporter {
             )));
         }
         let cells = self.world.chunk();
-        let [first, last] =
-            [wanted.first, wanted.last].map(|at| at.div_euclid(I64Vec3::splat(cells.into())));
-        // A thin box still costs whole chunks.
-        let sampled = Span { first, last }.count() * u64::from(cells).pow(3);
+        let sampled = wanted.cost(cells);
         if sampled > Export::MAX_CELLS {
             let limit = Export::MAX_CELLS;
             return Err(Error::Invalid(format!(
@@ -73,7 +70,7 @@ impl Exporter {
         }
         let mut voxels = Voxels { min, size, bytes: vec![0; wanted.count() as usize] };
         let mut queue: VecDeque<ChunkId> =
-            Span { first, last }.points().map(|at| ChunkId::new(at, 0)).collect();
+            wanted.chunks(cells).points().map(|at| ChunkId::new(at, 0)).collect();
         self.index.set_cap(None);
         while !queue.is_empty() {
             let jobs = self.plan(queue.iter().copied().take(MAX_JOBS));

@@ -2,7 +2,7 @@
 
 use super::{Resources, Source};
 use crate::{Error, Result};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::{
     OnceLock,
     atomic::{AtomicUsize, Ordering},
@@ -71,7 +71,9 @@ impl Program {
 
     /// Compiles kernels side by side, on as many threads as there are cores.
     pub fn compile_each<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
-        let mut names: Vec<&str> = names.into_iter().collect();
+        // A thread that took a name for the second time would only wait for the first.
+        let mut seen = FxHashSet::default();
+        let mut names: Vec<&str> = names.into_iter().filter(|name| seen.insert(*name)).collect();
         names.retain(|name| self.kernels[*name].pipeline.get().is_none_or(Result::is_err));
         let next = AtomicUsize::new(0);
         let work = || {
