@@ -50,7 +50,7 @@ struct Baker<'a> {
 
 /// Whether `grazing` filters anisotropically. Mesa's software filter can take minutes over a frame.
 pub(crate) fn is_anisotropic(device: &wgpu::Device) -> bool {
-    device.adapter_info().device_type != wgpu::DeviceType::Cpu
+    !orogen::is_software(device)
 }
 
 /// Adds the samplers and the textures that never change to `resources`, which has the palette.

@@ -1,8 +1,9 @@
 //! Where the picture is taken from.
 
 use crate::DepthOrder;
+use crate::range::require_within;
 use glam::{DVec3, EulerRot, Mat4, Quat, Vec3, vec4};
-use orogen::{Error, Result, internal::require_within};
+use orogen::{Error, Result};
 
 /// A perspective camera. Angles are in radians.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! Reads a picture back, for screenshots and tests.
 
-use crate::gpu::catch;
-use orogen::{Error, Result, internal::poll_or_lost};
+use crate::gpu::catch_gpu_errors;
+use orogen::{Error, Result, poll_device};
 use wgpu::TextureFormat::{Bgra8Unorm, Rgba8Unorm};
 
 /// The pixels of an 8-bit RGBA or BGRA texture with `COPY_SRC`, as RGBA rows from the top, after
@@ -27,7 +27,7 @@ pub fn capture(
         usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
         mapped_at_creation: false,
     };
-    let buffer = catch(device, || device.create_buffer(&descriptor))?;
+    let buffer = catch_gpu_errors(device, || device.create_buffer(&descriptor))?;
     let mut encoder = device.create_command_encoder(&Default::default());
     let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
     encoder.copy_texture_to_buffer(
@@ -40,7 +40,7 @@ pub fn capture(
         let _ = sender.send(result);
     });
     queue.submit([encoder.finish()]);
-    poll_or_lost(device, wgpu::PollType::wait_indefinitely())?;
+    poll_device(device, wgpu::PollType::wait_indefinitely())?;
     mapped.recv().ok().and_then(Result::ok).ok_or(Error::DeviceLost)?;
     let bytes = buffer.get_mapped_range(..).map_err(|_| Error::DeviceLost)?;
     let rows = bytes.chunks(stride as usize).map(|row| &row[..row_bytes as usize]);

@@ -1,6 +1,7 @@
 //! The time and the weather.
 
-use orogen::{Result, internal::require_within};
+use crate::range::require_within;
+use orogen::Result;
 
 /// What the sky is doing. Each place takes it as its climate allows: rain falls as snow in frost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,12 +1,20 @@
 //! Short ways to ask wgpu for buffers, textures and passes.
 
-pub(crate) use orogen::internal::{catch, encode};
+use encase::{ShaderType, internal::WriteInto};
+pub(crate) use orogen::catch_gpu_errors;
 use wgpu::{TextureFormat, TextureUsages, TextureView};
 
 pub(crate) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 /// For light and other numbers that do not fit 0 to 1.
 pub(crate) const HALF: TextureFormat = TextureFormat::Rgba16Float;
 pub(crate) const BYTES: TextureFormat = TextureFormat::Rgba8Unorm;
+
+/// A uniform in the layout of its WGSL twin.
+pub(crate) fn encode<T: ShaderType + WriteInto>(value: &T) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    encase::StorageBuffer::new(&mut bytes).write(value).expect("a vector grows to fit");
+    bytes
+}
 
 /// A buffer of zeros that the queue can write to.
 pub(crate) fn buffer(

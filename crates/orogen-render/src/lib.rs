@@ -37,6 +37,7 @@ mod pass;
 mod pipelines;
 mod program;
 mod quality;
+mod range;
 mod renderer;
 mod resources;
 mod scene;

@@ -3,10 +3,7 @@
 use crate::bake::layer_of;
 use encase::ShaderType;
 use glam::Vec3;
-use orogen::{
-    Biome, Material, PlantKind,
-    internal::{MAX_BIOMES, MAX_MATERIALS},
-};
+use orogen::{Biome, MAX_BIOMES, MAX_MATERIALS, Material, PlantKind};
 
 const SPECIES: usize = PlantKind::ALL.len();
 

@@ -6,7 +6,7 @@ use crate::{
     canvases::{Halves, Tables},
     flora::Flora,
     frame::{DEPTH_NEAR, Frame, LIGHT_BYTES},
-    gpu::{begin, buffer, catch, cleared, encode},
+    gpu::{begin, buffer, catch_gpu_errors, cleared, encode},
     lens::{Lens, Optics, Subject},
     palette::Palette,
     pipelines::Pipelines,
@@ -92,8 +92,8 @@ impl PassRenderer {
     ) -> Result<Self> {
         quality.check()?;
         let (renderer, encoder) =
-            catch(device, || Self::assemble(device, queue, target, quality))??;
-        catch(device, || queue.submit([encoder.finish()]))?;
+            catch_gpu_errors(device, || Self::assemble(device, queue, target, quality))??;
+        catch_gpu_errors(device, || queue.submit([encoder.finish()]))?;
         Ok(renderer)
     }
 
@@ -205,7 +205,8 @@ impl PassRenderer {
         self.plants.prepare(encoder, terrain, eye, self.quality.plant_distance)?;
         self.resources.set_buffer("plants", self.plants.buffer());
         if self.halves.size != size {
-            self.halves = catch(&self.device, || Halves::new(&self.device, self.quality, size))?;
+            self.halves =
+                catch_gpu_errors(&self.device, || Halves::new(&self.device, self.quality, size))?;
             self.halves.bind(&mut self.resources);
         }
 

@@ -1,7 +1,8 @@
 //! What a picture may cost.
 
 use crate::Scene;
-use orogen::{Observer, Plants, Result, internal::require_within};
+use crate::range::require_within;
+use orogen::{Observer, Plants, Result};
 
 /// What a picture may cost. Start from a preset, and change what you like.
 ///

@@ -2,7 +2,7 @@
 
 use crate::{
     PassRenderer, Quality, Scene, Target,
-    gpu::{DEPTH, begin, canvas, catch, cleared, texture},
+    gpu::{DEPTH, begin, canvas, catch_gpu_errors, cleared, texture},
     program::Draw,
     resources::Resources,
 };
@@ -69,8 +69,9 @@ impl Renderer {
         quality: Quality,
     ) -> Result<Self> {
         let inner = PassRenderer::new(device, queue, target(format, quality), quality)?;
-        let [stretch, shrink] =
-            catch(device, || ["stretch", "shrink"].map(|name| inner.program.filler(name, format)))?;
+        let [stretch, shrink] = catch_gpu_errors(device, || {
+            ["stretch", "shrink"].map(|name| inner.program.filler(name, format))
+        })?;
         Ok(Self { device: device.clone(), inner, stretch, shrink, attachments: None })
     }
 
@@ -106,8 +107,11 @@ impl Renderer {
         ];
         let fitting = self.attachments.take().filter(|attachments| attachments.sizes == sizes);
         self.inner.prepare_at(encoder, terrain, scene, sizes[1])?;
-        let create =
-            || catch(&self.device, || Attachments::new(&self.device, self.inner.target, sizes));
+        let create = || {
+            catch_gpu_errors(&self.device, || {
+                Attachments::new(&self.device, self.inner.target, sizes)
+            })
+        };
         self.attachments = Some(fitting.map_or_else(create, Ok)?);
         Ok(())
     }

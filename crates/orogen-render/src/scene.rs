@@ -1,7 +1,8 @@
 //! What one frame shows.
 
+use crate::range::require_within;
 use crate::{Camera, Conditions};
-use orogen::{Edit, Result, internal::require_within};
+use orogen::{Edit, Result};
 
 /// A picture of the engine's workings, in place of the ground's materials.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -6,10 +6,7 @@ use crate::{
     models::Part,
     pass,
 };
-use orogen::{
-    PlantKind, Plants, View,
-    internal::{MAX_BIOMES, MAX_MATERIALS},
-};
+use orogen::{MAX_BIOMES, MAX_MATERIALS, PlantKind, Plants, View};
 use std::fmt::Debug;
 
 /// The bind group of the terrain's [`View`]. Everything else is in group 0.

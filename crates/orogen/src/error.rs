@@ -114,7 +114,7 @@ impl Error {
 }
 
 /// Refuses a number that is outside `range`, or not a number.
-pub fn require_within(what: &str, value: f64, range: RangeInclusive<f64>) -> Result<()> {
+pub(crate) fn require_within(what: &str, value: f64, range: RangeInclusive<f64>) -> Result<()> {
     let (low, high) = (range.start(), range.end());
     match range.contains(&value) {
         true => Ok(()),

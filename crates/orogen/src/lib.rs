@@ -58,7 +58,8 @@ pub use contour::Rig;
 pub use edit::{Edit, History, Op, Plane, Shape};
 pub use error::{Error, Result, SaveFault};
 pub use export::{Export, Exporter, Voxels};
-pub use gpu::Gpu;
+pub use gpu::{Gpu, catch_gpu_errors, is_software, poll_device};
+pub use import::HEIGHTMAP_EXTENSIONS;
 pub use mesh::Mesh;
 pub use plants::{Plant, PlantKind, Plants};
 pub use probe::{
@@ -68,19 +69,11 @@ pub use probe::{
 #[cfg(feature = "saves")]
 pub use save::{Place, Save, Saved};
 pub use terrain::{Observer, Settings, Stats, Terrain, View, Work};
-pub use world::{Biome, Material, Param, Seed, Stratum, Style, Texture, Tree, Unpacked, World};
+pub use world::{
+    Biome, MAX_BIOMES, MAX_MATERIALS, Material, Param, Seed, Stratum, Style, Texture, Tree,
+    Unpacked, World,
+};
 pub use {glam, wgpu};
-
-/// What this project's other crates share with the engine. No stable interface.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::{
-        error::require_within,
-        gpu::{catch, encode, poll_or_lost},
-        import::HEIGHTMAPS,
-        world::{MAX_BIOMES, MAX_MATERIALS},
-    };
-}
 
 impl World {
     /// The name and the whole WGSL of each module that the engine runs for this world, for this

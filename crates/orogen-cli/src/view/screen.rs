@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use glam::UVec2;
-use orogen::{Gpu, internal::poll_or_lost, wgpu};
+use orogen::{Gpu, poll_device, wgpu};
 use std::sync::{
     Arc, Mutex,
     atomic::{AtomicBool, Ordering},
@@ -81,12 +81,12 @@ impl Screen {
     }
 
     pub fn is_software(&self) -> bool {
-        self.gpu.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+        orogen::is_software(&self.gpu.device)
     }
 
     pub fn is_lost(&self) -> bool {
         // A loss is only reported to someone who polls.
-        poll_or_lost(&self.gpu.device, wgpu::PollType::Poll).is_err()
+        poll_device(&self.gpu.device, wgpu::PollType::Poll).is_err()
             || self.health.is_lost.load(Ordering::Relaxed)
     }
 

@@ -1,9 +1,7 @@
 //! The terrain, and all that follows it on its device.
 
 use super::{brush::Sight, character::Ground, screen::Screen, stopwatch::Stopwatch};
-use orogen::{
-    Gpu, History, Observer, Result, Settings, Terrain, World, internal::poll_or_lost, wgpu,
-};
+use orogen::{Gpu, History, Observer, Result, Settings, Terrain, World, poll_device, wgpu};
 use orogen_render::{Quality, Renderer};
 use std::time::{Duration, Instant};
 
@@ -121,7 +119,7 @@ impl Stage {
             let updated = self.update(&mut encoder, observer, f32::INFINITY);
             screen.gpu.queue.submit([encoder.finish()]);
             updated?;
-            poll_or_lost(device, wgpu::PollType::wait_indefinitely())?;
+            poll_device(device, wgpu::PollType::wait_indefinitely())?;
             if !self.is_loading || updates >= UPDATES_TO_SHOW && start.elapsed() > moment {
                 break;
             }

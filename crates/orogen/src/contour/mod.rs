@@ -105,7 +105,7 @@ impl Mesher {
             Some(old) => old.program.clone(),
             None => Arc::new(Program::new(device, source)?),
         };
-        let is_software = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
+        let is_software = crate::is_software(device);
         let shape = GridShape::of(world);
         let tile_bytes = shape.tile() * world.column_bytes();
         let tiles = Tiles::new(

@@ -40,7 +40,7 @@ impl Program {
             label: Some("orogen"),
             source: wgpu::ShaderSource::Wgsl(source.text().into()),
         };
-        let module = catch(device, || device.create_shader_module(descriptor))?;
+        let module = catch_gpu_errors(device, || device.create_shader_module(descriptor))?;
         Ok(Self { device: device.clone(), source, module, kernels })
     }
 
@@ -58,7 +58,8 @@ impl Program {
             compilation_options: Default::default(),
             cache: None,
         };
-        let create = || catch(&self.device, || self.device.create_compute_pipeline(&descriptor));
+        let create =
+            || catch_gpu_errors(&self.device, || self.device.create_compute_pipeline(&descriptor));
         self.kernels[name].pipeline.get_or_init(create).as_ref().map_err(|error| match error {
             Error::Gpu(why) => Error::Gpu(why.clone()),
             other => Error::Gpu(other.to_string()),
@@ -121,8 +122,9 @@ impl Program {
     }
 }
 
-/// Turns a refusal into a value: a caller's WGSL, formats and sizes must not reach the device's handler.
-pub fn catch<T>(device: &wgpu::Device, create: impl FnOnce() -> T) -> Result<T> {
+/// Runs `create`, and returns what the device refused meanwhile as [`Error::Gpu`]. It does not reach
+/// the device's own handler, which panics by default. Use it round WGSL, formats and sizes from users.
+pub fn catch_gpu_errors<T>(device: &wgpu::Device, create: impl FnOnce() -> T) -> Result<T> {
     use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
     let scopes = [Internal, Validation, OutOfMemory].map(|filter| device.push_error_scope(filter));
     let created = create();

@@ -1,6 +1,6 @@
 //! What became of work that was recorded into an encoder which someone else submits.
 
-use super::{poll, poll_or_lost};
+use super::{poll, poll_device};
 use crate::{Error, Result};
 use std::{
     sync::{Arc, OnceLock},
@@ -65,7 +65,7 @@ impl Receipt {
         const NAP: Duration = Duration::from_micros(200);
         let mut slept = Duration::ZERO;
         while self.outcome().is_none() && slept < PATIENCE {
-            poll_or_lost(device, wgpu::PollType::wait_indefinitely())?;
+            poll_device(device, wgpu::PollType::wait_indefinitely())?;
             if self.outcome().is_none() {
                 std::thread::sleep(NAP);
                 slept += NAP;

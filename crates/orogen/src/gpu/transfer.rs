@@ -8,7 +8,7 @@ const STAGING: wgpu::BufferUsages =
     wgpu::BufferUsages::MAP_WRITE.union(wgpu::BufferUsages::COPY_SRC);
 
 /// A struct in the layout of its WGSL twin.
-pub fn encode<T: ShaderType + WriteInto + ?Sized>(value: &T) -> Vec<u8> {
+pub(crate) fn encode<T: ShaderType + WriteInto + ?Sized>(value: &T) -> Vec<u8> {
     let mut buffer = encase::StorageBuffer::new(Vec::new());
     buffer.write(value).expect("a vector grows to fit");
     buffer.into_inner()
@@ -63,8 +63,8 @@ pub(crate) fn upload(
     Ok(())
 }
 
-/// Polls the device. wgpu panics where a driver reports the device lost during that.
-pub fn poll_or_lost(device: &wgpu::Device, kind: wgpu::PollType) -> Result<()> {
+/// As [`wgpu::Device::poll`], but a lost device is [`Error::DeviceLost`] where wgpu would panic.
+pub fn poll_device(device: &wgpu::Device, kind: wgpu::PollType) -> Result<()> {
     let polled = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| device.poll(kind)));
     polled.ok().and_then(Result::ok).map(drop).ok_or(Error::DeviceLost)
 }
@@ -72,7 +72,7 @@ pub fn poll_or_lost(device: &wgpu::Device, kind: wgpu::PollType) -> Result<()> {
 /// Lets readbacks arrive, without blocking, and notices a lost device even when none is under way.
 /// The device's own callback for that belongs to the caller.
 pub(crate) fn poll(device: &wgpu::Device) -> Result<()> {
-    poll_or_lost(device, wgpu::PollType::Poll)?;
+    poll_device(device, wgpu::PollType::Poll)?;
     filled_buffer(device, "pulse", &[0; 4], STAGING).map(drop)
 }
 

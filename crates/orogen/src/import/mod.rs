@@ -12,8 +12,8 @@ pub(crate) use vox::Model;
 
 use glam::UVec2;
 
-/// The extensions of heightmaps, in lower case.
-pub const HEIGHTMAPS: [&str; 7] = ["png", "tif", "tiff", "exr", "r16", "raw", "hgt"];
+/// The extensions, in lower case, of the files that [`World::load`](crate::World::load) takes for heightmaps.
+pub const HEIGHTMAP_EXTENSIONS: &[&str] = &["png", "tif", "tiff", "exr", "r16", "raw", "hgt"];
 
 /// The most pixels along a heightmap's side, and in all: a little over 16,385².
 const MAX_SIDE: u32 = 1 << 16;

@@ -21,7 +21,7 @@ use crate::{
     ChunkId, Collision, CollisionEvent, Error, History, Result, World,
     contour::{MAX_JOBS, Mesher, Options},
     edit::{EditIndex, Stamp},
-    gpu::{Program, Receipt, poll, poll_or_lost},
+    gpu::{Program, Receipt, poll, poll_device},
     pool::Pool,
     stream::{Forest, Lookout},
 };
@@ -240,7 +240,7 @@ impl Terrain {
             events.append(&mut self.courier.events);
             if !self.lost {
                 self.queue.submit([encoder.finish()]);
-                self.lost = poll_or_lost(&device, wgpu::PollType::wait_indefinitely()).is_err();
+                self.lost = poll_device(&device, wgpu::PollType::wait_indefinitely()).is_err();
             }
             progress(self);
             if result.is_err() || self.settled {

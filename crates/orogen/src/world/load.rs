@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     Error, Result,
-    import::HEIGHTMAPS,
+    import::HEIGHTMAP_EXTENSIONS,
     text::{Text, extension},
 };
 use std::{path::Path, sync::Arc};
@@ -53,7 +53,7 @@ impl World {
             "" => (preset(&name)?, None),
             "toml" => (Document::resolve(Text::read(path, MAX_TEXT_BYTES)?, Some(path))?, None),
             "wgsl" => (Document::resolve(Text::new(name, ""), None)?, Some(Shader::read(path)?)),
-            kind if HEIGHTMAPS.contains(&kind) => {
+            kind if HEIGHTMAP_EXTENSIONS.contains(&kind) => {
                 let mut document =
                     Document::resolve(Text::new(&name, orogen_assets::HEIGHTMAP), None)?;
                 document.set("heightmap.file", name.into())?;
@@ -62,7 +62,7 @@ impl World {
             other => {
                 let message = format!(
                     "a .{other} file is no world; give a preset's name, a .toml, a .wgsl or a heightmap (.{})",
-                    HEIGHTMAPS.join(", .")
+                    HEIGHTMAP_EXTENSIONS.join(", .")
                 );
                 return Err(Error::in_file(name, message));
             }

@@ -3,7 +3,7 @@
 use super::reader::Entry;
 use crate::Result;
 
-/// A vertex has a byte for each material, and an edit needs one value for "none".
+/// The most materials in a world: a vertex has a byte for each, and an edit needs a value for "none".
 pub const MAX_MATERIALS: usize = 255;
 
 /// One entry of a recipe's `[materials]`. Vertices name it by its index in [`World::materials`].

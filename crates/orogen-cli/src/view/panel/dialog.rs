@@ -204,7 +204,7 @@ fn list(folder: &Path) -> Vec<PathBuf> {
     let names = entries
         .map(|entry| entry.file_name())
         .filter(|name| !name.to_string_lossy().starts_with('.'));
-    let worlds = [&["orogen", "toml", "wgsl"][..], &orogen::internal::HEIGHTMAPS].concat();
+    let worlds = [&["orogen", "toml", "wgsl"][..], orogen::HEIGHTMAP_EXTENSIONS].concat();
     let is_world = |path: &PathBuf| extension_among(path, &worlds).is_ok();
     let paths = names.map(|name| folder.join(name)).filter(|path| is_world(path) || path.is_dir());
     let mut paths: Vec<PathBuf> = paths.take(MOST_LISTED).collect();
