@@ -2,7 +2,6 @@
 
 use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use orogen::World;
 use std::{
     fs::File,
     io::{BufWriter, ErrorKind, Write},
@@ -68,17 +67,6 @@ pub fn extension_among(path: &Path, known: &[&str]) -> Result<usize> {
     let extension = path.extension().unwrap_or_default();
     let index = known.iter().position(|known| extension.eq_ignore_ascii_case(known));
     index.with_context(|| format!("{} must end in .{}", path.display(), known.join(" or .")))
-}
-
-/// The first of `stem-1.extension`, `stem-2.extension` and so on that `folder` does not hold.
-pub fn unused_path(folder: &Path, stem: &str, extension: &str) -> PathBuf {
-    let path = |number: u64| folder.join(format!("{stem}-{number}.{extension}"));
-    (1..).map(path).find(|path| !path.exists()).expect("the numbers outlast any folder")
-}
-
-/// A world's name with no folder or extension.
-pub fn short_name(world: &World) -> String {
-    Path::new(world.name()).file_stem().unwrap_or("world".as_ref()).to_string_lossy().into()
 }
 
 /// Prints a result. A reader that stops early, such as `head`, is no error.

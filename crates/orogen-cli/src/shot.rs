@@ -1,15 +1,15 @@
 //! `orogen shot`.
 
 use crate::{
-    args::{CameraArgs, ConditionsArgs, Loaded, WorldArgs, camera, parse},
+    args::{CameraArgs, ConditionsArgs, Loaded, WorldArgs, camera::flags_for, parse},
     output::{self, Output},
     picture,
 };
 use anyhow::Result;
 use glam::DVec3;
-use image::{ImageEncoder, RgbImage, buffer::ConvertBuffer, codecs};
 use orogen::{Gpu, Probe, Settings, Terrain, wgpu};
 use orogen_render::{Camera, Conditions, DebugView, Quality, Renderer, Scene};
+use orogen_viewer::{Picture, camera};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -47,22 +47,14 @@ pub fn run(args: Args) -> Result<()> {
     if loaded.history.done() > 0 {
         terrain.set_history(loaded.history)?;
     }
-    let picture = photograph(&gpu, &mut terrain, &scene, args.quality)?;
-    output.write(|file| {
-        let (width, height, rgb) =
-            (picture.width(), picture.height(), image::ExtendedColorType::Rgb8);
-        Ok(match is_png {
-            true => codecs::png::PngEncoder::new(file).write_image(&picture, width, height, rgb),
-            false => codecs::jpeg::JpegEncoder::new_with_quality(file, 88)
-                .write_image(&picture, width, height, rgb),
-        }?)
-    })?;
-    output::print(format_args!("{}: {}", args.output.display(), camera::flags_for(&camera)))
+    picture::write(output, photograph(&gpu, &mut terrain, &scene, args.quality)?, is_png)?;
+    let flags = flags_for(camera::place_of(&camera));
+    output::print(format_args!("{}: {flags}", args.output.display()))
 }
 
 /// With no `--at`, the camera starts from a save's place, or else from the world's scenic spot.
 fn viewpoint(flags: &CameraArgs, loaded: &Loaded, gpu: &Gpu) -> Result<Camera> {
-    Ok(flags.apply(match (flags.at, loaded.place) {
+    Ok(flags.overrides().apply(match (flags.at, loaded.place) {
         (Some(position), _) => camera::at(position),
         (None, Some(place)) => camera::moved_to(Camera::at(DVec3::ZERO), place),
         (None, None) => {
@@ -78,7 +70,7 @@ fn photograph(
     terrain: &mut Terrain,
     scene: &Scene,
     quality: Quality,
-) -> Result<RgbImage> {
+) -> Result<Picture> {
     let mut observer = quality.observer(scene);
     if scene.debug != DebugView::Collision {
         observer = observer.with_collision_radius(0.0);
@@ -89,5 +81,5 @@ fn photograph(
     let mut encoder = gpu.device.create_command_encoder(&Default::default());
     renderer.prepare(&mut encoder, terrain, scene)?;
     gpu.queue.submit([encoder.finish()]);
-    Ok(picture::take(gpu, &mut renderer, format, scene.size)?.convert())
+    Ok(Picture::take(gpu, &renderer, format, scene.size)?)
 }

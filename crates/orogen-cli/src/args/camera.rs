@@ -3,7 +3,7 @@
 use super::parse::{numbers, position, within};
 use glam::DVec3;
 use orogen::Place;
-use orogen_render::Camera;
+use orogen_viewer::camera::Overrides;
 
 #[derive(clap::Args, Clone)]
 pub struct CameraArgs {
@@ -19,36 +19,13 @@ pub struct CameraArgs {
 }
 
 impl CameraArgs {
-    /// `camera` with the flags' changes.
-    pub fn apply(&self, mut camera: Camera) -> Camera {
-        camera.position = self.at.unwrap_or(camera.position);
-        camera.field_of_view = self.fov.map_or(camera.field_of_view, f32::to_radians);
-        self.look.map_or(camera, |look| turned(camera, look))
+    pub fn overrides(&self) -> Overrides {
+        Overrides { position: self.at, look: self.look, field_of_view: self.fov }
     }
 }
 
-/// Where nothing says which way to look: along -z, and a little down.
-pub fn at(position: DVec3) -> Camera {
-    Camera::at(position).with_look(0.0, -0.15)
-}
-
-pub fn moved_to(mut camera: Camera, place: Place) -> Camera {
-    camera.position = place.position;
-    turned(camera, [place.yaw_degrees, place.pitch_degrees])
-}
-
-pub fn place_of(camera: &Camera) -> Place {
-    Place::new(camera.position, camera.yaw.to_degrees().into(), camera.pitch.to_degrees().into())
-}
-
-/// The flags that give this view again.
-pub fn flags_for(camera: &Camera) -> String {
-    let Place { position: DVec3 { x, y, z }, yaw_degrees: yaw, pitch_degrees: pitch, .. } =
-        place_of(camera);
+/// The flags that give the view from `place` again.
+pub fn flags_for(place: Place) -> String {
+    let Place { position: DVec3 { x, y, z }, yaw_degrees: yaw, pitch_degrees: pitch, .. } = place;
     format!("--at {x:.1},{y:.1},{z:.1} --look {yaw:.1},{pitch:.1}")
-}
-
-fn turned(camera: Camera, degrees: [f64; 2]) -> Camera {
-    let [yaw, pitch] = degrees.map(|degrees| (degrees % 360.0).to_radians() as f32);
-    camera.with_look(yaw, pitch)
 }

@@ -60,7 +60,7 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
-/// Each of `all` with its name, as choices for a flag or the panel.
+/// Each of `all` with its name, as choices for a flag.
 pub fn named<T: Copy>(
     all: &[T],
     name: fn(T) -> &'static str,

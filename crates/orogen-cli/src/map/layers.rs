@@ -1,12 +1,9 @@
 //! What each layer of a map shows: a colour for every pixel, and the legend for those colours.
 
-use super::{
-    Frame,
-    legend::Legend,
-    shading::{Ramp, SEA, Shading, VOID, rgb},
-};
+use super::{Frame, legend::Legend};
 use glam::Vec3;
 use orogen::{Climate, Sample, World};
+use orogen_viewer::map_shading::{Ramp, SEA, Shading, VOID, rgb};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Layer {

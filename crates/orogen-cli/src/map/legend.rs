@@ -1,12 +1,12 @@
 //! Draws a map's title, scale bar and legend over its lower edge.
 
-use super::shading::Ramp;
 use egui::{
     Color32, FontData, FontDefinitions, FontId, Galley,
     epaint::text::{Fonts, TextOptions},
 };
 use glam::{IVec2, Vec3, ivec2};
 use image::{Rgb, RgbImage};
+use orogen_viewer::map_shading::Ramp;
 use std::sync::Arc;
 
 /// What a map's colours mean.

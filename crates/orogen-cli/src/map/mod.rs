@@ -2,7 +2,6 @@
 
 mod layers;
 mod legend;
-pub mod shading;
 
 use crate::{
     args::{WorldArgs, parse},
