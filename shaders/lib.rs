@@ -92,7 +92,7 @@ pub const MESHING: &[File] = files![
 pub const DECODE: File = file!("passes/decode.wgsl");
 
 /// The viewer's picture of distances, for aiming brushes. It follows [`DECODE`].
-pub const SIGHT: File = file!("viewer/sight.wgsl");
+pub const SIGHT: File = file!("viewer/picking.wgsl");
 
 /// Moves, culls and snapshots meshes. It follows [`DECODE`].
 pub const DRAWS: File = file!("passes/draws.wgsl");

@@ -69,7 +69,7 @@ impl ApplicationHandler for App {
 
     fn device_event(&mut self, _: &ActiveEventLoop, _: DeviceId, event: DeviceEvent) {
         if let (Some(viewer), DeviceEvent::MouseMotion { delta }) = (&mut self.viewer, event) {
-            viewer.input.move_mouse(glam::DVec2::from(delta).as_vec2());
+            viewer.on_mouse_motion(glam::DVec2::from(delta).as_vec2());
         }
     }
 

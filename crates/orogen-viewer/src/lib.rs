@@ -13,37 +13,45 @@
 //! app.finish()
 //! # }
 //! ```
+//!
+//! # Inside
+//!
+//! Everything flows one way, and only `viewer` has a window:
+//!
+//! | Step | Module | Does |
+//! |---|---|---|
+//! | Input | `input`, `interface` | Turns keys, the mouse and widgets into `Action`s and `Controls` |
+//! | State | `state` | Carries them out on the `document`, the `player` and the `tools` |
+//! | Frame | `graphics`, `interface` | Streams and draws the state, at the `quality` that holds the frame rate |
+//!
+//! No frame waits for a disk, a search or a world's shaders: those are `job`s.
 #![deny(missing_docs)]
 
 mod action;
 mod app;
-mod brush;
 pub mod camera;
-mod character;
-mod events;
-mod frame;
+mod controls;
+mod document;
+mod frame_times;
+mod graphics;
 mod input;
+mod interface;
 mod job;
-mod keeper;
+mod layout;
 pub mod map_shading;
 mod notices;
 mod options;
-mod overlay;
-mod panel;
-mod perform;
 mod picture;
 mod player;
+mod probe;
 mod quality;
 mod readback;
-mod recovery;
-mod screen;
-mod source;
-mod stage;
-mod stopwatch;
+mod screenshots;
+mod state;
 mod storage;
-mod survey;
-mod switch;
-mod timing;
+#[cfg(test)]
+mod test_host;
+mod tools;
 mod viewer;
 
 pub use app::App;

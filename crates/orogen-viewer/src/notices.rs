@@ -1,6 +1,6 @@
 //! Messages that show in the window for a while.
 
-use std::time::{Duration, Instant};
+use web_time::{Duration, Instant};
 
 const MOST_SHOWN: usize = 4;
 

@@ -1,0 +1,129 @@
+//! The world that is on show, and its terrain on the device.
+
+use crate::{options::Options, storage::Contents};
+use orogen::{Gpu, History, Observer, Place, Result, Settings, Terrain, World, wgpu};
+
+pub struct LoadedWorld {
+    /// As it is shown and saved. The terrain's own may have smaller chunks.
+    world: World,
+    terrain: Terrain,
+    factory: TerrainFactory,
+    /// From a fresh start or a long journey until all has arrived.
+    is_loading: bool,
+    is_bare: bool,
+}
+
+/// Makes terrains for one device, on any thread.
+#[derive(Clone)]
+pub struct TerrainFactory {
+    gpu: Gpu,
+    /// Each LOD has a least number of chunks, so half their size is a quarter of the triangles. A
+    /// software adapter has no use for more.
+    shrinks_chunks: bool,
+}
+
+impl TerrainFactory {
+    /// It compiles the world's shaders, which blocks.
+    pub fn terrain(&self, world: &World, history: History) -> Result<Terrain> {
+        let Gpu { device, queue, .. } = &self.gpu;
+        let mut terrain = Terrain::new(device, queue, &self.meshed(world)?, Settings::default())?;
+        if history.steps().len() > 0 {
+            terrain.set_history(history)?;
+        }
+        Ok(terrain)
+    }
+
+    fn meshed(&self, world: &World) -> Result<World> {
+        match self.shrinks_chunks && world.chunk() == 32 {
+            true => world.with_chunk(16),
+            false => Ok(world.clone()),
+        }
+    }
+}
+
+impl LoadedWorld {
+    pub fn new(gpu: &Gpu, world: World, history: History, options: &Options) -> Result<Self> {
+        let shrinks_chunks = !options.keep_chunk_size && orogen::is_software(&gpu.device);
+        let factory = TerrainFactory { gpu: gpu.clone(), shrinks_chunks };
+        let terrain = factory.terrain(&world, history)?;
+        Ok(Self { world, terrain, factory, is_loading: true, is_bare: true })
+    }
+
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    pub fn terrain(&self) -> &Terrain {
+        &self.terrain
+    }
+
+    pub fn terrain_mut(&mut self) -> &mut Terrain {
+        &mut self.terrain
+    }
+
+    pub fn factory(&self) -> &TerrainFactory {
+        &self.factory
+    }
+
+    /// A copy, for a save.
+    pub fn contents(&self, place: Place) -> Contents {
+        let (world, history) = (self.world.clone(), self.terrain.history().clone());
+        Contents { world, history, place: Some(place) }
+    }
+
+    pub fn has_edits(&self) -> bool {
+        !self.terrain.history().edits().is_empty()
+    }
+
+    pub fn set_device(&mut self, gpu: &Gpu) -> Result<()> {
+        self.terrain.set_device(&gpu.device, &gpu.queue)?;
+        self.factory.gpu = gpu.clone();
+        self.expect_new_land();
+        Ok(())
+    }
+
+    /// Goes on with `world`: in the terrain that was `built` for it, or else with the same edits.
+    pub fn set_world(&mut self, world: &World, built: Option<Terrain>) -> Result<()> {
+        match built {
+            Some(terrain) => self.terrain = terrain,
+            None => self.terrain.set_world(&self.factory.meshed(world)?)?,
+        }
+        self.world = world.clone();
+        self.expect_new_land();
+        Ok(())
+    }
+
+    pub fn clear_edits(&mut self) -> Result<()> {
+        self.terrain.set_history(History::default())?;
+        self.expect_new_land();
+        Ok(())
+    }
+
+    /// Little or none of what the next frame shows has been built.
+    pub fn expect_new_land(&mut self) {
+        (self.is_loading, self.is_bare) = (true, true);
+    }
+
+    pub fn take_is_bare(&mut self) -> bool {
+        std::mem::take(&mut self.is_bare)
+    }
+
+    pub fn is_loading(&self) -> bool {
+        self.is_loading
+    }
+
+    pub fn end_loading(&mut self) {
+        self.is_loading = false;
+    }
+
+    pub fn update(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        observer: Observer,
+        seconds: f32,
+    ) -> Result<()> {
+        let updated = self.terrain.update(encoder, &[observer], seconds);
+        self.is_loading &= !self.terrain.is_settled();
+        updated
+    }
+}

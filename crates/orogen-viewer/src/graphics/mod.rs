@@ -1,0 +1,192 @@
+//! Draws the state into a texture, at a quality that holds the frame rate. It needs no window.
+
+mod timer;
+
+use crate::{
+    frame_times::FrameTimes, layout::Page, picture::Picture, player::Player, quality::Governor,
+    state::State,
+};
+use orogen::{Error, Gpu, Observer, Result, Settings, poll_device, wgpu};
+use orogen_render::{Renderer, Scene};
+use timer::GpuTimer;
+use web_time::{Duration, Instant};
+
+/// The updates that it takes for the coarsest ground to show.
+const UPDATES_TO_SHOW: u32 = 3;
+/// The frames whose times are kept.
+pub const RECENT_FRAMES: usize = 120;
+
+pub struct Graphics {
+    gpu: Gpu,
+    format: wgpu::TextureFormat,
+    renderer: Renderer,
+    timer: Option<GpuTimer>,
+    governor: Governor,
+    times: FrameTimes,
+}
+
+impl Graphics {
+    /// It compiles shaders, which blocks.
+    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat, state: &State) -> Result<Self> {
+        let kind = match gpu.adapter.get_info().device_type {
+            wgpu::DeviceType::Cpu if !orogen::is_software(&gpu.device) => wgpu::DeviceType::Other,
+            kind => kind,
+        };
+        let governor = Governor::new(kind, state.quality());
+        Ok(Self {
+            gpu: gpu.clone(),
+            format,
+            renderer: Renderer::new(&gpu.device, &gpu.queue, format, governor.quality())?,
+            timer: GpuTimer::new(gpu),
+            governor,
+            times: FrameTimes::keeping(RECENT_FRAMES),
+        })
+    }
+
+    pub fn set_device(&mut self, gpu: &Gpu, format: wgpu::TextureFormat) -> Result<()> {
+        self.renderer = Renderer::new(&gpu.device, &gpu.queue, format, self.renderer.quality())?;
+        (self.gpu, self.format, self.timer) = (gpu.clone(), format, GpuTimer::new(gpu));
+        Ok(())
+    }
+
+    pub fn gpu(&self) -> &Gpu {
+        &self.gpu
+    }
+
+    pub fn governor(&self) -> &Governor {
+        &self.governor
+    }
+
+    /// From the start of each recent frame to the start of the next.
+    pub fn times(&self) -> &FrameTimes {
+        &self.times
+    }
+
+    /// The name and the GPU's seconds of each part of a frame.
+    pub fn gpu_times(&self) -> impl Iterator<Item = (&'static str, f32)> {
+        self.timer.iter().flat_map(GpuTimer::parts)
+    }
+
+    /// The display's frames a second, where that is known.
+    pub fn set_refresh_rate(&mut self, rate: Option<f32>) {
+        self.governor.set_refresh_rate(rate);
+    }
+
+    /// Takes note that the last frame took `seconds`, with no pause in them.
+    pub fn observe(&mut self, seconds: f32, state: &State) {
+        self.times.push(seconds);
+        let document = state.document();
+        if !document.is_loading() {
+            self.governor.observe(seconds, !document.terrain().is_settled());
+        }
+    }
+
+    /// After an automatic quality that the device has refused. False if there is none lower.
+    pub fn lower_ceiling(&mut self) -> bool {
+        self.governor.lower_ceiling()
+    }
+
+    /// Whether the next frame has shaders to compile for a preset that the user chose.
+    pub fn must_compile(&self, state: &State) -> bool {
+        let drawn = self.renderer.quality();
+        state.quality().fixed.is_some_and(|chosen| !chosen.shares_shaders_with(&drawn))
+    }
+
+    /// After a fresh start, builds flat out for a moment while the last frame stays on the screen.
+    /// Dragging a slider then shows one landscape after another, and never an empty sky. Returns
+    /// whether it has taken any time.
+    pub fn catch_up(&mut self, state: &mut State, scene: &Scene) -> bool {
+        if !state.take_is_bare() {
+            return false;
+        }
+        let Gpu { device, queue, .. } = &self.gpu;
+        let moment = Duration::from_millis(if orogen::is_software(device) { 400 } else { 80 });
+        let (start, observer) = (Instant::now(), self.observer(state, scene));
+        state.set_budgets(Settings::default().chunks_per_frame);
+        for updates in 1.. {
+            let mut encoder = device.create_command_encoder(&Default::default());
+            let updated = state.stream(&mut encoder, observer, f32::INFINITY);
+            queue.submit([encoder.finish()]);
+            // An error comes again in the frame's own update.
+            let built = updated.and(poll_device(device, wgpu::PollType::wait_indefinitely()));
+            let has_time = updates < UPDATES_TO_SHOW || start.elapsed() <= moment;
+            if built.is_err() || !state.document().is_loading() || !has_time {
+                break;
+            }
+        }
+        true
+    }
+
+    /// Streams for `seconds`, and draws `scene` with what `overlay` records over it.
+    pub fn draw(
+        &mut self,
+        state: &mut State,
+        scene: &Scene,
+        seconds: f32,
+        target: &wgpu::TextureView,
+        overlay: impl FnOnce(&mut wgpu::CommandEncoder),
+    ) -> Result<()> {
+        self.governor.configure(state.quality());
+        let quality = self.quality(state);
+        if quality != self.renderer.quality() {
+            self.renderer.set_quality(quality)?;
+        }
+        state.set_budgets(self.governor.chunks_per_frame(state.document().is_loading()));
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        let recorded = self.record(&mut encoder, state, scene, seconds, target);
+        if recorded.is_ok() {
+            overlay(&mut encoder);
+            self.mark(&mut encoder);
+        }
+        // The terrain counts on its commands being run, whatever came after them.
+        self.gpu.queue.submit([encoder.finish()]);
+        recorded
+    }
+
+    /// The last frame again, without its overlay. It blocks.
+    pub fn screenshot(&self, size: [u32; 2]) -> Result<Picture> {
+        Picture::take(&self.gpu, &self.renderer, self.format, size)
+    }
+
+    fn record(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        state: &mut State,
+        scene: &Scene,
+        seconds: f32,
+        target: &wgpu::TextureView,
+    ) -> Result<()> {
+        if let Some(timer) = self.timer.as_mut().filter(|_| state.layout().shows(Page::Stats)) {
+            timer.start(encoder);
+        }
+        match state.stream(encoder, self.observer(state, scene), seconds) {
+            Err(error @ (Error::OutOfMemory { .. } | Error::NotSubmitted)) => {
+                state.report(&error.into())
+            }
+            other => other?,
+        }
+        state.pick(encoder, scene)?;
+        self.mark(encoder);
+        self.renderer.prepare(encoder, state.document().terrain(), scene)?;
+        self.mark(encoder);
+        self.renderer.render(encoder, target)?;
+        self.mark(encoder);
+        Ok(())
+    }
+
+    fn mark(&mut self, encoder: &mut wgpu::CommandEncoder) {
+        self.timer.iter_mut().for_each(|timer| timer.mark(encoder));
+    }
+
+    /// The governor's, as far as the world allows.
+    fn quality(&self, state: &State) -> orogen_render::Quality {
+        let quality = self.governor.quality();
+        let farthest = Observer::MAX_VIEW_VOXELS * state.document().world().voxel();
+        quality.with_view_distance(quality.view_distance.min(farthest))
+    }
+
+    fn observer(&self, state: &State, scene: &Scene) -> Observer {
+        let radius = Player::collision_radius(state.document().terrain().world());
+        self.quality(state).observer(scene).with_collision_radius(radius)
+    }
+}

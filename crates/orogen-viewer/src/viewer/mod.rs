@@ -1,0 +1,335 @@
+//! Joins the parts to a window: input → actions → state → frame.
+
+mod benchmark;
+mod pacer;
+mod surface;
+
+use crate::{
+    action::{Action, WindowCommand},
+    controls::Pointer,
+    graphics::Graphics,
+    input::Input,
+    interface::{Interface, Model},
+    options::Options,
+    quality::QualitySettings,
+    state::State,
+    storage::{Opened, Storage, short_name},
+};
+use anyhow::{Context, Result, anyhow};
+use benchmark::Benchmark;
+use glam::Vec2;
+use orogen::Error;
+use pacer::{POLL_INTERVAL, Pacer};
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
+    sync::Arc,
+    time::Duration,
+};
+use surface::WindowSurface;
+use winit::{
+    dpi::LogicalSize,
+    event::WindowEvent,
+    event_loop::{ActiveEventLoop, ControlFlow},
+    window::{Fullscreen, Window},
+};
+
+/// After a stall, the player moves as if a frame had taken this many seconds.
+const LONGEST_STEP: f32 = 0.3;
+/// A driver takes a while to come back from a reset: tries, a second apart.
+const RECOVERY_TRIES: u32 = 10;
+
+pub struct Viewer {
+    input: Input,
+    state: State,
+    graphics: Graphics,
+    interface: Interface,
+    surface: WindowSurface,
+    window: Arc<Window>,
+    pacer: Pacer,
+    benchmark: Option<Benchmark>,
+    /// As the window has it.
+    title: String,
+    /// Losses of the device with no frame drawn between them.
+    losses: u32,
+    is_occluded: bool,
+    is_closing: bool,
+}
+
+impl Viewer {
+    pub fn open(
+        events: &ActiveEventLoop,
+        storage: Arc<dyn Storage>,
+        opened: Opened,
+        options: &Options,
+    ) -> Result<Self> {
+        let name = short_name(&opened.contents.world);
+        let title = format!("{name}, loading - Orogen");
+        let size = options.window.inner_size.unwrap_or(LogicalSize::new(1280, 720).into());
+        let attributes = options.window.clone().with_title(&title).with_inner_size(size);
+        let window = Arc::new(events.create_window(attributes).context("cannot open a window")?);
+        let mut surface = WindowSurface::open(&window, events.owned_display_handle())?;
+        if surface.is_software() && options.window.inner_size.is_none() {
+            // Every pixel of the window is expensive on a software adapter, at any render scale.
+            let _ = window.request_inner_size(LogicalSize::new(1024, 600));
+        }
+        let mut interface = Interface::new(&window, surface.gpu(), surface.format());
+        splash(&window, &mut surface, &mut interface, &format!("Preparing {name}"))?;
+
+        let mut state = State::new(surface.gpu(), storage, opened, options)?;
+        let mut graphics = Graphics::new(surface.gpu(), surface.format(), &state)?;
+        graphics.set_refresh_rate(surface.refresh_rate());
+        state.start(options)?;
+        Ok(Self {
+            input: Input::default(),
+            state,
+            graphics,
+            interface,
+            surface,
+            window,
+            pacer: Pacer::new(),
+            benchmark: options.frames.map(Benchmark::new),
+            title,
+            losses: 0,
+            is_occluded: false,
+            is_closing: false,
+        })
+    }
+
+    pub fn close(self) -> Result<()> {
+        if let Some(benchmark) = &self.benchmark {
+            let (adapter, size) = (self.surface.gpu().adapter.get_info().name, self.surface.size());
+            let scale = self.graphics.governor().quality().render_scale;
+            let triangles = self.state.document().terrain().stats().triangles;
+            log::info!("{adapter}, {}x{} at scale {scale}, {triangles} triangles", size.x, size.y);
+            log::info!("{benchmark}");
+        }
+        self.state.close()
+    }
+
+    /// An error is one that the viewer cannot go on from.
+    pub fn on_window_event(&mut self, event: &WindowEvent) -> Result<()> {
+        let layout = self.state.layout();
+        let is_typing = self.interface.wants_keys(layout);
+        let is_over_interface = self.is_over_interface();
+        if self.input.is_for_interface(event, is_typing) {
+            self.interface.on_event(&self.window, event);
+        }
+        match *event {
+            WindowEvent::RedrawRequested => return self.frame(),
+            WindowEvent::Destroyed => self.is_closing = true,
+            WindowEvent::Occluded(is_occluded) => self.is_occluded = is_occluded,
+            _ => {}
+        }
+        let has_brush = self.state.tools().brush().op.is_some();
+        let action = self.input.on_event(event, is_typing, is_over_interface, has_brush);
+        self.perform(action);
+        self.pacer.notice_activity();
+        Ok(())
+    }
+
+    pub fn on_mouse_motion(&mut self, by: Vec2) {
+        self.input.move_mouse(by);
+    }
+
+    /// This goes on while the window is hidden.
+    pub fn between_frames(&mut self, events: &ActiveEventLoop) {
+        if self.is_closing {
+            return events.exit();
+        }
+        self.state.poll();
+        let document = self.state.document();
+        let title = document.title() + " - Orogen";
+        let is_busy = !document.terrain().is_settled() || document.is_loading();
+        if is_busy || self.input.is_busy() || self.benchmark.is_some() || title != self.title {
+            self.pacer.notice_activity();
+        }
+        if title != self.title {
+            self.window.set_title(&title);
+            self.title = title;
+        }
+        let has_focus = self.window.has_focus();
+        let is_minimised = !has_focus && self.window.is_minimized() == Some(true);
+        let is_hidden = (self.is_occluded || is_minimised) && self.benchmark.is_none();
+        if self.pacer.poll(is_hidden, self.surface.is_software() || !has_focus) {
+            self.window.request_redraw();
+        }
+        events.set_control_flow(ControlFlow::wait_duration(POLL_INTERVAL));
+    }
+
+    fn is_over_interface(&self) -> bool {
+        let layout = self.state.layout();
+        matches!(self.input.pointer(), Some(Pointer::Pixel(at)) if self.interface.covers(at, layout))
+    }
+
+    fn perform(&mut self, actions: impl IntoIterator<Item = Action>) {
+        for command in self.state.perform(actions) {
+            match command {
+                WindowCommand::ToggleFullScreen => {
+                    let is_windowed = self.window.fullscreen().is_none();
+                    self.window.set_fullscreen(is_windowed.then_some(Fullscreen::Borderless(None)));
+                }
+                WindowCommand::RestartDevice => self.surface.gpu().device.destroy(),
+                WindowCommand::Attend => {
+                    self.input.let_go();
+                    self.window.set_minimized(false);
+                }
+                WindowCommand::Close => self.is_closing = true,
+            }
+        }
+        self.input.grab_cursor(&self.window);
+    }
+
+    /// Draws a frame, and deals with all that can go wrong in it.
+    fn frame(&mut self) -> Result<()> {
+        if self.is_closing {
+            return Ok(());
+        } else if self.surface.is_lost() {
+            return self.recover();
+        }
+        let mut actions = Vec::new();
+        // egui panics if the device goes in the middle of its uploads.
+        let outcome = catch_unwind(AssertUnwindSafe(|| self.try_frame(&mut actions)));
+        self.pacer.end_frame(matches!(outcome, Ok(Ok(true))));
+        let is_lost =
+            |error: &anyhow::Error| matches!(error.downcast_ref(), Some(Error::DeviceLost));
+        match outcome {
+            _ if self.surface.is_lost() => self.recover()?,
+            Ok(Err(error)) if is_lost(&error) => self.recover()?,
+            Ok(outcome) => {
+                let refusal = self.surface.take_error().map(|error| anyhow!(Error::Gpu(error)));
+                for error in outcome.err().into_iter().chain(refusal) {
+                    // The next frame may do better, and the edits can still be saved. Only a
+                    // benchmark gives up, as its figures would be wrong.
+                    if self.benchmark.is_some() {
+                        return Err(error);
+                    }
+                    self.state.report(&error);
+                }
+            }
+            Err(panic) => {
+                self.state.flush();
+                resume_unwind(panic)
+            }
+        }
+        self.perform(actions);
+        Ok(())
+    }
+
+    /// Adds what the interface asks for to `actions`. Returns whether a picture was shown.
+    fn try_frame(&mut self, actions: &mut Vec<Action>) -> Result<bool> {
+        let (seconds, has_paused) = self.pacer.begin_frame();
+        if !has_paused {
+            self.graphics.observe(seconds, &self.state);
+            let is_loading = self.state.document().is_loading();
+            self.benchmark.iter_mut().for_each(|times| times.push(seconds, is_loading));
+        }
+        if self.graphics.must_compile(&self.state) {
+            splash(&self.window, &mut self.surface, &mut self.interface, "Compiling shaders")?;
+            self.pacer.notice_pause();
+        }
+        // Before the terrain records anything, so that a frame that is skipped owes it nothing.
+        let Some(frame) = self.surface.acquire()? else { return Ok(false) };
+        let size = [frame.texture.width(), frame.texture.height()];
+        let usual = self.graphics.governor().target_seconds();
+        let step = seconds.min(if has_paused { usual } else { LONGEST_STEP });
+
+        let controls = self.input.take_controls(self.is_over_interface());
+        let before = self.state.player().camera().position;
+        self.state.advance(&controls, size, seconds, step);
+        let model = Model::new(&self.state, &self.graphics, self.input.is_looking());
+        *actions = self.interface.run(&self.window, model);
+
+        let mut scene = self.state.scene(size);
+        if scene.camera.position.distance(before) > 1e-3 {
+            self.pacer.notice_activity();
+        }
+        let takes_screenshot = self.state.take_screenshot_request();
+        scene.brush.take_if(|_| takes_screenshot);
+        if self.graphics.catch_up(&mut self.state, &scene) {
+            self.pacer.notice_pause();
+        }
+        let target = frame.texture.create_view(&Default::default());
+        let overlay = |encoder: &mut _| self.interface.draw(encoder, &target);
+        match self.graphics.draw(&mut self.state, &scene, step, &target, overlay) {
+            Ok(()) => self.surface.present(frame),
+            // Most likely there was no memory for the textures that this quality needs.
+            Err(error @ Error::Gpu(_)) if self.lower_quality(actions) => {
+                self.state.report(&anyhow!(error).context("lowering the quality"));
+                return Ok(false);
+            }
+            Err(error) => {
+                // The interface alone still shows the error, and can undo the setting that caused it.
+                self.interface.draw_alone(&target);
+                self.surface.present(frame);
+                return Err(error.into());
+            }
+        }
+        self.losses = 0;
+        self.is_closing |= self.benchmark.as_mut().is_some_and(Benchmark::count_frame);
+        if takes_screenshot {
+            self.pacer.notice_pause();
+            match self.graphics.screenshot(size) {
+                Ok(picture) => self.state.keep_screenshot(picture),
+                Err(error) => self.state.report(&error.into()),
+            }
+        }
+        Ok(true)
+    }
+
+    /// From a chosen quality to the automatic one, and from that downwards. False at the bottom.
+    fn lower_quality(&mut self, actions: &mut Vec<Action>) -> bool {
+        let settings = self.state.quality();
+        if settings.fixed.is_some() {
+            actions.push(Action::SetQuality(QualitySettings { fixed: None, ..settings }));
+        }
+        settings.fixed.is_some() || self.graphics.lower_ceiling()
+    }
+
+    /// Goes on with a new device.
+    fn recover(&mut self) -> Result<()> {
+        self.losses += 1;
+        self.state.lose_device();
+        if self.losses > RECOVERY_TRIES {
+            return Err(anyhow!(Error::DeviceLost).context("a new device did not last either"));
+        }
+        match self.reopen() {
+            Ok(()) => {
+                self.state.report(&anyhow!("the graphics device was lost, and has been restarted"))
+            }
+            Err(error) if self.losses == RECOVERY_TRIES => {
+                return Err(error.context(Error::DeviceLost));
+            }
+            Err(_) => {
+                self.surface.gpu().device.destroy();
+                std::thread::sleep(Duration::from_secs(1));
+            }
+        }
+        self.pacer.notice_pause();
+        Ok(())
+    }
+
+    fn reopen(&mut self) -> Result<()> {
+        self.surface.reopen()?;
+        let (gpu, format) = (self.surface.gpu().clone(), self.surface.format());
+        self.interface.set_device(&self.window, &gpu, format);
+        let text = "Restarting the graphics device";
+        splash(&self.window, &mut self.surface, &mut self.interface, text)?;
+        self.state.set_device(&gpu)?;
+        Ok(self.graphics.set_device(&gpu, format)?)
+    }
+}
+
+/// Shows one line on an empty window, before work that blocks.
+fn splash(
+    window: &Window,
+    surface: &mut WindowSurface,
+    interface: &mut Interface,
+    text: &str,
+) -> Result<()> {
+    interface.splash(window, text);
+    if let Some(frame) = surface.acquire()? {
+        interface.draw_alone(&frame.texture.create_view(&Default::default()));
+        surface.present(frame);
+    }
+    Ok(())
+}
