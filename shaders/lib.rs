@@ -94,6 +94,9 @@ pub const DECODE: File = file!("passes/decode.wgsl");
 /// The viewer's picture of distances, for aiming brushes. It follows [`DECODE`].
 pub const SIGHT: File = file!("viewer/picking.wgsl");
 
+/// Divides the parts of a frame for the viewer's GPU timer.
+pub const MARKER: File = file!("viewer/marker.wgsl");
+
 /// Moves, culls and snapshots meshes. It follows [`DECODE`].
 pub const DRAWS: File = file!("passes/draws.wgsl");
 

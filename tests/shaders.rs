@@ -34,6 +34,7 @@ fn variants() -> Vec<String> {
         orogen_render::wgsl(plain, Quality::LOW),
         orogen_render::wgsl(rich, Quality::HIGH),
         View::wgsl(0) + orogen_shaders::SIGHT.text,
+        orogen_shaders::MARKER.text.into(),
         View::wgsl(0) + include_str!("../examples/own_renderer/map.wgsl"),
         include_str!("../examples/host_pass/tower.wgsl").into(),
     ]);

@@ -20,10 +20,6 @@ impl FrameTimes {
         self.times.push_back(seconds);
     }
 
-    pub fn clear(&mut self) {
-        self.times.clear();
-    }
-
     /// Oldest first.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = f32> {
         self.times.iter().copied()

@@ -1,9 +1,14 @@
 //! Draws the state into a texture, at a quality that holds the frame rate. It needs no window.
 
+#[cfg(test)]
+mod tests;
 mod timer;
 
 use crate::{
-    frame_times::FrameTimes, layout::Page, picture::Picture, player::Player, quality::Governor,
+    frame_times::FrameTimes,
+    picture::Picture,
+    player::Player,
+    quality::{AdapterKind, Frame, Governor, GpuTime},
     state::State,
 };
 use orogen::{Error, Gpu, Observer, Result, Settings, poll_device, wgpu};
@@ -21,6 +26,8 @@ pub struct Graphics {
     format: wgpu::TextureFormat,
     renderer: Renderer,
     timer: Option<GpuTimer>,
+    /// What the timer has told since the last frame was observed.
+    gpu_time: Option<GpuTime>,
     governor: Governor,
     times: FrameTimes,
 }
@@ -28,16 +35,13 @@ pub struct Graphics {
 impl Graphics {
     /// It compiles shaders, which blocks.
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat, state: &State) -> Result<Self> {
-        let kind = match gpu.adapter.get_info().device_type {
-            wgpu::DeviceType::Cpu if !orogen::is_software(&gpu.device) => wgpu::DeviceType::Other,
-            kind => kind,
-        };
-        let governor = Governor::new(kind, state.quality());
+        let governor = Governor::new(AdapterKind::of(&gpu.device), state.quality());
         Ok(Self {
             gpu: gpu.clone(),
             format,
             renderer: Renderer::new(&gpu.device, &gpu.queue, format, governor.quality())?,
             timer: GpuTimer::new(gpu),
+            gpu_time: None,
             governor,
             times: FrameTimes::keeping(RECENT_FRAMES),
         })
@@ -62,8 +66,8 @@ impl Graphics {
         &self.times
     }
 
-    /// The name and the GPU's seconds of each part of a frame.
-    pub fn gpu_times(&self) -> impl Iterator<Item = (&'static str, f32)> {
+    /// The name of each part of a frame, and the GPU's seconds for it where the device has told.
+    pub fn gpu_times(&self) -> impl Iterator<Item = (&'static str, Option<f32>)> {
         self.timer.iter().flat_map(GpuTimer::parts)
     }
 
@@ -72,12 +76,16 @@ impl Graphics {
         self.governor.set_refresh_rate(rate);
     }
 
-    /// Takes note that the last frame took `seconds`, with no pause in them.
-    pub fn observe(&mut self, seconds: f32, state: &State) {
-        self.times.push(seconds);
-        let document = state.document();
-        if !document.is_loading() {
-            self.governor.observe(seconds, !document.terrain().is_settled());
+    /// Takes note that the last frame took `interval` seconds, with no pause in them, and that the
+    /// `host` worked for so many.
+    pub fn observe(&mut self, interval: f32, host: f32, state: &State) {
+        self.times.push(interval);
+        let (gpu, document) = (self.gpu_time.take(), state.document());
+        if document.is_loading() {
+            self.governor.skip();
+        } else {
+            let is_streaming = !document.terrain().is_settled();
+            self.governor.observe(Frame { interval, host, gpu, is_streaming });
         }
     }
 
@@ -117,14 +125,14 @@ impl Graphics {
         true
     }
 
-    /// Streams for `seconds`, and draws `scene` with what `overlay` records over it.
+    /// Streams for `seconds`, and draws `scene` under the one pass that `overlay` records.
     pub fn draw(
         &mut self,
         state: &mut State,
         scene: &Scene,
         seconds: f32,
         target: &wgpu::TextureView,
-        overlay: impl FnOnce(&mut wgpu::CommandEncoder),
+        overlay: impl FnOnce(&mut wgpu::CommandEncoder, Option<wgpu::RenderPassTimestampWrites>),
     ) -> Result<()> {
         self.governor.configure(state.quality());
         let quality = self.quality(state);
@@ -135,8 +143,8 @@ impl Graphics {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         let recorded = self.record(&mut encoder, state, scene, seconds, target);
         if recorded.is_ok() {
-            overlay(&mut encoder);
-            self.mark(&mut encoder);
+            let timestamps = self.timer.as_mut().and_then(|timer| timer.finish(&encoder));
+            overlay(&mut encoder, timestamps);
         }
         // The terrain counts on its commands being run, whatever came after them.
         self.gpu.queue.submit([encoder.finish()]);
@@ -156,7 +164,8 @@ impl Graphics {
         seconds: f32,
         target: &wgpu::TextureView,
     ) -> Result<()> {
-        if let Some(timer) = self.timer.as_mut().filter(|_| state.layout().shows(Page::Stats)) {
+        if let Some(timer) = &mut self.timer {
+            self.gpu_time = timer.poll();
             timer.start(encoder);
         }
         match state.stream(encoder, self.observer(state, scene), seconds) {

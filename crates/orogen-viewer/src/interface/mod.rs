@@ -59,8 +59,13 @@ impl Interface {
     }
 
     /// Draws what was last laid out, over the picture.
-    pub fn draw(&mut self, encoder: &mut wgpu::CommandEncoder, target: &wgpu::TextureView) {
-        self.overlay.draw(encoder, target, wgpu::LoadOp::Load);
+    pub fn draw(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        target: &wgpu::TextureView,
+        timestamps: Option<wgpu::RenderPassTimestampWrites>,
+    ) {
+        self.overlay.draw(encoder, target, wgpu::LoadOp::Load, timestamps);
     }
 
     /// Draws what was last laid out, on black.

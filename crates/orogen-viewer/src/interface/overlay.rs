@@ -85,6 +85,7 @@ impl Overlay {
         encoder: &mut wgpu::CommandEncoder,
         target: &wgpu::TextureView,
         load: wgpu::LoadOp<wgpu::Color>,
+        timestamp_writes: Option<wgpu::RenderPassTimestampWrites>,
     ) {
         let layout = egui_wgpu::ScreenDescriptor {
             size_in_pixels: [target.texture().width(), target.texture().height()],
@@ -100,6 +101,7 @@ impl Overlay {
                 resolve_target: None,
                 ops: wgpu::Operations { load, store: wgpu::StoreOp::Store },
             })],
+            timestamp_writes,
             ..Default::default()
         });
         self.renderer.render(&mut pass.forget_lifetime(), &self.shapes, &layout);
@@ -108,7 +110,7 @@ impl Overlay {
     /// Draws what was last run, on black.
     pub fn draw_alone(&mut self, target: &wgpu::TextureView) {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        self.draw(&mut encoder, target, wgpu::LoadOp::Clear(wgpu::Color::BLACK));
+        self.draw(&mut encoder, target, wgpu::LoadOp::Clear(wgpu::Color::BLACK), None);
         self.gpu.queue.submit([encoder.finish()]);
     }
 }

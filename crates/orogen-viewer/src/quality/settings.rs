@@ -1,5 +1,6 @@
 //! What the user has chosen of the quality.
 
+use super::levels::AdapterKind;
 use crate::options::Options;
 use orogen_render::Quality;
 
@@ -14,8 +15,8 @@ pub struct QualitySettings {
 }
 
 impl QualitySettings {
-    pub fn new(is_software: bool, options: &Options) -> Self {
-        let target = if is_software { 10.0 } else { 60.0 };
+    pub fn new(adapter: AdapterKind, options: &Options) -> Self {
+        let target = if adapter == AdapterKind::Software { 10.0 } else { 60.0 };
         Self { fixed: options.quality, target, view_distance: None }
     }
 }

@@ -23,9 +23,9 @@ use pacer::{POLL_INTERVAL, Pacer};
 use std::{
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
     sync::Arc,
-    time::Duration,
 };
 use surface::WindowSurface;
+use web_time::{Duration, Instant};
 use winit::{
     dpi::LogicalSize,
     event::WindowEvent,
@@ -76,8 +76,7 @@ impl Viewer {
         splash(&window, &mut surface, &mut interface, &format!("Preparing {name}"))?;
 
         let mut state = State::new(surface.gpu(), storage, opened, options)?;
-        let mut graphics = Graphics::new(surface.gpu(), surface.format(), &state)?;
-        graphics.set_refresh_rate(surface.refresh_rate());
+        let graphics = Graphics::new(surface.gpu(), surface.format(), &state)?;
         state.start(options)?;
         Ok(Self {
             input: Input::default(),
@@ -218,8 +217,9 @@ impl Viewer {
     /// Adds what the interface asks for to `actions`. Returns whether a picture was shown.
     fn try_frame(&mut self, actions: &mut Vec<Action>) -> Result<bool> {
         let (seconds, has_paused) = self.pacer.begin_frame();
+        self.graphics.set_refresh_rate(self.surface.refresh_rate());
         if !has_paused {
-            self.graphics.observe(seconds, &self.state);
+            self.graphics.observe(seconds, self.pacer.work_seconds(), &self.state);
             let is_loading = self.state.document().is_loading();
             self.benchmark.iter_mut().for_each(|times| times.push(seconds, is_loading));
         }
@@ -229,6 +229,7 @@ impl Viewer {
         }
         // Before the terrain records anything, so that a frame that is skipped owes it nothing.
         let Some(frame) = self.surface.acquire()? else { return Ok(false) };
+        let acquired = Instant::now();
         let size = [frame.texture.width(), frame.texture.height()];
         let usual = self.graphics.governor().target_seconds();
         let step = seconds.min(if has_paused { usual } else { LONGEST_STEP });
@@ -249,8 +250,12 @@ impl Viewer {
             self.pacer.notice_pause();
         }
         let target = frame.texture.create_view(&Default::default());
-        let overlay = |encoder: &mut _| self.interface.draw(encoder, &target);
-        match self.graphics.draw(&mut self.state, &scene, step, &target, overlay) {
+        let drawn =
+            self.graphics.draw(&mut self.state, &scene, step, &target, |encoder, timestamps| {
+                self.interface.draw(encoder, &target, timestamps)
+            });
+        self.pacer.notice_work(acquired.elapsed());
+        match drawn {
             Ok(()) => self.surface.present(frame),
             // Most likely there was no memory for the textures that this quality needs.
             Err(error @ Error::Gpu(_)) if self.lower_quality(actions) => {

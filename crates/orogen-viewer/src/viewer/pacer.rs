@@ -13,6 +13,7 @@ pub struct Pacer {
     /// When the last frame began and ended.
     begun: Instant,
     ended: Instant,
+    work: Duration,
     last_activity: Instant,
     /// Whether the time since `begun` was spent on more than one frame.
     has_paused: bool,
@@ -22,7 +23,14 @@ pub struct Pacer {
 impl Pacer {
     pub fn new() -> Self {
         let now = Instant::now();
-        Self { begun: now, ended: now, last_activity: now, has_paused: true, was_presented: true }
+        Self {
+            begun: now,
+            ended: now,
+            work: Duration::ZERO,
+            last_activity: now,
+            has_paused: true,
+            was_presented: true,
+        }
     }
 
     /// The seconds since the last frame began, and whether there was a pause in them.
@@ -30,6 +38,15 @@ impl Pacer {
         let now = Instant::now();
         let seconds = (now - std::mem::replace(&mut self.begun, now)).as_secs_f32();
         (seconds, std::mem::take(&mut self.has_paused))
+    }
+
+    /// The host's seconds for the last frame, without its waits for the display.
+    pub fn work_seconds(&self) -> f32 {
+        self.work.as_secs_f32()
+    }
+
+    pub fn notice_work(&mut self, work: Duration) {
+        self.work = work;
     }
 
     pub fn end_frame(&mut self, was_presented: bool) {

@@ -7,7 +7,11 @@ use std::sync::{
     Arc, Mutex,
     atomic::{AtomicBool, Ordering},
 };
+use web_time::{Duration, Instant};
 use winit::{event_loop::OwnedDisplayHandle, window::Window};
+
+/// Some platforms are slow to tell it, so it is not asked for in every frame.
+const REFRESH_RATE_LIFETIME: Duration = Duration::from_millis(500);
 
 pub struct WindowSurface {
     gpu: Gpu,
@@ -17,6 +21,8 @@ pub struct WindowSurface {
     surface: Option<wgpu::Surface<'static>>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
+    /// With when it was read.
+    refresh_rate: Option<(Option<f32>, Instant)>,
     health: Arc<Health>,
 }
 
@@ -66,16 +72,28 @@ impl WindowSurface {
             }
         }));
         let (window, surface) = (window.clone(), Some(surface));
-        Ok(Self { gpu, instance, window, surface, config, is_configured: false, health })
+        Ok(Self {
+            gpu,
+            instance,
+            window,
+            surface,
+            config,
+            is_configured: false,
+            refresh_rate: None,
+            health,
+        })
     }
 
     pub fn gpu(&self) -> &Gpu {
         &self.gpu
     }
 
-    /// The frames a second of the display that the window is on, where that is known.
-    pub fn refresh_rate(&self) -> Option<f32> {
-        Some(self.window.current_monitor()?.refresh_rate_millihertz()? as f32 / 1e3)
+    /// The frames a second of the display that the window is on, where that is known. Wayland tells
+    /// only once a frame has been shown, and the window may move to another display.
+    pub fn refresh_rate(&mut self) -> Option<f32> {
+        self.refresh_rate.take_if(|(_, read)| read.elapsed() > REFRESH_RATE_LIFETIME);
+        let read = || Some(self.window.current_monitor()?.refresh_rate_millihertz()? as f32 / 1e3);
+        self.refresh_rate.get_or_insert_with(|| (read(), Instant::now())).0
     }
 
     pub fn format(&self) -> wgpu::TextureFormat {

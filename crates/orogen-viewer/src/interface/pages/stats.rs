@@ -18,9 +18,7 @@ pub fn show(ui: &mut Ui, model: &Model) {
     graph(ui, model);
     let [median, worst] = [0.5, 1.0].map(|share| 1e3 * model.graphics.times().quantile(share));
     figure(ui, "Median, worst", format!("{median:.1} ms, {worst:.1} ms"));
-    for (part, seconds) in model.graphics.gpu_times() {
-        figure(ui, part, format!("{:.2} ms", 1e3 * seconds));
-    }
+    frame_parts(ui, model);
     figure(ui, "Triangles before culling", thousands(stats.triangles));
 
     section(ui, "Chunks");
@@ -72,6 +70,19 @@ fn graph(ui: &mut Ui, model: &Model) {
         );
     }
     painter.hline(rect.x_range(), height(target), Stroke::new(1.0, FAINT));
+}
+
+fn frame_parts(ui: &mut Ui, model: &Model) {
+    if model.graphics.gpu_times().all(|(_, seconds)| seconds.is_none()) {
+        return note(ui, "This adapter has not timed any frames.");
+    }
+    for (part, seconds) in model.graphics.gpu_times() {
+        figure(
+            ui,
+            part,
+            seconds.map_or("not timed".into(), |seconds| format!("{:.2} ms", 1e3 * seconds)),
+        );
+    }
 }
 
 fn passes(ui: &mut Ui, work: &Work) {

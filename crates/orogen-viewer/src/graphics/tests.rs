@@ -1,0 +1,73 @@
+use super::*;
+use crate::{
+    action::Action,
+    options::Options,
+    quality::QualitySettings,
+    test_host::{Memory, plain},
+};
+use orogen_render::Quality;
+
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+const SIZE: [u32; 2] = [32, 24];
+
+struct Session {
+    state: State,
+    graphics: Graphics,
+    target: wgpu::TextureView,
+}
+
+impl Session {
+    fn new(features: wgpu::Features, options: Options) -> Self {
+        let gpu = Gpu::with_features(features).unwrap();
+        let options = Options { quality: Some(Quality::LOW), ..options };
+        let state = Memory::default().start(&gpu, plain(), options);
+        let usage = wgpu::TextureUsages::empty();
+        let target = crate::picture::target(&gpu.device, "frame", FORMAT, SIZE, usage);
+        let graphics = Graphics::new(&gpu, FORMAT, &state).unwrap();
+        let mut session = Self { state, graphics, target };
+        session.choose(Quality::LOW);
+        session
+    }
+
+    fn choose(&mut self, quality: Quality) {
+        let (fixed, view_distance) = (Some(quality), Some(100.0));
+        let settings = QualitySettings { fixed, view_distance, ..self.state.quality() };
+        self.state.perform([Action::SetQuality(settings)]);
+    }
+
+    fn frame(&mut self) {
+        let (scene, view) = (self.state.scene(SIZE), &self.target);
+        let drawn =
+            self.graphics.draw(&mut self.state, &scene, 1.0, view, |encoder, timestamps| {
+                let ops =
+                    wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
+                let color = wgpu::RenderPassColorAttachment {
+                    view,
+                    depth_slice: None,
+                    resolve_target: None,
+                    ops,
+                };
+                encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                    color_attachments: &[Some(color)],
+                    timestamp_writes: timestamps,
+                    ..Default::default()
+                });
+            });
+        drawn.unwrap();
+        self.graphics.gpu.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+    }
+}
+
+#[test]
+fn frames_are_timed_only_where_the_device_can() {
+    let mut timed = Session::new(wgpu::Features::TIMESTAMP_QUERY, Options::default());
+    (0..3).for_each(|_| timed.frame());
+    let time = timed.graphics.gpu_time.unwrap();
+    let parts: Vec<f32> = timed.graphics.gpu_times().map(|(_, seconds)| seconds.unwrap()).collect();
+    assert!(0.0 < time.drawing && time.drawing < time.total, "{time:?}");
+    assert!((parts.iter().sum::<f32>() / time.total - 1.0).abs() < 1e-3, "{parts:?} {time:?}");
+
+    let mut untimed = Session::new(wgpu::Features::empty(), Options::default());
+    (0..3).for_each(|_| untimed.frame());
+    assert_eq!((untimed.graphics.gpu_time, untimed.graphics.gpu_times().count()), (None, 0));
+}
