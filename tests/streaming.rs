@@ -128,6 +128,24 @@ fn the_budget_is_kept_by_giving_up_detail_which_returns() {
 }
 
 #[test]
+fn a_raised_budget_brings_detail_back_and_keeps_what_is_built() {
+    let observers = [glance(dvec3(3.0, 12.0, 5.0), 1000.0)];
+    let mut roomy = terrain(&small_hills(), Settings::default());
+    roomy.settle(&observers).unwrap();
+    let mut raised = terrain(&small_hills(), Settings::default().with_memory_budget(600 << 10));
+    raised.settle(&observers).unwrap();
+    let coarse = raised.stats();
+    assert!(coarse.short_of_memory);
+
+    [1 << 20, 0, 64 << 20].into_iter().for_each(|bytes| raised.raise_memory_budget(bytes));
+    assert_eq!(raised.stats().triangles, coarse.triangles);
+    raised.settle(&observers).unwrap();
+    assert!(!raised.stats().short_of_memory);
+    let triangles = |terrain| closed_view(terrain, &observers[0]).triangles.len();
+    assert_eq!(triangles(&raised), triangles(&roomy));
+}
+
+#[test]
 fn a_budget_far_too_small_gives_a_coarse_view_or_a_typed_error() {
     let observer = glance(dvec3(3.0, 12.0, 5.0), 1000.0);
     let mut coarse = terrain(&small_hills(), Settings::default().with_memory_budget(600 << 10));

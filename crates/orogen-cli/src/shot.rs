@@ -1,7 +1,7 @@
 //! `orogen shot`.
 
 use crate::{
-    args::{CameraArgs, ConditionsArgs, Loaded, WorldArgs, camera::flags_for, parse},
+    args::{CameraArgs, ConditionsArgs, Loaded, MemoryArgs, WorldArgs, camera::flags_for, parse},
     output::{self, Output},
     picture,
 };
@@ -29,6 +29,8 @@ pub struct Args {
     /// What the picture may cost
     #[arg(long, value_parser = parse::one_of(Quality::PRESETS.to_vec()), ignore_case = true, default_value = "high")]
     quality: Quality,
+    #[command(flatten)]
+    memory: MemoryArgs,
     /// Show the engine's workings
     #[arg(long, value_name = "VIEW", value_parser = parse::debug_view(), ignore_case = true, default_value = "off")]
     debug: DebugView,
@@ -43,11 +45,20 @@ pub fn run(args: Args) -> Result<()> {
     let scene = Scene::new(camera, args.size)
         .with_conditions(args.conditions.apply(Conditions::default()))
         .with_debug(args.debug);
-    let mut terrain = Terrain::new(&gpu.device, &gpu.queue, &loaded.world, Settings::default())?;
+    let budget = args.memory.bytes().unwrap_or(args.quality.memory_budget());
+    let settings = Settings::default().with_memory_budget(budget);
+    let mut terrain = Terrain::new(&gpu.device, &gpu.queue, &loaded.world, settings)?;
     if loaded.history.done() > 0 {
         terrain.set_history(loaded.history)?;
     }
     picture::write(output, photograph(&gpu, &mut terrain, &scene, args.quality)?, is_png)?;
+    if terrain.stats().short_of_memory {
+        let (budget, cause) = match gpu.device.limits().max_storage_buffer_binding_size {
+            most if most <= budget => (most, "all that this device allows"),
+            _ => (budget, "which --memory raises"),
+        };
+        eprintln!("note: far detail was given up to fit {} MiB, {cause}", budget >> 20);
+    }
     let flags = flags_for(camera::place_of(&camera));
     output::print(format_args!("{}: {flags}", args.output.display()))
 }

@@ -462,3 +462,20 @@ fn a_shot_of_a_save_is_from_its_place_unless_another_is_given() {
     assert!(folder.run(&format!("{shot} biome")).contains("--at 70.0,40.0,-9.0 --look 30.0,-60.0"));
     assert!(folder.run(&format!("{shot} biomes --at 1,50,2")).contains("--at 1.0,50.0,2.0"));
 }
+
+#[test]
+fn a_shot_says_when_its_memory_budget_costs_detail() {
+    let folder = Folder::with(&[]);
+    let shot = "shot hills --chunk 16 --at 0,40,0 --size 32x18 --quality low -o a.png";
+    let said = |flag: &str| {
+        let output = folder.command(&format!("{shot} {flag}")).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert!(said("--memory 2").contains("given up to fit 2 MiB, which --memory raises"));
+    assert!(!said("").contains("given up"));
+    for bad in ["0", "-1", "1.5", "4097"] {
+        folder.refuses(&format!("{shot} --memory {bad}"), 2, "--memory");
+        folder.refuses(&format!("view --memory {bad}"), 2, "--memory");
+    }
+}

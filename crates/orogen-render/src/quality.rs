@@ -169,6 +169,13 @@ impl Quality {
             .with_view_distance(self.view_distance)
     }
 
+    /// The [`memory_budget`](orogen::Settings::memory_budget) that leaves this quality its far
+    /// detail, in bytes: 128 MiB up to `MEDIUM`, 256 for `HIGH`, 512 for `ULTRA`, and at most 2 GiB.
+    pub fn memory_budget(&self) -> u64 {
+        let mebibytes = 256.0 * (Self::HIGH.voxel_pixels / self.voxel_pixels).powi(2);
+        (mebibytes as u64).clamp(128, 2048).next_power_of_two() << 20
+    }
+
     /// Whether a [`Renderer`](crate::Renderer) can change between the two with nothing to compile.
     pub fn shares_shaders_with(&self, other: &Self) -> bool {
         self.is_built_like(other) && self.antialias == other.antialias

@@ -16,6 +16,8 @@ pub struct Options {
     pub conditions: Conditions,
     /// `None` is automatic: it holds a frame rate.
     pub quality: Option<Quality>,
+    /// The most GPU memory for meshes, in bytes. With `None` it grows with the quality.
+    pub memory_budget: Option<u64>,
     /// The debug view.
     pub debug: DebugView,
     /// Whether to start on foot.

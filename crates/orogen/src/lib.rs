@@ -28,6 +28,7 @@
 //! `heightmaps` (PNG, TIFF and EXR), `parry` (collision queries) and `saves` are on by default.
 #![deny(missing_docs)]
 
+mod allocator;
 mod chunk;
 mod collision;
 mod contour;

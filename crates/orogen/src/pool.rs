@@ -1,11 +1,11 @@
 //! The one buffer that holds every mesh, and the slots that name them.
 
+use crate::allocator::{Allocation, Allocator};
 use crate::{
     Result,
     contour::Outcome,
     gpu::{Resources, buffer},
 };
-use offset_allocator::{Allocation, Allocator};
 use std::{
     ops::Range,
     sync::{Arc, Mutex, PoisonError},
@@ -106,16 +106,13 @@ pub(crate) struct Pool {
 impl Pool {
     /// A pool of at most `budget` bytes, or as much as the device can bind.
     pub fn new(device: &wgpu::Device, budget: u64) -> Self {
-        let limits = device.limits();
-        let bytes = budget.min(limits.max_storage_buffer_binding_size).min(limits.max_buffer_size);
-        // Shaders address the pool in words, and draws in signed vertices.
-        let limit = (bytes / UNIT_BYTES).clamp(1, 1 << 27) as u32;
+        let limit = Self::limit_for(device, budget);
         let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST;
         Self {
             device: device.clone(),
             buffer: Self::create(device, limit.min(FIRST_UNITS)),
             ranges: buffer(device, "ranges", 4 + u64::from(MAX_SLOTS) * 16, usage),
-            allocator: Allocator::with_max_allocs(limit, 4 * MAX_SLOTS),
+            allocator: Allocator::new(limit, 4 * MAX_SLOTS),
             limit,
             used: 0,
             meshes: Vec::new(),
@@ -123,6 +120,18 @@ impl Pool {
             returned_areas: Returns::default(),
             returned_slots: Returns::default(),
         }
+    }
+
+    fn limit_for(device: &wgpu::Device, budget: u64) -> u32 {
+        let limits = device.limits();
+        let bytes = budget.min(limits.max_storage_buffer_binding_size).min(limits.max_buffer_size);
+        // Shaders address the pool in words, and draws in signed vertices.
+        (bytes / UNIT_BYTES).clamp(1, 1 << 27) as u32
+    }
+
+    pub fn raise_budget(&mut self, budget: u64) {
+        self.limit = self.limit.max(Self::limit_for(&self.device, budget));
+        self.allocator.grow_to(self.limit);
     }
 
     fn create(device: &wgpu::Device, units: u32) -> wgpu::Buffer {
@@ -209,7 +218,7 @@ impl Pool {
 
     pub fn largest_landing(&mut self) -> u32 {
         self.reclaim();
-        self.allocator.storage_report().largest_free_region.min(MAX_LANDING)
+        self.allocator.largest_free().min(MAX_LANDING)
     }
 
     /// Room for a batch: `wanted` units, or the most that there is if that is at least `least`.

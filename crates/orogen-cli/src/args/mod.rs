@@ -2,9 +2,11 @@
 
 pub mod camera;
 mod conditions;
+mod memory;
 pub mod parse;
 mod world;
 
 pub use camera::CameraArgs;
 pub use conditions::ConditionsArgs;
+pub use memory::MemoryArgs;
 pub use world::{Loaded, WorldArgs};

@@ -3,7 +3,7 @@
 mod disk;
 mod watch;
 
-use crate::args::{CameraArgs, ConditionsArgs, WorldArgs, parse};
+use crate::args::{CameraArgs, ConditionsArgs, MemoryArgs, WorldArgs, parse};
 use anyhow::{Context, Result, anyhow};
 use disk::Disk;
 use orogen::Observer;
@@ -27,6 +27,8 @@ pub struct Args {
     #[arg(long, value_parser = parse::one_of(Options::qualities()), ignore_case = true, default_value = "auto")]
     // Spelt out, so that clap takes `None` for a value and not for a missing flag.
     quality: std::option::Option<Quality>,
+    #[command(flatten)]
+    memory: MemoryArgs,
     /// Show the engine's workings
     #[arg(long, value_name = "VIEW", value_parser = parse::debug_view(), ignore_case = true, default_value = "off")]
     debug: DebugView,
@@ -48,6 +50,7 @@ impl Args {
         options.camera = self.camera.overrides();
         options.conditions = self.conditions.apply(options.conditions);
         options.quality = self.quality;
+        options.memory_budget = self.memory.bytes();
         options.debug = self.debug;
         options.walk = self.walk;
         options.keep_chunk_size = self.world.chunk.is_some();

@@ -11,12 +11,15 @@ pub struct LoadedWorld {
     /// From a fresh start or a long journey until all has arrived.
     is_loading: bool,
     is_bare: bool,
+    /// Whether the user has set the memory budget.
+    is_budget_fixed: bool,
 }
 
 /// Makes terrains for one device, on any thread.
 #[derive(Clone)]
 pub struct TerrainFactory {
     gpu: Gpu,
+    settings: Settings,
     /// Each LOD has a least number of chunks, so half their size is a quarter of the triangles. A
     /// software adapter has no use for more.
     shrinks_chunks: bool,
@@ -26,7 +29,7 @@ impl TerrainFactory {
     /// It compiles the world's shaders, which blocks.
     pub fn terrain(&self, world: &World, history: History) -> Result<Terrain> {
         let Gpu { device, queue, .. } = &self.gpu;
-        let mut terrain = Terrain::new(device, queue, &self.meshed(world)?, Settings::default())?;
+        let mut terrain = Terrain::new(device, queue, &self.meshed(world)?, self.settings.clone())?;
         if history.steps().len() > 0 {
             terrain.set_history(history)?;
         }
@@ -44,9 +47,12 @@ impl TerrainFactory {
 impl LoadedWorld {
     pub fn new(gpu: &Gpu, world: World, history: History, options: &Options) -> Result<Self> {
         let shrinks_chunks = !options.keep_chunk_size && orogen::is_software(&gpu.device);
-        let factory = TerrainFactory { gpu: gpu.clone(), shrinks_chunks };
+        let mut settings = Settings::default();
+        settings.memory_budget = options.memory_budget.unwrap_or(settings.memory_budget);
+        let factory = TerrainFactory { gpu: gpu.clone(), settings, shrinks_chunks };
         let terrain = factory.terrain(&world, history)?;
-        Ok(Self { world, terrain, factory, is_loading: true, is_bare: true })
+        let is_budget_fixed = options.memory_budget.is_some();
+        Ok(Self { world, terrain, factory, is_loading: true, is_bare: true, is_budget_fixed })
     }
 
     pub fn world(&self) -> &World {
@@ -114,6 +120,14 @@ impl LoadedWorld {
 
     pub fn end_loading(&mut self) {
         self.is_loading = false;
+    }
+
+    /// `memory` counts only where the user has set no budget.
+    pub fn set_budgets(&mut self, chunks_per_frame: u32, memory: u64) {
+        self.terrain.set_chunks_per_frame(chunks_per_frame);
+        if !self.is_budget_fixed {
+            self.terrain.raise_memory_budget(memory);
+        }
     }
 
     pub fn update(

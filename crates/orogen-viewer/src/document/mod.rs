@@ -122,8 +122,8 @@ impl Document {
         Ok(has_changed)
     }
 
-    pub fn set_budgets(&mut self, chunks_per_frame: u32) {
-        self.loaded.terrain_mut().set_chunks_per_frame(chunks_per_frame);
+    pub fn set_budgets(&mut self, chunks_per_frame: u32, memory: u64) {
+        self.loaded.set_budgets(chunks_per_frame, memory);
     }
 
     pub fn update(

@@ -110,7 +110,8 @@ impl Graphics {
         let Gpu { device, queue, .. } = &self.gpu;
         let moment = Duration::from_millis(if orogen::is_software(device) { 400 } else { 80 });
         let (start, observer) = (Instant::now(), self.observer(state, scene));
-        state.set_budgets(Settings::default().chunks_per_frame);
+        state
+            .set_budgets(Settings::default().chunks_per_frame, self.quality(state).memory_budget());
         for updates in 1.. {
             let mut encoder = device.create_command_encoder(&Default::default());
             let updated = state.stream(&mut encoder, observer, f32::INFINITY);
@@ -139,7 +140,8 @@ impl Graphics {
         if quality != self.renderer.quality() {
             self.renderer.set_quality(quality)?;
         }
-        state.set_budgets(self.governor.chunks_per_frame(state.document().is_loading()));
+        let chunks = self.governor.chunks_per_frame(state.document().is_loading());
+        state.set_budgets(chunks, quality.memory_budget());
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         let recorded = self.record(&mut encoder, state, scene, seconds, target);
         if recorded.is_ok() {

@@ -71,3 +71,17 @@ fn frames_are_timed_only_where_the_device_can() {
     (0..3).for_each(|_| untimed.frame());
     assert_eq!((untimed.graphics.gpu_time, untimed.graphics.gpu_times().count()), (None, 0));
 }
+
+#[test]
+fn the_memory_budget_grows_with_the_quality_unless_it_is_set() {
+    for (memory_budget, mebibytes) in [(None, [128, 128, 256, 512]), (Some(40 << 20), [40; 4])] {
+        let options = Options { memory_budget, ..Options::default() };
+        let mut session = Session::new(wgpu::Features::empty(), options);
+        for ((_, preset), mebibytes) in Quality::PRESETS.iter().zip(mebibytes) {
+            session.choose(Quality::LOW.with_voxel_pixels(preset.voxel_pixels));
+            session.frame();
+            let budget = session.state.document().terrain().settings().memory_budget;
+            assert_eq!(budget, mebibytes << 20);
+        }
+    }
+}

@@ -305,8 +305,8 @@ impl State {
         }
     }
 
-    pub fn set_budgets(&mut self, chunks_per_frame: u32) {
-        self.document.set_budgets(chunks_per_frame);
+    pub fn set_budgets(&mut self, chunks_per_frame: u32, memory: u64) {
+        self.document.set_budgets(chunks_per_frame, memory);
     }
 
     /// Records the terrain's work for `observer`.

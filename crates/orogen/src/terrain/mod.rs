@@ -158,6 +158,16 @@ impl Terrain {
         self.settings.chunks_per_frame = chunks.max(1);
     }
 
+    /// Raises [`Settings::memory_budget`] with nothing built again, as for a higher quality. Detail
+    /// that was given up comes back. A lower figure changes nothing: the pool never shrinks.
+    pub fn raise_memory_budget(&mut self, bytes: u64) {
+        if bytes > self.settings.memory_budget {
+            self.settings.memory_budget = bytes;
+            self.workshop.pool.raise_budget(bytes);
+            self.budget.forget();
+        }
+    }
+
     /// The settings.
     pub fn settings(&self) -> &Settings {
         &self.settings

@@ -40,6 +40,9 @@ pub fn show(ui: &mut Ui, model: &Model) {
         "Meshes",
         format!("{} of {}", megabytes(stats.mesh_bytes), megabytes(stats.pool_bytes)),
     );
+    let bindable = model.graphics.gpu().device.limits().max_storage_buffer_binding_size;
+    let budget = model.document().terrain().settings().memory_budget.min(bindable);
+    figure(ui, "Budget for meshes", format!("{} MiB", budget >> 20));
     figure(ui, "For building", megabytes(stats.scratch_bytes));
     if stats.short_of_memory {
         ui.colored_label(ERROR, "Far detail is given up for lack of memory");
