@@ -90,6 +90,10 @@ fn export_caps_shifts_and_warns() {
         said(far).contains("pass --origin 50000008,10,8")
             && !said(&format!("{far} --origin 5e7,0,0")).contains("warning")
     );
+    let long = said(
+        "export plains -o long.obj --min -2e5,0,0 --max 2e5,1,1 --tile 1 --voxel 0.5 --shard 400001/400001",
+    );
+    assert!(long.contains("too large for one origin") && !long.contains("pass --origin"), "{long}");
     assert!(said("export plains -o sky.glb --min 0,100,0 --max 9,109,9").contains("empty"));
 }
 
@@ -478,4 +482,32 @@ fn a_shot_says_when_its_memory_budget_costs_detail() {
         folder.refuses(&format!("{shot} --memory {bad}"), 2, "--memory");
         folder.refuses(&format!("view --memory {bad}"), 2, "--memory");
     }
+}
+
+#[test]
+fn nothing_that_is_written_names_its_authors_folders() {
+    let folder = Folder::with(&[]);
+    let home = folder.path("ada-lovelace");
+    std::fs::create_dir(&home).unwrap();
+    let wgsl = "fn density(p: Point) -> f32 { return heightmap(p).x - metres(p).y; }";
+    std::fs::write(home.join("a.wgsl"), wgsl).unwrap();
+    std::fs::write(home.join("N46E007.hgt"), [0, 3].repeat(16)).unwrap();
+    std::fs::write(home.join("a.vox"), include_bytes!("../../../assets/structures/hut.vox"))
+        .unwrap();
+    let recipe =
+        "shader = '~/a.wgsl'\nheightmap.file = '~/N46E007.hgt'\nstructures.a.file = '~/a.vox'";
+    std::fs::write(home.join("a.toml"), recipe.replace('~', home.to_str().unwrap())).unwrap();
+
+    folder.run("new ada-lovelace/a.toml -o a.orogen");
+    folder.run("new ada-lovelace/N46E007.hgt -o b.orogen");
+    folder.run("new ada-lovelace/a.toml -o c.toml");
+    folder.run("export ada-lovelace/a.toml -o d.glb --min 0,0,0 --max 8,8,8 --tile 8 --chunk 16");
+    for name in folder.names().iter().filter(|name| *name != "ada-lovelace") {
+        assert!(!String::from_utf8_lossy(&folder.read(name)).contains("lovelace"), "{name}");
+    }
+    let saved = Save::read(folder.path("a.orogen")).unwrap().world;
+    assert_eq!(
+        saved.heightmap_extent(),
+        World::load(home.join("a.toml")).unwrap().heightmap_extent()
+    );
 }

@@ -1,5 +1,6 @@
 //! The mesh formats. All are in metres, with y up.
 
+use super::{glb, vectors::write_vectors};
 use crate::output::extension_among;
 use anyhow::Result;
 use glam::Vec3;
@@ -22,7 +23,7 @@ impl Format {
 
     pub fn write(self, mesh: &Mesh, style: Style, file: &mut impl Write) -> Result<()> {
         match self {
-            Self::Glb => super::glb::write(mesh, file),
+            Self::Glb => glb::write(mesh, file),
             Self::Obj => write_obj(mesh, file),
             Self::Ply => write_ply(mesh, file),
             Self::Stl => write_stl(mesh, style, file),
@@ -103,10 +104,4 @@ fn distinct_positions(mesh: &Mesh) -> Vec<Vec3> {
         position
     };
     mesh.positions.iter().map(place).collect()
-}
-
-pub fn write_vectors(vectors: &[[f32; 3]], file: &mut impl Write) -> std::io::Result<()> {
-    vectors
-        .iter()
-        .try_for_each(|vector| file.write_all(vector.map(f32::to_le_bytes).as_flattened()))
 }

@@ -1,6 +1,6 @@
 //! Binary glTF: one mesh with normals and colours.
 
-use super::formats::write_vectors;
+use super::vectors::write_vectors;
 use anyhow::{Context, Result};
 use glam::Vec3;
 use orogen::Mesh;

@@ -4,6 +4,7 @@ mod formats;
 mod glb;
 mod manifest;
 mod tiles;
+mod vectors;
 
 use crate::{
     args::{WorldArgs, parse::position},
@@ -80,13 +81,21 @@ pub fn run(args: Args) -> Result<()> {
 fn warn_of_lost_detail(export: &Export, world: &World) {
     let finest = export.seen_by.map_or([export.min, export.max], |observer| [observer.position; 2]);
     let farthest =
-        finest.map(|at| (at - export.origin).abs().max_element()).into_iter().fold(0.0, f64::max);
-    let step = farthest * f64::from(f32::EPSILON);
-    if step > world.voxel() / 64.0 {
-        let DVec3 { x, y, z } = finest[0].midpoint(finest[1]).round();
+        |origin: DVec3| (finest[0] - origin).abs().max((finest[1] - origin).abs()).max_element();
+    let step = |origin: DVec3| farthest(origin) * f64::from(f32::EPSILON);
+    let loses_detail = |origin: DVec3| step(origin) > world.voxel() / 64.0;
+    if loses_detail(export.origin) {
+        let middle @ DVec3 { x, y, z } = finest[0].midpoint(finest[1]).round();
+        let advice = match loses_detail(middle) {
+            true => "the box is too large for one origin, so export it in parts, each with its own"
+                .into(),
+            false => format!("pass --origin {x},{y},{z}"),
+        };
         eprintln!(
-            "warning: {farthest:.0} m from the origin, the file's 32-bit positions are up to {step:.3} m apart \
-             and lose detail; pass --origin {x},{y},{z}"
+            "warning: {:.0} m from the origin, the file's 32-bit positions are up to {:.3} m apart \
+             and lose detail; {advice}",
+            farthest(export.origin),
+            step(export.origin),
         );
     }
 }

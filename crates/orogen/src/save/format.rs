@@ -85,7 +85,7 @@ impl Database {
             "BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION}; {SCHEMA}"
         ))?;
         self.put("noise", NOISE_VERSION.to_string().as_bytes())?;
-        self.put("recipe", world.recipe().as_bytes())?;
+        self.put("recipe", world.stored_recipe().as_bytes())?;
         self.put("wgsl", world.wgsl().as_bytes())?;
         let mut imports = Vec::new();
         for (key, bytes) in world.imports() {

@@ -101,6 +101,11 @@ impl Document {
         Ok(())
     }
 
+    /// Sets a key whose table is known to be there.
+    pub fn replace(&mut self, dotted: &str, value: impl Into<Value>) {
+        self.set(dotted, value.into()).expect("the key's table is in the recipe");
+    }
+
     /// A mistake at `key`, placed in the last file that gives it (or as much of it as any does).
     pub fn error(&self, key: &[String], message: String) -> Error {
         if self

@@ -13,7 +13,7 @@ use super::{
 use crate::{
     Error, Result,
     import::HEIGHTMAP_EXTENSIONS,
-    text::{Text, extension},
+    text::{Text, extension, file_name},
 };
 use std::{path::Path, sync::Arc};
 
@@ -102,7 +102,7 @@ impl World {
         )
     }
 
-    /// A world from what [`World::recipe`], [`World::wgsl`] and [`World::imports`] once gave.
+    /// A world from what [`World::stored_recipe`], [`World::wgsl`] and [`World::imports`] once gave.
     #[cfg(feature = "saves")]
     pub(crate) fn from_stored(
         recipe: Text,
@@ -117,6 +117,20 @@ impl World {
             imports.files.insert(key, Arc::new(file));
         }
         Self::assemble(document, Some(Shader::given(wgsl)), imports, None)
+    }
+
+    /// The recipe as a save holds it. Files go by their names alone: their folders are the author's
+    /// own business, and a save never looks in them.
+    #[cfg(feature = "saves")]
+    pub(crate) fn stored_recipe(&self) -> String {
+        let mut document = self.0.document.clone();
+        if let Ok(path) = Entry::root(&self.0.document).get("shader").text() {
+            document.replace("shader", file_name(path));
+        }
+        for (key, file) in &self.0.imports.files {
+            document.replace(key, file_name(&file.name));
+        }
+        document.text()
     }
 
     /// The contents of each file that the recipe names, under the dotted key that names it.
@@ -160,9 +174,7 @@ impl World {
         let mut document = self.0.document.clone();
         let mut files = Vec::new();
         let mut add = |key: &str, name: String, bytes: &[u8]| {
-            document
-                .set(key, name.as_str().into())
-                .expect("the key is in the recipe or at its root");
+            document.replace(key, name.as_str());
             files.push((name, bytes.to_vec()));
         };
         let named = Shader::built_in(&Entry::root(&self.0.document).get("shader"));
@@ -172,7 +184,7 @@ impl World {
         for (key, file) in &self.0.imports.files {
             if !orogen_assets::STRUCTURES.contains(&(&file.name, &file.bytes)) {
                 // An SRTM tile's name holds its latitude, so the old name stays at the end.
-                let old = file.name.rsplit(['/', '\\']).next().unwrap_or_default();
+                let old = file_name(&file.name);
                 let name = match key.strip_prefix("structures.") {
                     Some(rest) => format!("{stem}-{}.vox", rest.trim_end_matches(".file")),
                     None if old.starts_with(&format!("{stem}-")) => old.to_owned(),
