@@ -104,12 +104,12 @@ pub const DRAWS: File = file!("passes/draws.wgsl");
 pub const PLANT: File = file!("passes/plant.wgsl");
 
 /// Places plants on the meshes that are shown. It follows [`DECODE`] and [`PLANT`].
-pub const SOW: File = file!("passes/sow.wgsl");
+pub const SCATTER: File = file!("passes/scatter.wgsl");
 
 /// All of the renderer. It follows [`DECODE`] and [`PLANT`].
 pub const RENDER: &[File] = files![
     "render/frame.wgsl",
-    "render/film.wgsl",
+    "render/tonemap.wgsl",
     "render/patterns.wgsl",
     "render/foliage.wgsl",
     "render/atmosphere.wgsl",
@@ -123,6 +123,6 @@ pub const RENDER: &[File] = files![
     "render/detail.wgsl",
     "render/ground.wgsl",
     "render/plants.wgsl",
-    "render/drops.wgsl",
+    "render/precipitation.wgsl",
     "render/debug.wgsl",
 ];

@@ -8,6 +8,7 @@ mod determinism;
 mod earth;
 mod edits;
 mod embedding;
+mod fxc;
 mod heightmaps;
 mod levels;
 mod noise;

@@ -69,7 +69,7 @@ fn hills() -> World {
     World::from_sources(&format!("chunk = 16\nsharp = false\n{BIOMES}"), HILLS).unwrap()
 }
 
-fn sown(plants: &mut Plants, terrain: &Terrain, eye: DVec3, distance: f32) -> Vec<Plant> {
+fn scattered(plants: &mut Plants, terrain: &Terrain, eye: DVec3, distance: f32) -> Vec<Plant> {
     let mut encoder = gpu().device.create_command_encoder(&Default::default());
     plants.prepare(&mut encoder, terrain, eye, distance).unwrap();
     gpu().queue.submit([encoder.finish()]);
@@ -129,7 +129,7 @@ fn each_kind_of_ground_bears_what_the_rules_allow() {
     let eye = dvec3(STRIP / 2.0, 6.0, 0.0);
     let (terrain, mut plants) =
         settled(&world, glance(eye, 400.0).with_voxel_pixels(16.0).with_screen(540, 1.0));
-    let all = sown(&mut plants, &terrain, eye, 2000.0);
+    let all = scattered(&mut plants, &terrain, eye, 2000.0);
     assert!(all.len() < plants.capacity() as usize);
 
     // The middle of a strip, clear of the vertices that it shares with its neighbours.
@@ -176,21 +176,21 @@ fn trees_are_the_same_from_anywhere_in_any_order_and_differ_by_seed() {
         let (near_eye, far_eye) =
             (centre + dvec3(3.0, 8.0, 1.0), centre + dvec3(-70.0, 40.0, 55.0));
         let (mut terrain, mut plants) = settled(&hills(), glance(near_eye, 200.0));
-        let first = sown(&mut plants, &terrain, near_eye, 200.0);
+        let first = scattered(&mut plants, &terrain, near_eye, 200.0);
         terrain.settle(&[glance(far_eye, 200.0)]).unwrap();
-        let coarse = trees_near(&sown(&mut plants, &terrain, far_eye, 200.0), centre, 60.0);
+        let coarse = trees_near(&scattered(&mut plants, &terrain, far_eye, 200.0), centre, 60.0);
         let fine = trees_near(&first, centre, 60.0);
         assert_near(fine.len() as f64, 0.04 * std::f64::consts::PI * 3600.0, 0.15);
         assert!(fine.keys().eq(coarse.keys()));
         assert!(fine.values().zip(coarse.values()).all(|(a, b)| a.xz().distance(b.xz()) < 1e-3));
 
         terrain.settle(&[glance(near_eye, 200.0)]).unwrap();
-        let again = trees_near(&sown(&mut plants, &terrain, near_eye, 200.0), centre, 60.0);
+        let again = trees_near(&scattered(&mut plants, &terrain, near_eye, 200.0), centre, 60.0);
         assert!(fine.keys().eq(again.keys()));
 
         terrain.set_world(&hills().with_seed(1)).unwrap();
         terrain.settle(&[glance(near_eye, 200.0)]).unwrap();
-        let reseeded = trees_near(&sown(&mut plants, &terrain, near_eye, 200.0), centre, 60.0);
+        let reseeded = trees_near(&scattered(&mut plants, &terrain, near_eye, 200.0), centre, 60.0);
         assert!(!reseeded.is_empty() && reseeded.keys().all(|seed| !fine.contains_key(seed)));
     }
 }
@@ -201,7 +201,7 @@ fn plants_stand_on_the_drawn_mesh_at_every_level_and_while_it_morphs() {
     let (mut terrain, mut plants) = settled(&hills(), glance(eye, 400.0));
     assert!(terrain.stats().meshes_by_level.len() > 3);
     for _ in 0..8 {
-        let all = sown(&mut plants, &terrain, eye, 60.0);
+        let all = scattered(&mut plants, &terrain, eye, 60.0);
         assert!(all.len() > 1000);
         assert_standing(&all, &terrain, eye);
         eye.x += 3.0;
@@ -213,8 +213,8 @@ fn plants_stand_on_the_drawn_mesh_at_every_level_and_while_it_morphs() {
 fn far_trees_thin_out_to_some_of_the_near_ones() {
     let eye = dvec3(0.0, 8.0, 0.0);
     let (terrain, mut plants) = settled(&hills(), glance(eye, 400.0));
-    let thin = trees_near(&sown(&mut plants, &terrain, eye, 60.0), eye, 1e4);
-    let full = trees_near(&sown(&mut plants, &terrain, eye, 400.0), eye, 1e4);
+    let thin = trees_near(&scattered(&mut plants, &terrain, eye, 60.0), eye, 1e4);
+    let full = trees_near(&scattered(&mut plants, &terrain, eye, 400.0), eye, 1e4);
     assert!(thin.keys().all(|seed| full.contains_key(seed)));
     let ring = |trees: &BTreeMap<u32, DVec3>, metres: std::ops::Range<f64>| {
         trees.values().filter(|at| metres.contains(&at.distance(eye))).count() as f64
@@ -229,12 +229,12 @@ fn far_trees_thin_out_to_some_of_the_near_ones() {
 fn digging_takes_plants_away_and_undoing_brings_them_back() {
     let (eye, hole) = (dvec3(0.0, 8.0, 0.0), DVec3::ZERO);
     let (mut terrain, mut plants) = settled(&hills(), glance(eye, 100.0));
-    let before = sown(&mut plants, &terrain, eye, 300.0);
+    let before = scattered(&mut plants, &terrain, eye, 300.0);
     assert!(trees_near(&before, hole, 12.0).len() > 8);
 
     terrain.apply(&[Edit::dig(Shape::Cylinder { radius: 14.0, height: 18.0 }, hole)]).unwrap();
     frame(&mut terrain, &[glance(eye, 100.0)]);
-    let after = sown(&mut plants, &terrain, eye, 300.0);
+    let after = scattered(&mut plants, &terrain, eye, 300.0);
     assert_standing(&after, &terrain, eye);
     assert!(after.iter().all(|plant| plant.position.xz().length() > 12.0));
     let outside = |plants: &[Plant]| -> Vec<Plant> {
@@ -244,7 +244,7 @@ fn digging_takes_plants_away_and_undoing_brings_them_back() {
 
     terrain.undo();
     terrain.settle(&[glance(eye, 100.0)]).unwrap();
-    assert_eq!(sown(&mut plants, &terrain, eye, 300.0), before);
+    assert_eq!(scattered(&mut plants, &terrain, eye, 300.0), before);
 }
 
 #[test]
@@ -259,5 +259,5 @@ fn a_bad_eye_or_distance_is_refused() {
             Err(Error::Invalid(_))
         ));
     }
-    assert_eq!(sown(&mut plants, &terrain, DVec3::ZERO, 0.0), []);
+    assert_eq!(scattered(&mut plants, &terrain, DVec3::ZERO, 0.0), []);
 }

@@ -10,7 +10,7 @@ use orogen_render::{DepthOrder, Quality, Target};
 use std::{io::ErrorKind, process::Command};
 
 /// Between them, every switch is both on and off.
-fn variants() -> Vec<String> {
+pub fn variants() -> Vec<String> {
     let worlds =
         World::presets().filter(|name| !["weird", "plains", "mountains", "dunes"].contains(name));
     let worlds = worlds.map(|name| World::preset(name).unwrap());

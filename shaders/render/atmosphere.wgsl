@@ -1,4 +1,4 @@
-// The air: a table of the sky's light by direction, and the veil between the eye and a point.
+// The air: a table of the sky's light by direction, and the fog between the eye and a point.
 
 const PLANET_RADIUS = 6.36e6;
 /// What molecules and haze scatter, and ozone absorbs, in a metre at sea level.
@@ -43,7 +43,7 @@ fn scattered(ray: vec3f, source: vec3f) -> vec3f {
     let lobes = vec2f(0.75 * (1.0 + cosine * cosine), 0.55 * forward_lobe(cosine, 0.72) + 0.3);
     let span = PLANET_RADIUS * (sqrt(ray.y * ray.y + 0.02) - ray.y);
     var sum = vec3f(0.0);
-    var through = vec3f(1.0);
+    var transmittance = vec3f(1.0);
     for (var i = 0; i < STEPS; i++) {
         let t = (f32(i) + 0.5) / f32(STEPS);
         let along = span * t * t;
@@ -55,14 +55,14 @@ fn scattered(ray: vec3f, source: vec3f) -> vec3f {
         // Light that has scattered before comes from the blue air higher up.
         let again = sunlight_at(height + 14000.0, rise + 0.03) * vec3f(0.3, 0.45, 0.8) * (0.25 + 0.75 * ease(-0.1, 0.5, rise)) * (molecules + haze);
         let kept = exp(-(molecules + haze) * (2.0 * span * t / f32(STEPS)));
-        sum += through * (once + again) * (1.0 - kept) / (molecules + haze);
-        through *= kept;
+        sum += transmittance * (once + again) * (1.0 - kept) / (molecules + haze);
+        transmittance *= kept;
     }
     return 0.36 * sum;
 }
 
 @fragment
-fn draw_sky_table(at: Screen) -> @location(0) vec4f {
+fn draw_sky_table(at: Fullscreen) -> @location(0) vec4f {
     let rise = at.uv.y * at.uv.y;
     let bearing = circle(0.5 * at.uv.x) * sqrt(1.0 - rise * rise);
     let ray = vec3f(bearing.x, rise, bearing.y);
@@ -84,16 +84,16 @@ fn sky_light(ray: vec3f) -> vec3f {
     return raw_sky(ray) * light.exposure;
 }
 
-/// What lies between the eye and something: it lets some light `through`, and adds its own `glow`.
-struct Veil { through: vec3f, glow: vec3f }
+/// What lies between the eye and something: the share of its light that gets through, and the light that is added.
+struct Fog { transmittance: vec3f, inscatter: vec3f }
 
-fn veiled(radiance: vec3f, veil: Veil) -> vec3f {
-    return radiance * veil.through + veil.glow;
+fn fogged(radiance: vec3f, fog: Fog) -> vec3f {
+    return radiance * fog.transmittance + fog.inscatter;
 }
 
-/// `veil`, with a layer of `color` in front of it.
-fn layered(veil: Veil, color: vec3f, through: f32) -> Veil {
-    return Veil(veil.through * through, mix(color, veil.glow, through));
+/// `fog`, with a layer of `color` in front of it.
+fn with_layer(fog: Fog, color: vec3f, transmittance: f32) -> Fog {
+    return Fog(fog.transmittance * transmittance, mix(color, fog.inscatter, transmittance));
 }
 
 /// The mean density of a gas that thins with height, between the eye and `rise` metres above it.
@@ -103,20 +103,20 @@ fn mean_density(rise: f32, thinning: f32) -> f32 {
     return exp(-min(ends.x, ends.y)) * (1.0 - exp(-climb)) / climb;
 }
 
-/// Adds the weather's murk, and a cave's, on the way to a point that is `sky` open.
-fn murky(veil: Veil, position: vec3f, sky: f32) -> Veil {
+/// Adds the weather's fog, and a cave's, on the way to a point that is `sky` open.
+fn with_local_fog(fog: Fog, position: vec3f, sky: f32) -> Fog {
     let away = length(position);
-    let outside = layered(veil, light.murk_color, exp(-light.murk * away * mean_density(position.y, HAZE_HEIGHT)));
+    let outside = with_layer(fog, light.fog_color, exp(-light.fog_density * away * mean_density(position.y, HAZE_HEIGHT)));
     // What is in the open is seen through a cave's mouth, which cannot be far.
     let inside = light.underground * mix(away, min(away, 12.0), sky);
-    return layered(outside, CAVE_FOG * 0.25, exp(-CAVE_FOG_PER_METRE * inside));
+    return with_layer(outside, CAVE_FOG * 0.25, exp(-CAVE_FOG_PER_METRE * inside));
 }
 
 /// Aerial perspective alone.
-fn haze_to(position: vec3f) -> Veil {
+fn aerial_perspective(position: vec3f) -> Fog {
     let away = length(position);
-    let through = exp(-away * (0.8 * MOLECULES * mean_density(position.y, MOLECULE_HEIGHT) + 1.2 * HAZE * mean_density(position.y, HAZE_HEIGHT)));
-    return Veil(through, sky_light(vec3f(position.x, 0.03 * away, position.z) / (away + 1e-6)) * (1.0 - through));
+    let transmittance = exp(-away * (0.8 * MOLECULES * mean_density(position.y, MOLECULE_HEIGHT) + 1.2 * HAZE * mean_density(position.y, HAZE_HEIGHT)));
+    return Fog(transmittance, sky_light(vec3f(position.x, 0.03 * away, position.z) / (away + 1e-6)) * (1.0 - transmittance));
 }
 
 /// 0 to 1: how far ground has faded into the sky, where the view ends.
@@ -125,10 +125,10 @@ fn faded(position: vec3f) -> f32 {
 }
 
 /// All the air before a point of the ground.
-fn veil_to(position: vec3f, sky: f32) -> Veil {
+fn fog_to(position: vec3f, sky: f32) -> Fog {
     let away = length(position);
-    var veil = haze_to(position);
+    var fog = aerial_perspective(position);
     let gone = faded(position);
-    if gone > 0.0 { veil = layered(veil, sky_light(position / away), 1.0 - gone); }
-    return murky(veil, position, sky);
+    if gone > 0.0 { fog = with_layer(fog, sky_light(position / away), 1.0 - gone); }
+    return with_local_fog(fog, position, sky);
 }

@@ -4,7 +4,7 @@ const CLOUD_BASE = 2300.0;
 const CLOUD_DEPTH = 1500.0;
 const CLOUD_PER_METRE = 0.012;
 
-@group(0) @binding(12) var billows: texture_3d<f32>;
+@group(0) @binding(12) var cloud_noise: texture_3d<f32>;
 /// What `march_clouds` drew: their light, and what they let through.
 @group(0) @binding(13) var cloud_picture: texture_2d<f32>;
 
@@ -55,38 +55,38 @@ fn cloud_density(position: vec3f, rough: bool) -> f32 {
     var body = min(cloud_cover(position.xz, 0.0), 1.3) - 0.95 * height * height - 0.2 * height - 0.6 * ease(0.13, 0.0, height) + 0.31;
     if body <= 0.0 || height > 1.0 { return 0.0; }
     let place = (position + vec3f(frame.in_clouds.x, -cloud_ceiling(), frame.in_clouds.y)) / CLOUD_PERIOD;
-    body -= 0.66 * textureSampleLevel(billows, repeating, place * 60.0, 0.0).r;
-    if rough { body -= 0.3 * (textureSampleLevel(billows, repeating, place * 230.0, 0.0).r - 0.5); }
+    body -= 0.66 * textureSampleLevel(cloud_noise, repeating, place * 60.0, 0.0).r;
+    if rough { body -= 0.3 * (textureSampleLevel(cloud_noise, repeating, place * 230.0, 0.0).r - 0.5); }
     return (0.55 * saturate(7.0 * body) + 0.6 * saturate(1.3 * body)) * ease(1.0, 0.85, height);
 }
 
 @fragment
-fn march_clouds(at: Screen) -> @location(0) vec4f {
+fn march_clouds(at: Fullscreen) -> @location(0) vec4f {
     let ray = normalize(ray_through(at.uv));
     if ray.y < 0.012 { return vec4f(0.0, 0.0, 0.0, 1.0); }
     let stride = min(CLOUD_DEPTH / ray.y, 9000.0) / f32(frame.cloud_steps);
     // Every 3×3 block starts at all nine offsets, so the blur leaves no grain.
     let texel = vec2u(at.pixel.xy) % 3u;
     var along = cloud_ceiling() / ray.y + stride * f32((texel.x + texel.y) % 3u * 3u + texel.y) / 9.0;
-    var through = 1.0;
+    var transmittance = 1.0;
     // Light, and the distance at which it arose.
     var sum = vec4f(0.0);
-    for (var i = 0u; i < frame.cloud_steps && through > 0.01; i++) {
+    for (var i = 0u; i < frame.cloud_steps && transmittance > 0.01; i++) {
         let position = ray * along;
         let density = cloud_density(position, true);
         if density > 0.0 {
             let sunward = 30.0 * density + 110.0 * cloud_density(position + 80.0 * frame.key, true)
                 + 260.0 * cloud_density(position + 270.0 * frame.key, false) + 500.0 * cloud_density(position + 650.0 * frame.key, false);
-            let stopped = through * (1.0 - exp(-CLOUD_PER_METRE * density * stride));
+            let stopped = transmittance * (1.0 - exp(-CLOUD_PER_METRE * density * stride));
             let height = (position.y - cloud_ceiling()) / CLOUD_DEPTH;
             sum += stopped * vec4f(cloud_light(1.2 * CLOUD_PER_METRE * sunward, height, dot(ray, frame.key)), along);
-            through -= stopped;
+            transmittance -= stopped;
         }
         along += stride;
     }
-    if through > 0.999 { return vec4f(0.0, 0.0, 0.0, 1.0); }
-    let mean = sum / (1.0 - through);
-    return distant_clouds(mean.rgb, saturate((1.0 - through) / 0.99), ray * mean.a);
+    if transmittance > 0.999 { return vec4f(0.0, 0.0, 0.0, 1.0); }
+    let mean = sum / (1.0 - transmittance);
+    return distant_clouds(mean.rgb, saturate((1.0 - transmittance) / 0.99), ray * mean.a);
 }
 
 /// The clouds that the camera sees at `uv`, along `ray`.

@@ -1,5 +1,5 @@
 // The ground's fine detail. Three sizes of tile are in use at any distance, so there is detail from
-// the feet to the horizon. No size is a multiple of another, and each is bent by the next: none repeats.
+// the feet to the horizon. No size is a multiple of another, and each is warped by the next: none repeats.
 
 /// A point of the ground, with how it changes from one pixel to the next.
 struct Footprint { position: vec3f, across: vec3f, down: vec3f, normal: vec3f }
@@ -8,8 +8,8 @@ struct Scales {
     /// The smallest size in use, and the weights of it and the next two.
     first: i32,
     weights: vec3f,
-    /// How far each is bent along x and z, in tiles.
-    bends: array<vec2f, 3>,
+    /// How far each is warped along x and z, in tiles.
+    warps: array<vec2f, 3>,
     /// Noise at those sizes, about -1 to 1.
     ragged: f32,
 }
@@ -34,20 +34,23 @@ fn scales_at(at: Footprint) -> Scales {
     var scales: Scales;
     scales.first = i32(level);
     scales.weights = sqrt(vec3f(1.0 - late, 1.0, late));
+    // FXC cannot store by a variable index into an array that is in a struct.
+    var warps: array<vec2f, 3>;
     for (var i = 0; i < 3; i++) {
         let size = scales.first + i + 1;
         let scale = frame.tiles[size].w;
         let place = in_tiles(at.position, size);
-        scales.bends[i] = 0.22 * textureSampleLevel(noises, repeating, place.xz, 0.0).gb;
+        warps[i] = 0.22 * textureSampleLevel(noises, repeating, place.xz, 0.0).gb;
         // Along the axis that is most nearly the normal's, and blended with the others.
-        let lying = textureSampleGrad(noises, grazing, place.xz, at.across.xz * scale, at.down.xz * scale).r;
+        let lying = textureSampleGrad(anisotropic_noises, anisotropic, place.xz, at.across.xz * scale, at.down.xz * scale).r;
         var ragged = lying;
         let steep = ease(0.8, 0.55, abs(at.normal.y));
         if steep > 0.0 {
-            ragged = mix(lying, textureSampleGrad(noises, grazing, slanted(place), slanted(at.across) * scale, slanted(at.down) * scale).r, 0.5 * steep);
+            ragged = mix(lying, textureSampleGrad(anisotropic_noises, anisotropic, slanted(place), slanted(at.across) * scale, slanted(at.down) * scale).r, 0.5 * steep);
         }
         scales.ragged += 0.6 * scales.weights[i] * ragged;
     }
+    scales.warps = warps;
     return scales;
 }
 
@@ -65,7 +68,7 @@ fn pattern_at_size(texture: u32, size: i32) -> u32 {
 }
 
 fn sample_pattern(layer: u32, uv: vec2f, across: vec2f, down: vec2f) -> vec4f {
-    return unpack_pattern(textureSampleGrad(details, grazing, uv, layer, across, down));
+    return unpack_pattern(textureSampleGrad(anisotropic_details, anisotropic, uv, layer, across, down));
 }
 
 /// One texture, projected along each axis that the ground faces.
@@ -73,13 +76,13 @@ fn detail_of(texture: u32, at: Footprint, scales: Scales) -> Detail {
     let square = at.normal * at.normal;
     var planes = max(square * square / dot(square, square) - 0.08, vec3f(0.0));
     planes /= length(planes);
-    var bends = scales.bends;
+    var warps = scales.warps;
     var slope = vec3f(0.0);
     var color = vec2f(0.0);
     for (var i = 0; i < 3; i++) {
         let size = scales.first + i;
         let layer = pattern_at_size(texture, size);
-        let p = in_tiles(at.position, size) + vec3f(bends[i].x, 0.0, bends[i].y);
+        let p = in_tiles(at.position, size) + vec3f(warps[i].x, 0.0, warps[i].y);
         let across = at.across * frame.tiles[size].w;
         let down = at.down * frame.tiles[size].w;
         let weights = planes * scales.weights[i];

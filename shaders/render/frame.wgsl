@@ -1,5 +1,5 @@
 // What the renderer's passes share. Positions are metres from the eye. Light is linear, and already
-// exposed: about 1 is white on the screen. The constants that Rust shares come from `source.rs`.
+// exposed: about 1 is white on the screen. The constants that Rust shares come from `shaders.rs`.
 
 const TAU = 6.2831853;
 const UP = vec3f(0.0, 1.0, 0.0);
@@ -27,8 +27,8 @@ struct Frame {
     season: f32,
     /// Towards what casts the shadows: the sun, or the moon.
     key: vec3f,
-    /// 0 to 1 in `BEAT_SECONDS`. What moves does so a whole number of times in a beat.
-    beat: f32,
+    /// 0 to 1 in `LOOP_SECONDS`. What moves does so a whole number of times in that loop.
+    phase: f32,
     /// Half the brush's extent.
     brush_size: vec3f,
     /// A `BRUSH_` constant.
@@ -58,12 +58,12 @@ struct Frame {
     view_distance: f32,
     cascades: u32,
     cloud_steps: u32,
-    /// Whether `grazing` is.
-    anisotropic: u32,
+    /// Whether the sampler `anisotropic` really is.
+    is_anisotropic: u32,
 }
 
-/// The point of view of one pass: the camera, its mirror image, or the sun.
-struct Optics {
+/// The point of view of one pass: the camera, its reflection, or the sun.
+struct View {
     clip_from_eye: mat4x4f,
     /// Homogeneous: w is 0 for the sun.
     viewer: vec4f,
@@ -82,8 +82,8 @@ struct Light {
     ambient_slope: mat3x3f,
     ambient: vec3f,
     /// Fog, dust and falling rain: how much of the light they stop in a metre, and their colour.
-    murk: f32,
-    murk_color: vec3f,
+    fog_density: f32,
+    fog_color: vec3f,
     /// Each 0 to 1.
     underground: f32,
     underwater: f32,
@@ -93,7 +93,7 @@ struct Light {
     temperature: f32,
 }
 
-struct Finish {
+struct Material {
     /// Linear RGB.
     color: vec3f,
     texture: u32,
@@ -103,7 +103,7 @@ struct Finish {
 }
 
 /// A biome's trees: their species, and the share of the ground that their crowns hide.
-struct Woods { species: u32, cover: f32 }
+struct Forest { species: u32, cover: f32 }
 
 struct Species {
     leaf: vec3f,
@@ -118,22 +118,25 @@ struct Species {
 }
 
 struct Palette {
-    materials: array<Finish, MAX_MATERIALS>,
-    biomes: array<Woods, MAX_BIOMES>,
+    materials: array<Material, MAX_MATERIALS>,
+    biomes: array<Forest, MAX_BIOMES>,
     species: array<Species, SPECIES>,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
-@group(0) @binding(1) var<uniform> optics: Optics;
+@group(0) @binding(1) var<uniform> view: View;
 @group(0) @binding(2) var<uniform> light: Light;
 @group(0) @binding(3) var<storage> palette: Palette;
 @group(0) @binding(4) var repeating: sampler;
 @group(0) @binding(5) var clamped: sampler;
 /// Repeating, and anisotropic where the device can afford it.
-@group(0) @binding(6) var grazing: sampler;
+@group(0) @binding(6) var anisotropic: sampler;
 /// See `patterns.wgsl`.
 @group(0) @binding(7) var details: texture_2d_array<f32>;
 @group(0) @binding(8) var noises: texture_2d<f32>;
+/// The same two, for `anisotropic`: GLSL ties each texture to one sampler.
+@group(0) @binding(28) var anisotropic_details: texture_2d_array<f32>;
+@group(0) @binding(29) var anisotropic_noises: texture_2d<f32>;
 
 /// 0 at `start` to 1 at `end`, whichever is the larger.
 fn ease(start: f32, end: f32, x: f32) -> f32 {
@@ -145,8 +148,8 @@ fn luminance(color: vec3f) -> f32 {
     return dot(color, vec3f(0.2126, 0.7152, 0.0722));
 }
 
-fn circle(turns: f32) -> vec2f {
-    return vec2f(cos(TAU * turns), sin(TAU * turns));
+fn circle(revolutions: f32) -> vec2f {
+    return vec2f(cos(TAU * revolutions), sin(TAU * revolutions));
 }
 
 /// Four unrelated numbers from 0 to 1.
@@ -171,10 +174,10 @@ fn in_tiles(position: vec3f, size: i32) -> vec3f {
 /// What to scale the gradients of a footprint by, that is `stretch` times as long as it is wide.
 /// Without an anisotropic filter, a little aliasing looks better than a smear.
 fn sharpening(stretch: f32) -> f32 {
-    return select(inverseSqrt(clamp(stretch, 1.0, 16.0)), 1.0, frame.anisotropic != 0u);
+    return select(inverseSqrt(clamp(stretch, 1.0, 16.0)), 1.0, frame.is_anisotropic != 0u);
 }
 
-struct Screen {
+struct Fullscreen {
     @builtin(position) pixel: vec4f,
     /// 0 to 1 from the top left.
     @location(0) uv: vec2f,
@@ -182,14 +185,14 @@ struct Screen {
 }
 
 /// A corner of one triangle that covers the target, at the far plane.
-fn screen_corner(corner: u32, instance: u32) -> Screen {
+fn fullscreen_corner(corner: u32, instance: u32) -> Fullscreen {
     let uv = vec2f(vec2u(corner & 1u, corner >> 1u)) * 2.0;
-    return Screen(vec4f(uv.x * 2.0 - 1.0, 1.0 - uv.y * 2.0, FAR_DEPTH, 1.0), uv, instance);
+    return Fullscreen(vec4f(uv.x * 2.0 - 1.0, 1.0 - uv.y * 2.0, FAR_DEPTH, 1.0), uv, instance);
 }
 
 @vertex
-fn screen(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Screen {
-    return screen_corner(corner, instance);
+fn fullscreen_vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Fullscreen {
+    return fullscreen_corner(corner, instance);
 }
 
 /// The camera's ray through `uv`, as long as it takes to go one metre forward.

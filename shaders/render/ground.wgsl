@@ -7,7 +7,7 @@ fn sky_share(sky: f32) -> f32 {
     return mix(mix(PIT_LIGHT, 0.004, light.underground), 1.0, sky * sky);
 }
 
-/// Where no shadow map knows better, the sun does not shine underground.
+/// Where no shadow map knows better, the sun does not outgoing_light underground.
 fn sun_share(position: vec3f, normal: vec3f, sky: f32) -> f32 {
     return cloud_shade(position) * select(ease(0.1, 0.7, sky), shadow_at(position, normal), SHADOWS);
 }
@@ -15,12 +15,12 @@ fn sun_share(position: vec3f, normal: vec3f, sky: f32) -> f32 {
 /// The crowns of a biome's trees, as the colour times the share of the ground that they hide, and
 /// that share. It stands in for the trees where they are too far away to draw.
 fn canopy_over(v: TerrainVertex, fertile: f32) -> vec4f {
-    let woods = palette.biomes[min(v.biome, MAX_BIOMES - 1u)];
+    let forest = palette.biomes[min(v.biome, MAX_BIOMES - 1u)];
     let above_sea = ease(0.5, 2.0, v.position.y - frame.sea);
-    let cover = woods.cover * fertile * ease(0.66, 0.8, v.normal.y) * ease(0.0, 3.0, v.mean_temperature) * ease(0.9, 1.0, v.sky) * above_sea;
+    let cover = forest.cover * fertile * ease(0.66, 0.8, v.normal.y) * ease(0.0, 3.0, v.mean_temperature) * ease(0.9, 1.0, v.sky) * above_sea;
     // From the side, crowns hide more than they do from above.
     let hidden = 1.0 - exp(-cover / (0.35 + 0.65 * abs(dot(v.normal, normalize(v.position)))));
-    return vec4f(0.62 * leaf_color(woods.species, vec4f(0.5), v.mean_temperature), 1.0) * hidden * f32(frame.plant_distance > 0.0);
+    return vec4f(0.62 * leaf_color(forest.species, vec4f(0.5), v.mean_temperature), 1.0) * hidden * f32(frame.plant_distance > 0.0);
 }
 
 /// 0 where every tree is drawn, to 1 where most are left out.
@@ -49,7 +49,7 @@ struct FineGround {
     @location(2) stone: vec4f,
     @location(3) cover: vec4f,
     /// Roughness, metallic, emission, crease.
-    @location(4) finish: vec4f,
+    @location(4) pbr: vec4f,
     /// Sky, wetness, temperature, floodable.
     @location(5) climate: vec4f,
     @location(6) canopy: vec4f,
@@ -87,7 +87,7 @@ fn fine_ground_vertex(packed: PackedVertex) -> FineGround {
     out.stone = select(minor, major, is_stone.x);
     out.cover = select(major, minor, is_stone.x);
 
-    out.finish = vec4f(mix(vec3f(main.roughness, main.metallic, main.emission), vec3f(other.roughness, other.metallic, other.emission), v.blend), v.crease);
+    out.pbr = vec4f(mix(vec3f(main.roughness, main.metallic, main.emission), vec3f(other.roughness, other.metallic, other.emission), v.blend), v.crease);
     out.climate = vec4f(v.sky, v.wetness, v.mean_temperature, is_floodable(v));
     out.textures0 = texture_shares(textures, v.blend, 0u);
     out.textures1 = texture_shares(textures, v.blend, 4u);
@@ -143,7 +143,7 @@ fn marked_by_weather(surface: Surface, at: Footprint, weathering: Weathering, ea
 @fragment
 fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
     var at = Footprint(v.position, dpdx(v.position), dpdy(v.position), vec3f(0.0));
-    at.normal = creased(v.normal.xyz, v.finish.w, at.across, at.down);
+    at.normal = creased(v.normal.xyz, v.pbr.w, at.across, at.down);
     let lengths = vec2f(length(at.across), length(at.down));
     let sharper = sharpening(max(lengths.x, lengths.y) / min(lengths.x, lengths.y));
     at.across *= sharper;
@@ -164,8 +164,8 @@ fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
     let climate = vec3f(saturate(v.climate.xy), v.climate.z);
     let over_sea = v.position.y - frame.sea;
     let ashore = max(ease(0.0, 0.3, over_sea), f32(v.climate.w < 0.5));
-    var s = Surface(root * root * tint(detail.shade, detail.hue), bumped(at.normal, detail.slope), v.finish.x, saturate(v.finish.y), 0.0, 0.0);
-    let glow = s.albedo * max(v.finish.z, 0.0);
+    var s = Surface(root * root * tint(detail.shade, detail.hue), bumped(at.normal, detail.slope), v.pbr.x, saturate(v.pbr.y), 0.0, 0.0);
+    let glow = s.albedo * max(v.pbr.z, 0.0);
     s.albedo = in_season(s.albedo, climate.z, saturate(shares[1].x));
     // The wash leaves a dark, shining band.
     let soaked = f32(v.climate.w > 0.5) * ease(0.45, 0.15, over_sea + 0.12 * scales.ragged);
@@ -179,7 +179,7 @@ fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
     s = wooded(s, at, max(v.canopy, vec4f(0.0)) * (1.0 - stone), scales.ragged, weathering.snow);
 
     // A smooth normal on a coarse mesh needs its shadow looked up clear of the facets.
-    let clearance = 0.12 * v.normal.w * (1.0 - saturate(v.finish.w)) * ease(0.5, 0.1, dot(at.normal, frame.key));
+    let clearance = 0.12 * v.normal.w * (1.0 - saturate(v.pbr.w)) * ease(0.5, 0.1, dot(at.normal, frame.key));
     let open = occlusion_at(v.pixel.xy, v.position);
     s.sun = sun_share(v.position + at.normal * clearance, at.normal, climate.x) * ease(-0.08, 0.1, dot(at.normal, frame.key)) * mix(0.7, 1.0, open);
     // Under trees, light also comes green through the leaves.
@@ -187,9 +187,9 @@ fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
     s.sun = max(s.sun, 0.09 * saturate(v.canopy.a));
     s.albedo *= mix(1.0, open, 0.6 * light.underground);
 
-    let veil = veil_to(end_of_air(v.position, v.climate.w), climate.x);
-    let seen = through_sea(shine(s, v.position) + glow, v.position, v.climate.w, veil, v.pixel.xy);
-    return develop(brushed(seen, v.position), v.pixel.xy);
+    let fog = fog_to(end_of_air(v.position, v.climate.w), climate.x);
+    let seen = through_sea(outgoing_light(s, v.position) + glow, v.position, v.climate.w, fog, v.pixel.xy);
+    return to_display(brushed(seen, v.position), v.pixel.xy);
 }
 
 struct CoarseGround {
@@ -202,31 +202,31 @@ struct CoarseGround {
     @location(2) sunlit: vec4f,
     /// w is the share that far woods hide.
     @location(3) normal: vec4f,
-    @location(4) through: vec3f,
-    @location(5) glow: vec3f,
+    @location(4) transmittance: vec3f,
+    @location(5) inscatter: vec3f,
 }
 
 @vertex
 fn coarse_ground_vertex(packed: PackedVertex) -> CoarseGround {
     let v = terrain_vertex(packed);
-    let finish = palette.materials[v.material];
+    let material = palette.materials[v.material];
     let floodable = is_floodable(v);
     let ashore = max(f32(v.position.y > frame.sea), 1.0 - floodable);
     let weathering = weathering_of(vec3f(v.sky * ashore, v.wetness, v.mean_temperature), v.normal.y, 0.0);
-    var albedo = weathered_color(in_season(v.color, v.mean_temperature, f32(finish.texture == GRASS)), weathering, v.normal.y);
-    let woods = canopy_over(v, f32(finish.texture == GRASS || finish.texture == SOIL));
+    var albedo = weathered_color(in_season(v.color, v.mean_temperature, f32(material.texture == GRASS)), weathering, v.normal.y);
+    let woods = canopy_over(v, f32(material.texture == GRASS || material.texture == SOIL));
     let canopy = woods * canopy_share(v.position);
     // With no shadow maps, this is the trees' shade.
     albedo *= 1.0 - select(0.55, 0.2, SHADOWS) * woods.a;
     albedo = albedo * (1.0 - canopy.a) + canopy.rgb + 0.1 * weathering.snow * canopy.a;
 
     let lamp = lamp_light(v.position) * saturate(0.2 - 0.8 * dot(v.normal, normalize(v.position)));
-    let around = albedo * (ambient_light(v.normal) * sky_share(v.sky) + lamp + finish.emission);
+    let around = albedo * (ambient_light(v.normal) * sky_share(v.sky) + lamp + material.emission);
     let sunlit = albedo * light.key * sun_share(v.position, v.normal, v.sky);
-    let is_smooth = finish.texture == SAND || finish.texture == SNOW || finish.texture == PLAIN;
-    let veil = veil_to(end_of_air(v.position, floodable), v.sky);
+    let is_smooth = material.texture == SAND || material.texture == SNOW || material.texture == PLAIN;
+    let fog = fog_to(end_of_air(v.position, floodable), v.sky);
     let texture = select(1.0 - 0.8 * weathering.snow, 0.3, is_smooth);
-    return CoarseGround(v.clip, vec4f(v.position, floodable), vec4f(around, texture), vec4f(sunlit, v.crease), vec4f(v.normal, canopy.a), veil.through, veil.glow);
+    return CoarseGround(v.clip, vec4f(v.position, floodable), vec4f(around, texture), vec4f(sunlit, v.crease), vec4f(v.normal, canopy.a), fog.transmittance, fog.inscatter);
 }
 
 fn coarse_radiance(v: CoarseGround, normal: vec3f) -> vec3f {
@@ -245,14 +245,14 @@ fn coarse_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
         let texels = 2.0 * length(position) * frame.pixel_angle * frame.tiles[4].w * f32(textureDimensions(details).x);
         radiance *= 1.0 + 2.4 * v.normal.w * (textureSampleLevel(details, repeating, in_tiles(position, 4).xz, CANOPY, log2(texels)).z - 0.5);
     }
-    let seen = through_sea(radiance, position, v.position.w, Veil(v.through, v.glow), v.pixel.xy);
-    return develop(brushed(seen, position), v.pixel.xy);
+    let seen = through_sea(radiance, position, v.position.w, Fog(v.transmittance, v.inscatter), v.pixel.xy);
+    return to_display(brushed(seen, position), v.pixel.xy);
 }
 
 @fragment
-fn mirrored_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
+fn reflected_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
     if v.position.y < frame.sea { discard; }
-    return vec4f(veiled(coarse_radiance(v, v.normal.xyz), Veil(v.through, v.glow)), 1.0) * (1.0 - faded(v.position.xyz));
+    return vec4f(fogged(coarse_radiance(v, v.normal.xyz), Fog(v.transmittance, v.inscatter)), 1.0) * (1.0 - faded(v.position.xyz));
 }
 
 @vertex

@@ -61,30 +61,30 @@ fn fresnel(head_on: vec3f, cosine: f32) -> vec3f {
 }
 
 /// A GGX highlight, times the cosine at the light, in units of what white would reflect.
-fn highlight(normal: vec3f, view: vec3f, source: vec3f, roughness: f32, head_on: vec3f) -> vec3f {
-    let between = normalize(view + source + 1e-6 * normal);
+fn specular(normal: vec3f, to_eye: vec3f, source: vec3f, roughness: f32, head_on: vec3f) -> vec3f {
+    let between = normalize(to_eye + source + 1e-6 * normal);
     let width = roughness * roughness;
-    let facing = saturate(vec3f(dot(normal, source), dot(normal, view), dot(normal, between)));
+    let facing = saturate(vec3f(dot(normal, source), dot(normal, to_eye), dot(normal, between)));
     let peak = width / (facing.z * facing.z * (width * width - 1.0) + 1.0);
     let unmasked = 0.5 / (mix(2.0 * facing.x * facing.y, facing.x + facing.y, width) + 1e-3);
-    return fresnel(head_on, dot(view, between)) * (peak * peak * unmasked * facing.x);
+    return fresnel(head_on, dot(to_eye, between)) * (peak * peak * unmasked * facing.x);
 }
 
 /// The light that a surface sends to the eye.
-fn shine(s: Surface, position: vec3f) -> vec3f {
-    let view = -normalize(position);
+fn outgoing_light(s: Surface, position: vec3f) -> vec3f {
+    let to_eye = -normalize(position);
     let diffuse = s.albedo * (1.0 - s.metallic);
     let head_on = mix(vec3f(0.035), s.albedo, s.metallic);
     // Ground that is rough at every scale hides its own highlights.
     let gloss = mix(ease(1.0, 0.45, s.roughness), 1.0, s.metallic);
     let roughness = max(s.roughness, 0.08);
-    var sum = light.key * s.sun * (diffuse * saturate(dot(s.normal, frame.key)) + gloss * highlight(s.normal, view, frame.key, roughness, head_on));
-    let mirrored = mix(head_on, fresnel(head_on, dot(s.normal, view)), (1.0 - roughness) * (1.0 - roughness));
-    sum += s.sky * (diffuse * ambient_light(s.normal) + gloss * mirrored * ambient_light(reflect(-view, s.normal)));
+    var sum = light.key * s.sun * (diffuse * saturate(dot(s.normal, frame.key)) + gloss * specular(s.normal, to_eye, frame.key, roughness, head_on));
+    let reflected = mix(head_on, fresnel(head_on, dot(s.normal, to_eye)), (1.0 - roughness) * (1.0 - roughness));
+    sum += s.sky * (diffuse * ambient_light(s.normal) + gloss * reflected * ambient_light(reflect(-to_eye, s.normal)));
     if frame.headlamp > 0.0 {
         // Worn a little above the eye, the lamp shows relief. Some of its light bounces into the hollows.
-        let source = normalize(view + 0.35 * normalize(frame.up) + 0.2 * normalize(frame.right));
-        sum += lamp_light(position) * (diffuse * (0.25 + 0.8 * saturate(dot(s.normal, source))) + gloss * highlight(s.normal, view, source, roughness, head_on));
+        let source = normalize(to_eye + 0.35 * normalize(frame.up) + 0.2 * normalize(frame.right));
+        sum += lamp_light(position) * (diffuse * (0.25 + 0.8 * saturate(dot(s.normal, source))) + gloss * specular(s.normal, to_eye, source, roughness, head_on));
     }
     return sum;
 }

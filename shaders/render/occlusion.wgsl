@@ -1,15 +1,16 @@
-// Ambient occlusion from the depth of ground and plants, at half the picture's size. Each sample
+// Screen-space ambient occlusion (SSAO) from the depth prepass, at half the picture's size. Each sample
 // counts what lies about as far away as it reaches, so one pass shades cracks and valleys alike.
 
-/// Reversed, with no far plane: `DEPTH_NEAR` over the distance ahead.
-@group(0) @binding(18) var depths: texture_depth_2d;
+/// Reversed, with no far plane: `DEPTH_NEAR` over the distance ahead. It is bound as plain floats,
+/// since GLSL cannot load from a depth texture.
+@group(0) @binding(18) var prepass_depth: texture_2d<f32>;
 /// The share of the sky's light that arrives, and the logarithm of the distance ahead.
 @group(0) @binding(19) var raw_occlusion: texture_2d<f32>;
 @group(0) @binding(20) var occlusion: texture_2d<f32>;
 
 fn point_seen(texel: vec2i) -> vec3f {
-    let size = vec2i(textureDimensions(depths));
-    let depth = textureLoad(depths, clamp(texel, vec2i(0), size - 1), 0);
+    let size = vec2i(textureDimensions(prepass_depth));
+    let depth = textureLoad(prepass_depth, clamp(texel, vec2i(0), size - 1), 0).x;
     return ray_through((vec2f(texel) + 0.5) / vec2f(size)) * (DEPTH_NEAR / max(depth, 1e-9));
 }
 
@@ -21,15 +22,15 @@ fn tangent_seen(texel: vec2i, centre: vec3f, axis: vec2i) -> vec3f {
 }
 
 @fragment
-fn find_occlusion(at: Screen) -> @location(0) vec4f {
+fn find_occlusion(at: Fullscreen) -> @location(0) vec4f {
     const TAPS = 14;
     let texel = vec2i(at.pixel.xy);
     let centre = point_seen(texel);
     let ahead = dot(centre, frame.forward);
     if ahead > 1e6 { return vec4f(1.0, log2(ahead), 0.0, 0.0); }
     let normal = normalize(cross(tangent_seen(texel, centre, vec2i(0, 1)), tangent_seen(texel, centre, vec2i(1, 0))));
-    let rows = f32(textureDimensions(depths).y);
-    // Every 4×4 block holds all sixteen turns of the spiral, so the blur leaves no grain.
+    let rows = f32(textureDimensions(prepass_depth).y);
+    // Every 4×4 block holds all sixteen rotations of the spiral, so the blur leaves no grain.
     let turn = f32(((texel.x & 3) * 4 + (texel.y & 3)) * 7 % 16) / 16.0;
     var hidden = 0.0;
     for (var i = 0; i < TAPS; i++) {
@@ -50,7 +51,7 @@ fn weighed(texel: vec4f, log_ahead: f32) -> vec2f {
 }
 
 @fragment
-fn blur_occlusion(at: Screen) -> @location(0) vec4f {
+fn blur_occlusion(at: Fullscreen) -> @location(0) vec4f {
     let last = vec2i(textureDimensions(raw_occlusion)) - 1;
     let log_ahead = textureLoad(raw_occlusion, vec2i(at.pixel.xy), 0).y;
     var sum = vec2f(0.0);

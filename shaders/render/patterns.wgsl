@@ -1,9 +1,9 @@
 // The textures, drawn once at start-up. All of them tile.
 //
-//   details  a layer for each `Texture` and `Pattern` of `bake.rs`:
-//            slope along u and v, shade, hue; 0.5 is neutral in each
-//   noises   ragged noise, two smooth noises, cloud cover
-//   billows  the inside of a cloud
+//   details      a layer for each `Texture` and `Pattern` of `ground/textures.rs`:
+//                slope along u and v, shade, hue; 0.5 is neutral in each
+//   noises       ragged noise, two smooth noises, cloud cover
+//   cloud_noise  the inside of a cloud
 
 fn wrapped(cell: vec2f, cells: vec2f, salt: i32) -> vec4f {
     return random(vec3i(vec2i(cell - cells * floor((cell + 0.5) / cells)), salt));
@@ -39,7 +39,7 @@ struct Nearest {
     distance: f32,
     /// How much farther the next is: 0 on the border between two.
     gap: f32,
-    luck: vec4f,
+    rand: vec4f,
 }
 
 fn nearest(uv: vec2f, cells: vec2f, salt: i32) -> Nearest {
@@ -48,11 +48,11 @@ fn nearest(uv: vec2f, cells: vec2f, salt: i32) -> Nearest {
     var second = 9.0;
     for (var i = 0; i < 9; i++) {
         let cell = home + vec2f(vec2i(i % 3, i / 3) - 1);
-        let luck = wrapped(cell, cells, salt);
-        let offset = uv * cells - cell - luck.xy;
+        let rand = wrapped(cell, cells, salt);
+        let offset = uv * cells - cell - rand.xy;
         let away = length(offset);
         second = min(second, max(away, best.distance));
-        if away < best.distance { best = Nearest(offset, away, 0.0, luck); }
+        if away < best.distance { best = Nearest(offset, away, 0.0, rand); }
     }
     best.gap = second - best.distance;
     return best;
@@ -63,9 +63,9 @@ fn nearest(uv: vec2f, cells: vec2f, salt: i32) -> Nearest {
 /// Chiselled faces that each lean their own way, and meet in sharp edges.
 fn facets(uv: vec2f, cells: vec2f, salt: i32) -> vec3f {
     let block = nearest(uv, cells, salt);
-    let face = max(0.06 + 0.16 * block.luck.x + 0.6 * dot(block.offset, block.luck.zw - 0.5), 0.0);
+    let face = max(0.06 + 0.16 * block.rand.x + 0.6 * dot(block.offset, block.rand.zw - 0.5), 0.0);
     let inside = saturate(8.0 * block.gap);
-    return vec3f(min(face, 0.45 * block.gap) / max(cells.x, cells.y), (block.luck.zw - 0.5) * inside);
+    return vec3f(min(face, 0.45 * block.gap) / max(cells.x, cells.y), (block.rand.zw - 0.5) * inside);
 }
 
 fn rock_pattern(uv: vec2f, bent: vec2f) -> vec3f {
@@ -88,16 +88,16 @@ fn layers_pattern(uv: vec2f, bent: vec2f) -> vec3f {
 /// Round stones in `share` of the cells.
 fn pebbles(uv: vec2f, cells: f32, share: f32, salt: i32) -> vec3f {
     let stone = nearest(uv, vec2f(cells), salt);
-    let dome = sqrt(saturate(min(1.0 - stone.distance * stone.distance * (2.5 + 5.0 * stone.luck.x), 4.0 * stone.gap))) * f32(stone.luck.y < share);
-    return dome * vec3f(0.3 / cells, 0.1 + 0.6 * stone.luck.z, stone.luck.w - 0.6);
+    let dome = sqrt(saturate(min(1.0 - stone.distance * stone.distance * (2.5 + 5.0 * stone.rand.x), 4.0 * stone.gap))) * f32(stone.rand.y < share);
+    return dome * vec3f(0.3 / cells, 0.1 + 0.6 * stone.rand.z, stone.rand.w - 0.6);
 }
 
 fn waves_pattern(uv: vec2f, bent: vec2f) -> vec3f {
     var height = 0.0;
     for (var i = 0; i < 40; i++) {
-        let luck = random(vec3i(i, 0, 50));
-        let cycles = round(circle(0.1 + 0.42 * (luck.x - 0.5)) * 3.0 * exp2(f32(i) / 13.0));
-        let swell = 0.5 + 0.5 * sin(TAU * (dot(cycles, mix(uv, bent, 0.4)) + luck.y));
+        let rand = random(vec3i(i, 0, 50));
+        let cycles = round(circle(0.1 + 0.42 * (rand.x - 0.5)) * 3.0 * exp2(f32(i) / 13.0));
+        let swell = 0.5 + 0.5 * sin(TAU * (dot(cycles, mix(uv, bent, 0.4)) + rand.y));
         height += swell * (0.5 + 0.5 * swell) * 0.02 / length(cycles);
     }
     return vec3f(height, ease(0.22, 0.0, nearest(bent, vec2f(13.0), 51).gap), 0.6 * fractal(uv, vec2f(6.0), 5, 0.7, 52));
@@ -136,7 +136,7 @@ fn pattern(layer: u32, uv: vec2f) -> vec3f {
 }
 
 @fragment
-fn draw_pattern(at: Screen) -> @location(0) vec4f {
+fn draw_pattern(at: Fullscreen) -> @location(0) vec4f {
     return vec4f(pattern(at.instance, at.uv), 0.0);
 }
 
@@ -152,7 +152,7 @@ fn pattern_mean(@builtin(vertex_index) corner: u32) -> Centred {
     for (var i = 0; i < 1024; i++) {
         sum += textureSampleLevel(picture, repeating, random(vec3i(i, 0, 0)).xy, 0.0);
     }
-    return Centred(screen_corner(corner, 0u).pixel, sum / 1024.0);
+    return Centred(fullscreen_corner(corner, 0u).pixel, sum / 1024.0);
 }
 
 @fragment
@@ -170,7 +170,7 @@ fn unpack_pattern(texel: vec4f) -> vec4f {
 }
 
 @fragment
-fn draw_noises(at: Screen) -> @location(0) vec4f {
+fn draw_noises(at: Fullscreen) -> @location(0) vec4f {
     let heaps = 0.55 - nearest(at.uv, vec2f(11.0), 63).distance + 0.45 * (0.5 - nearest(at.uv, vec2f(27.0), 64).distance);
     return vec4f(
         fractal(at.uv, vec2f(5.0), 6, 0.72, 60),
@@ -180,7 +180,7 @@ fn draw_noises(at: Screen) -> @location(0) vec4f {
     );
 }
 
-@group(0) @binding(10) var new_billows: texture_storage_3d<rgba8unorm, write>;
+@group(0) @binding(10) var new_cloud_noise: texture_storage_3d<rgba8unorm, write>;
 
 /// The distance to the nearest of some points scattered in space, in cells.
 fn nearest_in_space(at: vec3f, cells: i32) -> f32 {
@@ -194,7 +194,7 @@ fn nearest_in_space(at: vec3f, cells: i32) -> f32 {
 }
 
 @compute @workgroup_size(4, 4, 4)
-fn draw_billows(@builtin(global_invocation_id) id: vec3u) {
-    let at = (vec3f(id) + 0.5) / vec3f(textureDimensions(new_billows));
-    textureStore(new_billows, id, vec4f(0.68 * nearest_in_space(at, 4) + 0.32 * nearest_in_space(at, 10)));
+fn draw_cloud_noise(@builtin(global_invocation_id) id: vec3u) {
+    let at = (vec3f(id) + 0.5) / vec3f(textureDimensions(new_cloud_noise));
+    textureStore(new_cloud_noise, id, vec4f(0.68 * nearest_in_space(at, 4) + 0.32 * nearest_in_space(at, 10)));
 }

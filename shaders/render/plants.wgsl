@@ -1,31 +1,31 @@
-// Plants: sorted for one lens into meshes near by and flat likenesses far off, then drawn instanced.
-// Reads the engine's `plants`. Writes `plant_draws` and `new_chosen`.
+// Plants: culled for one view, sorted by LOD into meshes and impostors, then drawn instanced.
+// Reads the engine's `plants`. Writes `plant_draws` and `visible_plants`.
 
 @group(0) @binding(25) var<storage> plants: PlantList;
 
-/// Indexed draw arguments: one for each species' mesh, and the last for all likenesses.
+/// Indexed draw arguments: one for each species' mesh, and the last for all impostors.
 struct PlantDraw { indices: u32, instances: atomic<u32>, first_index: u32, base_vertex: u32, first_instance: u32 }
 
 @group(0) @binding(26) var<storage, read_write> plant_draws: array<PlantDraw, SPECIES + 1>;
-/// The instances of each draw, as indices into `plants`: `MESH_ROOM` for each mesh, then the rest.
-@group(0) @binding(27) var<storage, read_write> new_chosen: array<u32>;
+/// The instances of each draw, as indices into `plants`: `MAX_MESH_INSTANCES` for each mesh, then the rest.
+@group(0) @binding(27) var<storage, read_write> visible_plants: array<u32>;
 
 /// A plant as it is drawn in this frame.
-struct Standing { foot: vec3f, species: u32, scale: vec3f, luck: vec4f }
+struct PlantInstance { foot: vec3f, species: u32, scale: vec3f, rand: vec4f }
 
-fn standing(plant: Plant) -> Standing {
+fn plant_instance(plant: Plant) -> PlantInstance {
     let foot = plant.position + frame.plant_origin;
-    let luck = unpack4x8unorm(plant.seed);
+    let rand = unpack4x8unorm(plant.seed);
     let away = length(foot);
     // The trees that remain when others are left out spread to fill in, and each goes by shrinking.
     let spread = select(0.0, ease(0.8, 3.5, away / frame.plant_distance), plant_is_tree(plant));
     let size = plant.size * ease(plant.reach, 0.85 * plant.reach, away);
-    let width = (0.85 + 0.3 * luck.y) * (1.0 + 0.85 * spread);
-    return Standing(foot, plant_kind(plant), size * vec3f(width, 1.0 + 0.45 * spread, width), luck);
+    let width = (0.85 + 0.3 * rand.y) * (1.0 + 0.85 * spread);
+    return PlantInstance(foot, plant_kind(plant), size * vec3f(width, 1.0 + 0.45 * spread, width), rand);
 }
 
-fn is_in_lens(centre: vec3f, radius: f32) -> bool {
-    let m = transpose(optics.clip_from_eye);
+fn is_in_frustum(centre: vec3f, radius: f32) -> bool {
+    let m = transpose(view.clip_from_eye);
     var planes = array(m[3] + m[0], m[3] - m[0], m[3] + m[1], m[3] - m[1]);
     var inside = true;
     for (var i = 0; i < 4; i++) {
@@ -35,24 +35,24 @@ fn is_in_lens(centre: vec3f, radius: f32) -> bool {
 }
 
 @compute @workgroup_size(256)
-fn choose_plants(@builtin(global_invocation_id) id: vec3u) {
+fn cull_plants(@builtin(global_invocation_id) id: vec3u) {
     if id.x >= min(plants.count, arrayLength(&plants.each)) || light.underwater > 0.0 { return; }
-    let plant = standing(plants.each[id.x]);
+    let plant = plant_instance(plants.each[id.x]);
     let species = palette.species[plant.species];
     let radius = species.radius * max(plant.scale.x, plant.scale.y);
     let is_grass = plant.species == PLANT_GRASS;
-    if radius <= optics.smallest || (is_grass && optics.smallest > 0.0) || !is_in_lens(plant.foot + species.centre * plant.scale.y * UP, radius) { return; }
+    if radius <= view.smallest || (is_grass && view.smallest > 0.0) || !is_in_frustum(plant.foot + species.centre * plant.scale.y * UP, radius) { return; }
 
     // Each changes at a distance of its own, so that no ring of change sweeps over a forest.
-    if is_grass || length(plant.foot) < optics.mesh_distance * (0.8 + 0.4 * plant.luck.z) * clamp(radius / 8.0, 0.45, 1.2) {
+    if is_grass || length(plant.foot) < view.mesh_distance * (0.8 + 0.4 * plant.rand.z) * clamp(radius / 8.0, 0.45, 1.2) {
         let place = atomicAdd(&plant_draws[plant.species].instances, 1u);
-        if place < MESH_ROOM {
-            new_chosen[plant.species * MESH_ROOM + place] = id.x;
+        if place < MAX_MESH_INSTANCES {
+            visible_plants[plant.species * MAX_MESH_INSTANCES + place] = id.x;
             return;
         }
         atomicSub(&plant_draws[plant.species].instances, 1u);
     }
-    if !is_grass { new_chosen[SPECIES * MESH_ROOM + atomicAdd(&plant_draws[SPECIES].instances, 1u)] = id.x; }
+    if !is_grass { visible_plants[SPECIES * MAX_MESH_INSTANCES + atomicAdd(&plant_draws[SPECIES].instances, 1u)] = id.x; }
 }
 
 /// 0 in leaf to 1 bare.
@@ -60,12 +60,12 @@ fn bareness(species: u32, temperature: f32) -> f32 {
     return palette.species[species].deciduous * seasonality(temperature) * ease(0.17, 0.08, abs(frame.season - 0.76));
 }
 
-fn leaf_color(species: u32, luck: vec4f, temperature: f32) -> vec3f {
+fn leaf_color(species: u32, rand: vec4f, temperature: f32) -> vec3f {
     let kind = palette.species[species];
-    let green = kind.leaf * exp2((luck.x - 0.5) * vec3f(0.9, 0.45, 0.1) + 0.6 * (luck.w - 0.5));
+    let green = kind.leaf * exp2((rand.x - 0.5) * vec3f(0.9, 0.45, 0.1) + 0.6 * (rand.w - 0.5));
     // Each tree turns to a colour of its own, and some are late.
-    let turned = mix(vec3f(0.36, 0.07, 0.015), vec3f(0.5, 0.3, 0.03), luck.x);
-    let autumn = kind.deciduous * seasonality(temperature) * ease(0.0, 0.9, during(0.53) * (0.25 + 1.2 * luck.z));
+    let turned = mix(vec3f(0.36, 0.07, 0.015), vec3f(0.5, 0.3, 0.03), rand.x);
+    let autumn = kind.deciduous * seasonality(temperature) * ease(0.0, 0.9, during(0.53) * (0.25 + 1.2 * rand.z));
     let color = mix(in_season(green, temperature, 0.3 + 0.7 * kind.deciduous), turned, 0.85 * autumn);
     return mix(color, kind.bark * 0.85, bareness(species, temperature));
 }
@@ -79,30 +79,30 @@ struct DrawnPlant {
     @builtin(position) @invariant pixel: vec4f,
     @location(0) uv: vec2f,
     @location(1) position: vec3f,
-    /// For a likeness, the direction to the viewer. w is the openness, or ±1 for a likeness's flip.
+    /// For an impostor, the direction to the viewer. w is the openness, or ±1 for an impostor's flip.
     @location(2) normal: vec4f,
     /// w is the bareness.
     @location(3) leaf: vec4f,
     /// w is how much snow lies on what faces up.
     @location(4) bark: vec4f,
     /// w is the share of the key light that reaches it, as far as its vertex knows.
-    @location(5) through: vec4f,
-    @location(6) glow: vec3f,
-    /// A mesh's part, or a likeness's layer.
+    @location(5) transmittance: vec4f,
+    @location(6) inscatter: vec3f,
+    /// A mesh's part, or an impostor's layer.
     @location(7) @interpolate(flat) part: u32,
 }
 
 /// Fills in the colours and the air.
-fn dressed(shape: DrawnPlant, plant: Plant) -> DrawnPlant {
+fn with_shading(shape: DrawnPlant, plant: Plant) -> DrawnPlant {
     let species = plant_kind(plant);
-    let luck = unpack4x8unorm(plant.seed);
+    let rand = unpack4x8unorm(plant.seed);
     let temperature = plant_mean_temperature(plant);
     let ground = plant_ground_color(plant);
-    var leaf = leaf_color(species, luck, temperature);
+    var leaf = leaf_color(species, rand, temperature);
     // Stands of trees differ as a whole, too.
     leaf *= stand_tint(plant.position + frame.plant_origin);
-    var bark = palette.species[species].bark * (0.75 + 0.5 * luck.y);
-    if species == PLANT_GRASS { leaf = in_season(ground * tint(0.4 * (luck.x - 0.5) - 0.05, 1.3 * luck.w * luck.w - 0.6), temperature, 1.0); }
+    var bark = palette.species[species].bark * (0.75 + 0.5 * rand.y);
+    if species == PLANT_GRASS { leaf = in_season(ground * tint(0.4 * (rand.x - 0.5) - 0.05, 1.3 * rand.w * rand.w - 0.6), temperature, 1.0); }
     if species == PLANT_SHRUB { leaf = mix(leaf, 0.55 * ground, 0.4); }
     if species == PLANT_ROCK { bark = mix(bark, 0.7 * ground, 0.35); }
     var weathering = weathering_of(vec3f(1.0, plant_wetness(plant), temperature), 1.0, 0.0);
@@ -111,18 +111,18 @@ fn dressed(shape: DrawnPlant, plant: Plant) -> DrawnPlant {
     weathering.dust *= 0.4;
 
     var out = shape;
-    let veil = veil_to(shape.position, 1.0);
+    let fog = fog_to(shape.position, 1.0);
     out.leaf = vec4f(weathered_color(leaf, weathering, 0.5), shape.leaf.w);
     out.bark = vec4f(weathered_color(bark, weathering, 0.5), snow);
-    out.through = vec4f(veil.through, cloud_shade(shape.position));
-    out.glow = veil.glow;
+    out.transmittance = vec4f(fog.transmittance, cloud_shade(shape.position));
+    out.inscatter = fog.inscatter;
     return out;
 }
 
 fn mesh_shape(v: ModelVertex, plant: Plant) -> DrawnPlant {
-    let placed = standing(plant);
+    let placed = plant_instance(plant);
     let species = palette.species[placed.species];
-    let turn = circle(placed.luck.x * 7.0 + placed.luck.w);
+    let turn = circle(placed.rand.x * 7.0 + placed.rand.w);
     let turned = mat3x3f(vec3f(turn.x, 0.0, turn.y), UP, vec3f(-turn.y, 0.0, turn.x));
     var local = turned * v.position * placed.scale;
     var normal = turned * v.normal;
@@ -134,12 +134,12 @@ fn mesh_shape(v: ModelVertex, plant: Plant) -> DrawnPlant {
         local *= 1.0 - ease(0.0, 0.3, weathering_of(vec3f(1.0, plant_wetness(plant), plant_mean_temperature(plant)), 1.0, -0.5).snow);
     }
     let height = v.position.y / (species.centre + species.radius);
-    let gust = sin(TAU * (frame.beat * 130.0 + placed.luck.y)) + 0.4 * sin(TAU * (frame.beat * 410.0 + placed.luck.z) + dot(v.position, vec3f(1.3)));
+    let gust = sin(TAU * (frame.phase * 130.0 + placed.rand.y)) + 0.4 * sin(TAU * (frame.phase * 410.0 + placed.rand.z) + dot(v.position, vec3f(1.3)));
     local += vec3f(0.9, 0.0, 0.4) * (species.sway * placed.scale.y * height * height * gust * (1.0 + frame.rain));
 
     var out: DrawnPlant;
     out.position = placed.foot + local;
-    out.pixel = optics.clip_from_eye * vec4f(out.position, 1.0);
+    out.pixel = view.clip_from_eye * vec4f(out.position, 1.0);
     out.uv = v.uv;
     out.normal = vec4f(normal, v.openness);
     out.leaf.w = bareness(placed.species, plant_mean_temperature(plant));
@@ -147,20 +147,20 @@ fn mesh_shape(v: ModelVertex, plant: Plant) -> DrawnPlant {
     return out;
 }
 
-fn likeness_shape(corner: u32, plant: Plant) -> DrawnPlant {
-    let placed = standing(plant);
+fn impostor_shape(corner: u32, plant: Plant) -> DrawnPlant {
+    let placed = plant_instance(plant);
     let species = palette.species[placed.species];
     let centre = placed.foot + species.centre * placed.scale.y * UP;
-    let toward = normalize(optics.viewer.xyz - centre * optics.viewer.w);
-    let elevation = asin(saturate(toward.y)) * (4.0 / TAU) * f32(ELEVATIONS) + 0.3 + 0.4 * placed.luck.y;
-    let flip = select(1.0, -1.0, placed.luck.w > 0.5);
+    let toward = normalize(view.viewer.xyz - centre * view.viewer.w);
+    let elevation = asin(saturate(toward.y)) * (4.0 / TAU) * f32(ELEVATIONS) + 0.3 + 0.4 * placed.rand.y;
+    let flip = select(1.0, -1.0, placed.rand.w > 0.5);
     let place = vec2f(vec2u(corner & 1u, corner >> 1u)) * 2.0 - 1.0;
 
     var out: DrawnPlant;
-    out.position = centre + likeness_axes(toward) * vec3f(place, 0.0) * species.radius * placed.scale;
+    out.position = centre + impostor_axes(toward) * vec3f(place, 0.0) * species.radius * placed.scale;
     // It slides along the ray to where the near side of the crown would be, clear of a slope.
-    let slide = normalize(optics.viewer.xyz - out.position * optics.viewer.w) * (0.3 * species.radius * placed.scale.x * optics.viewer.w);
-    out.pixel = optics.clip_from_eye * vec4f(out.position + slide, 1.0);
+    let slide = normalize(view.viewer.xyz - out.position * view.viewer.w) * (0.3 * species.radius * placed.scale.x * view.viewer.w);
+    out.pixel = view.clip_from_eye * vec4f(out.position + slide, 1.0);
     out.uv = 0.5 + place * vec2f(0.5 * flip, -0.5);
     out.normal = vec4f(toward, flip);
     // Its own shadow is that of a card through its centre, so it looks for others' from before that.
@@ -171,23 +171,23 @@ fn likeness_shape(corner: u32, plant: Plant) -> DrawnPlant {
 }
 
 @vertex
-fn mesh_vertex(v: ModelVertex, @location(5) chosen: u32) -> DrawnPlant {
-    return dressed(mesh_shape(v, plants.each[chosen]), plants.each[chosen]);
+fn mesh_vertex(v: ModelVertex, @location(5) index: u32) -> DrawnPlant {
+    return with_shading(mesh_shape(v, plants.each[index]), plants.each[index]);
 }
 
 @vertex
-fn mesh_depth_vertex(v: ModelVertex, @location(5) chosen: u32) -> DrawnPlant {
-    return mesh_shape(v, plants.each[chosen]);
+fn mesh_depth_vertex(v: ModelVertex, @location(5) index: u32) -> DrawnPlant {
+    return mesh_shape(v, plants.each[index]);
 }
 
 @vertex
-fn likeness_vertex(@builtin(vertex_index) corner: u32, @location(5) chosen: u32) -> DrawnPlant {
-    return dressed(likeness_shape(corner, plants.each[chosen]), plants.each[chosen]);
+fn impostor_vertex(@builtin(vertex_index) corner: u32, @location(5) index: u32) -> DrawnPlant {
+    return with_shading(impostor_shape(corner, plants.each[index]), plants.each[index]);
 }
 
 @vertex
-fn likeness_depth_vertex(@builtin(vertex_index) corner: u32, @location(5) chosen: u32) -> DrawnPlant {
-    return likeness_shape(corner, plants.each[chosen]);
+fn impostor_depth_vertex(@builtin(vertex_index) corner: u32, @location(5) index: u32) -> DrawnPlant {
+    return impostor_shape(corner, plants.each[index]);
 }
 
 /// A pixel of a plant, before it is lit.
@@ -213,20 +213,20 @@ fn mesh_foliage(v: DrawnPlant) -> Foliage {
     return Foliage(cover, 0.75 * v.normal.w * select(vec2f(0.0, 1.0), vec2f(1.0, 0.0), v.part == FLESH), normal, 0.15 * f32(v.part == FLESH), 0.0);
 }
 
-fn likeness_foliage(v: DrawnPlant) -> Foliage {
-    let texel = textureSample(likenesses, clamped, v.uv, v.part);
+fn impostor_foliage(v: DrawnPlant) -> Foliage {
+    let texel = textureSample(impostors, clamped, v.uv, v.part);
     let whole = max(texel.a, 1e-3);
     let leafy = (texel.a - texel.b) * (1.0 - 0.75 * v.leaf.w * ease(0.8, 0.35, texel.r / whole));
-    return Foliage(leaf_cover(leafy + texel.b, v.uv, textureDimensions(likenesses).x), texel.rg / whole, UP, 1.0 - texel.b / whole, 1.0);
+    return Foliage(leaf_cover(leafy + texel.b, v.uv, textureDimensions(impostors).x), texel.rg / whole, UP, 1.0 - texel.b / whole, 1.0);
 }
 
-fn likeness_normal(v: DrawnPlant) -> vec3f {
+fn impostor_normal(v: DrawnPlant) -> vec3f {
     var local = vec3f((v.uv - 0.5) * vec2f(2.4, -2.4), 0.6);
     if FINE {
-        let texel = textureSample(likenesses, clamped, v.uv, v.part + 1u);
+        let texel = textureSample(impostors, clamped, v.uv, v.part + 1u);
         local = 2.0 * texel.xyz - texel.a + vec3f(0.0, 1e-3, 0.0);
     }
-    return normalize(likeness_axes(v.normal.xyz) * (local * vec3f(v.normal.w, 1.0, 1.0)));
+    return normalize(impostor_axes(v.normal.xyz) * (local * vec3f(v.normal.w, 1.0, 1.0)));
 }
 
 /// `open` is the share of the sky's light that its neighbours leave it.
@@ -237,14 +237,14 @@ fn plant_radiance(v: DrawnPlant, foliage: Foliage, open: f32) -> vec3f {
     let facing = dot(foliage.normal, frame.key);
     let own_shade = mix(1.0, ease(-0.55, 0.75, facing + 1.2 * (foliage.shades.x + foliage.shades.y - 0.6)), foliage.unmapped);
     // Light bounces from leaf to leaf into the shade.
-    let sun = v.through.w * mix(0.07 + 0.08 * foliage.thin, 1.0, own_shade * shadow_at(v.position + 0.3 * foliage.thin * frame.key, 0.5 * foliage.normal + frame.key));
+    let sun = v.transmittance.w * mix(0.07 + 0.08 * foliage.thin, 1.0, own_shade * shadow_at(v.position + 0.3 * foliage.thin * frame.key, 0.5 * foliage.normal + frame.key));
     let ray = normalize(v.position);
     let against = saturate(dot(ray, frame.key));
     let shining_through = foliage.thin * (0.1 + 0.7 * against * against * against) * vec3f(1.1, 1.1, 0.45) * (1.0 - snow);
     let direct = saturate(mix(facing, 0.3 + 0.65 * facing, foliage.thin)) + shining_through;
     var sum = light.key * (sun * direct + 0.04 * foliage.thin) + ambient_light(foliage.normal) * open;
     if frame.headlamp > 0.0 { sum += 0.6 * lamp_light(v.position); }
-    return veiled(albedo * sum, Veil(v.through.rgb, v.glow));
+    return fogged(albedo * sum, Fog(v.transmittance.rgb, v.inscatter));
 }
 
 // Leaves lie many deep, so plants are drawn twice: cut out into the depth buffer, and then shaded
@@ -264,14 +264,14 @@ fn mesh_cutout(v: DrawnPlant) -> @location(0) vec4f {
 }
 
 @fragment
-fn likeness_cutout(v: DrawnPlant) -> @location(0) vec4f {
-    let foliage = likeness_foliage(v);
+fn impostor_cutout(v: DrawnPlant) -> @location(0) vec4f {
+    let foliage = impostor_foliage(v);
     // A bare crown is a haze of twigs.
     return cut_out(foliage.cover, 1.0 - 0.48 * v.leaf.w * foliage.thin);
 }
 
 fn plant_color(v: DrawnPlant, foliage: Foliage) -> vec4f {
-    return develop(plant_radiance(v, foliage, mix(0.5, 1.0, occlusion_at(v.pixel.xy, v.position))), v.pixel.xy);
+    return to_display(plant_radiance(v, foliage, mix(0.5, 1.0, occlusion_at(v.pixel.xy, v.position))), v.pixel.xy);
 }
 
 @fragment
@@ -282,23 +282,23 @@ fn mesh_fragment(v: DrawnPlant) -> @location(0) vec4f {
     if v.part > FROND {
         let texel = sample_pattern(select(WOOD, ROCK, v.part == BOULDER), v.uv, across, down);
         foliage.shades *= exp2(1.6 * texel.z);
-        let axes = likeness_axes(foliage.normal);
+        let axes = impostor_axes(foliage.normal);
         foliage.normal = bumped(foliage.normal, 0.7 * (axes[0] * texel.x + axes[1] * texel.y));
     }
     return plant_color(v, foliage);
 }
 
 @fragment
-fn likeness_fragment(v: DrawnPlant) -> @location(0) vec4f {
-    var foliage = likeness_foliage(v);
-    foliage.normal = likeness_normal(v);
+fn impostor_fragment(v: DrawnPlant) -> @location(0) vec4f {
+    var foliage = impostor_foliage(v);
+    foliage.normal = impostor_normal(v);
     return plant_color(v, foliage);
 }
 
 @fragment
-fn mirrored_likeness_fragment(v: DrawnPlant) -> @location(0) vec4f {
-    var foliage = likeness_foliage(v);
-    foliage.normal = likeness_normal(v);
+fn reflected_impostor_fragment(v: DrawnPlant) -> @location(0) vec4f {
+    var foliage = impostor_foliage(v);
+    foliage.normal = impostor_normal(v);
     if foliage.cover < 0.5 { discard; }
     return vec4f(plant_radiance(v, foliage, 0.7), 1.0);
 }
@@ -309,6 +309,6 @@ fn mesh_depth_fragment(v: DrawnPlant) {
 }
 
 @fragment
-fn likeness_depth_fragment(v: DrawnPlant) {
-    if likeness_foliage(v).cover < 0.5 { discard; }
+fn impostor_depth_fragment(v: DrawnPlant) {
+    if impostor_foliage(v).cover < 0.5 { discard; }
 }

@@ -6,21 +6,21 @@ const WATER_DIMMING = vec3f(0.4, 0.085, 0.052);
 const WATER_COLOR = vec3f(0.003, 0.026, 0.052);
 const WATER_INDEX = 1.33;
 
-/// The land in the sea's mirror. Alpha is 0 where the sky shows.
-@group(0) @binding(21) var mirror: texture_2d<f32>;
+/// The land's planar reflection. Alpha is 0 where the sky shows.
+@group(0) @binding(21) var reflection: texture_2d<f32>;
 
 /// Slope, net and noise of one train of waves at a point of the surface.
 fn wave_train(train: i32, point: vec3f) -> vec4f {
     let scale = frame.waves[train].w;
     let across = length(point) * frame.pixel_angle * scale;
-    // Every other train is mirrored, so that the crests cross.
+    // Every other train is flipped, so that the crests cross.
     let flip = vec2f(1.0, select(1.0, -1.0, (train & 1) == 1));
     let uv = (frame.waves[train].xz + point.xz * scale) * flip;
     let bearing = normalize(point.xz + 1e-6) * flip;
     let stretch = length(point) / (abs(point.y) + 1e-3);
     var texel: vec4f;
     if FINE {
-        texel = textureSampleGrad(details, grazing, uv, WAVES, vec2f(-bearing.y, bearing.x) * across, bearing * across * min(stretch, 24.0) * sharpening(stretch));
+        texel = textureSampleGrad(anisotropic_details, anisotropic, uv, WAVES, vec2f(-bearing.y, bearing.x) * across, bearing * across * min(stretch, 24.0) * sharpening(stretch));
     } else {
         texel = textureSampleLevel(details, repeating, uv, WAVES, log2(across * sqrt(stretch) * f32(textureDimensions(details).x)));
     }
@@ -66,11 +66,11 @@ fn light_on_bed(position: vec3f) -> vec3f {
 /// How far the wash has lifted the water's edge, in metres.
 fn wash_at(position: vec3f) -> f32 {
     let place = in_tiles(position, 3).xz;
-    return 0.07 * sin(TAU * (frame.beat * 80.0 + 0.3 * sin(TAU * 3.0 * place.x) + 0.3 * sin(TAU * 2.0 * (place.y + place.x))));
+    return 0.07 * sin(TAU * (frame.phase * 80.0 + 0.3 * sin(TAU * 3.0 * place.x) + 0.3 * sin(TAU * 2.0 * (place.y + place.x))));
 }
 
-/// `unseen` is 1 where the waves are too small to see, and blur all that they mirror.
-fn reflection(ray: vec3f, normal: vec3f, unseen: f32, pixel: vec2f) -> vec3f {
+/// `unseen` is 1 where the waves are too small to see, and blur all that they reflect.
+fn reflected_light(ray: vec3f, normal: vec3f, unseen: f32, pixel: vec2f) -> vec3f {
     var back = reflect(ray, normal);
     // At a grazing angle, the faces of waves that lean away are hidden.
     back = normalize(vec3f(back.x, abs(back.y) + 0.05 + 0.08 * unseen, back.z));
@@ -79,10 +79,10 @@ fn reflection(ray: vec3f, normal: vec3f, unseen: f32, pixel: vec2f) -> vec3f {
         let clouds = flat_clouds(back);
         color = mix(color, color * clouds.a + clouds.rgb, 0.7 * (1.0 - unseen) * (1.0 - unseen));
     }
-    color = mix(color, light.murk_color, saturate(light.murk * 600.0));
+    color = mix(color, light.fog_color, saturate(light.fog_density * 600.0));
     if REFLECTIONS {
         let lean = vec2f(dot(normal.xz, normalize(frame.right).xz), dot(normal.xz, ray.xz));
-        let land = textureSampleLevel(mirror, clamped, pixel / frame.size + lean * vec2f(0.05, 0.16) * (0.25 - ray.y), 0.0);
+        let land = textureSampleLevel(reflection, clamped, pixel / frame.size + lean * vec2f(0.05, 0.16) * (0.25 - ray.y), 0.0);
         color = mix(color, color * (1.0 - land.a) + land.rgb, 0.9 - 0.35 * unseen);
     }
     return color;
@@ -99,18 +99,18 @@ fn sea_from_above(radiance: vec3f, bed: vec3f, depth: f32, pixel: vec2f) -> vec3
 
     let descent = sqrt(1.0 - (1.0 - ray.y * ray.y) / (WATER_INDEX * WATER_INDEX));
     // Foul weather stirs up the bed.
-    let through = exp(-(WATER_DIMMING + 0.3 * frame.overcast) * depth / descent);
+    let transmittance = exp(-(WATER_DIMMING + 0.3 * frame.overcast) * depth / descent);
     let body = (WATER_COLOR + vec3f(0.012, 0.014, 0.0) * frame.overcast) * (light_on_water(0.4 + 0.6 * sun) + lamp_light(point));
-    var color = mix(body, radiance, through);
+    var color = mix(body, radiance, transmittance);
 
     // Waves too small to see still scatter the sun's image, and still show their near sides.
     let unseen = ease(0.0, 5.2, log2(1.0 + away * frame.pixel_angle / (0.02 - 0.2 * ray.y)));
-    let mirrored = fresnel(vec3f(0.02), max(dot(waves.normal, -ray), 0.0) + 0.04 + 0.1 * unseen) * ease(0.0, 0.08, depth);
-    color = mix(color, reflection(ray, waves.normal, unseen, pixel), mirrored);
-    color += min(light.key * sun * highlight(waves.normal, -ray, frame.key, mix(0.16, 0.36, unseen), vec3f(0.02)), vec3f(12.0)) * (1.0 - frame.overcast);
+    let reflectance = fresnel(vec3f(0.02), max(dot(waves.normal, -ray), 0.0) + 0.04 + 0.1 * unseen) * ease(0.0, 0.08, depth);
+    color = mix(color, reflected_light(ray, waves.normal, unseen, pixel), reflectance);
+    color += min(light.key * sun * specular(waves.normal, -ray, frame.key, mix(0.16, 0.36, unseen), vec3f(0.02)), vec3f(12.0)) * (1.0 - frame.overcast);
 
     // Lines of foam run up the shallows and gather at the edge.
-    let breaker = fract(depth * 1.1 + frame.beat * 80.0 + 0.5 * waves.ragged);
+    let breaker = fract(depth * 1.1 + frame.phase * 80.0 + 0.5 * waves.ragged);
     let surf = ease(0.22, 0.0, depth) + 0.62 * ease(1.6, 0.2, depth) * ease(0.0, 0.08, breaker) * ease(0.6, 0.08, breaker);
     let foam = ease(0.4, 1.1, surf * (0.85 + 0.8 * waves.net + 0.5 * waves.ragged)) * ease(0.0, 0.02, depth) * (1.0 - 0.65 * unseen);
     return mix(color, 0.75 * light_on_water(sun), 0.85 * foam);
@@ -126,7 +126,7 @@ fn sea_from_below(radiance: vec3f, position: vec3f) -> vec3f {
     if position.y > frame.sea {
         away = frame.sea / ray.y;
         let normal = -waves_at(ray * away, 1.0).normal;
-        // The sky fits in a window overhead. Outside it, the surface mirrors the deep.
+        // The sky fits in a window overhead. Outside it, the surface reflects the deep.
         let out = refract(ray, normal, WATER_INDEX);
         let escaping = ease(0.0, 0.75, dot(out, -normal));
         let sky = 1.5 * sky_light(out + 1e-4) + 0.5 * ambient_light(UP) + light.key * 6.0 * pow(saturate(dot(out, frame.key)), 60.0);
@@ -141,25 +141,25 @@ fn end_of_air(position: vec3f, floodable: f32) -> vec3f {
     return position * select(1.0, frame.sea / position.y, is_bed);
 }
 
-/// What the eye sees of ground that sends `radiance`, through the sea and through `veil`.
-fn through_sea(radiance: vec3f, position: vec3f, floodable: f32, veil: Veil, pixel: vec2f) -> vec3f {
+/// What the eye sees of ground that sends `radiance`, through the sea and through `fog`.
+fn through_sea(radiance: vec3f, position: vec3f, floodable: f32, fog: Fog, pixel: vec2f) -> vec3f {
     if light.underwater > 0.0 { return sea_from_below(radiance * light_on_bed(position), position); }
     var color = radiance;
     if floodable > 0.5 && frame.sea < 0.0 && position.y < min(frame.sea + 0.07, 0.5 * frame.sea) {
         let depth = frame.sea + wash_at(position) - position.y;
         if depth > 0.0 { color = sea_from_above(radiance * light_on_bed(position), position, depth, pixel); }
     }
-    return veiled(color, veil);
+    return fogged(color, fog);
 }
 
 struct Waterline { @builtin(frag_depth) depth: f32 }
 
 /// The depth of the surface, so that it hides the sunken parts of what the host draws afterwards.
 @fragment
-fn waterline(at: Screen) -> Waterline {
+fn waterline(at: Fullscreen) -> Waterline {
     let ray = ray_through(at.uv);
     if ray.y * frame.sea <= 0.0 || light.underground > 0.5 || (frame.sea > 0.0 && light.underwater == 0.0) { discard; }
-    let clip = optics.clip_from_eye * vec4f(ray * (frame.sea / ray.y), 1.0);
+    let clip = view.clip_from_eye * vec4f(ray * (frame.sea / ray.y), 1.0);
     if clip.z < 0.0 || clip.z > clip.w { discard; }
     return Waterline(clip.z / clip.w);
 }

@@ -2,16 +2,16 @@
 
 fn stars(ray: vec3f) -> f32 {
     let place = ray * 130.0;
-    let luck = random(vec3i(floor(place)));
-    let apart = length(cross(ray, floor(place) + 0.25 + 0.5 * luck.xyz)) / 130.0;
-    let brightness = saturate(luck.w * 14.0 - 13.0) * (0.3 + 0.7 * fract(luck.x * 17.0));
+    let rand = random(vec3i(floor(place)));
+    let apart = length(cross(ray, floor(place) + 0.25 + 0.5 * rand.xyz)) / 130.0;
+    let brightness = saturate(rand.w * 14.0 - 13.0) * (0.3 + 0.7 * fract(rand.x * 17.0));
     // A star is drawn at least a pixel wide, and fainter for it.
     let radius = max(frame.pixel_angle, 8e-4);
     return brightness * brightness * brightness * ease(radius, 0.0, apart) * 8e-4 / radius;
 }
 
 /// The sun, the moon and the stars.
-fn heavens(ray: vec3f) -> vec3f {
+fn celestial_light(ray: vec3f) -> vec3f {
     let apart = distance(ray, frame.key);
     let disc = ease(0.011 + frame.pixel_angle, 0.009, apart);
     var sum = light.key * (40.0 * disc + 1.2 * exp(-apart * 45.0));
@@ -20,7 +20,7 @@ fn heavens(ray: vec3f) -> vec3f {
 }
 
 @fragment
-fn sky_fragment(at: Screen) -> @location(0) vec4f {
+fn sky_fragment(at: Fullscreen) -> @location(0) vec4f {
     if frame.debug == DEBUG_NORMALS { return vec4f(0.0, 0.0, 0.0, 1.0); }
     let ray = normalize(ray_through(at.uv));
     var color: vec3f;
@@ -28,11 +28,11 @@ fn sky_fragment(at: Screen) -> @location(0) vec4f {
         color = sea_from_below(vec3f(0.0), ray * 1e5);
     } else if frame.sea < 0.0 && frame.sea > ray.y * frame.view_distance {
         let point = ray * (frame.sea / ray.y);
-        color = veiled(sea_from_above(vec3f(0.0), point, 1e3, at.pixel.xy), veil_to(point, 1.0));
+        color = fogged(sea_from_above(vec3f(0.0), point, 1e3, at.pixel.xy), fog_to(point, 1.0));
     } else {
         let clouds = clouds_seen(at.uv, ray);
-        color = (sky_light(ray) + heavens(ray) * clouds.a) * clouds.a + clouds.rgb;
-        color = veiled(color, murky(Veil(vec3f(1.0), vec3f(0.0)), ray * frame.view_distance, 1.0));
+        color = (sky_light(ray) + celestial_light(ray) * clouds.a) * clouds.a + clouds.rgb;
+        color = fogged(color, with_local_fog(Fog(vec3f(1.0), vec3f(0.0)), ray * frame.view_distance, 1.0));
     }
-    return develop(color, at.pixel.xy);
+    return to_display(color, at.pixel.xy);
 }

@@ -6,34 +6,34 @@ fn is_floodable(v: TerrainVertex) -> f32 {
     return f32(v.sky > 0.98 || v.wetness > 0.998);
 }
 
-struct Plumbed {
+struct ProbeVertex {
     @builtin(position) pixel: vec4f,
     @location(0) height: f32,
     @location(1) climate: vec4f,
 }
 
 @vertex
-fn plumb_vertex(packed: PackedVertex) -> Plumbed {
+fn probe_vertex(packed: PackedVertex) -> ProbeVertex {
     let v = terrain_vertex(packed);
-    return Plumbed(v.clip, v.position.y, vec4f(v.sky, v.wetness, v.mean_temperature, 1.0 + is_floodable(v)));
+    return ProbeVertex(v.clip, v.position.y, vec4f(v.sky, v.wetness, v.mean_temperature, 1.0 + is_floodable(v)));
 }
 
-struct Plumb { @location(0) climate: vec4f, @builtin(frag_depth) nearness: f32 }
+struct ProbeHit { @location(0) climate: vec4f, @builtin(frag_depth) nearness: f32 }
 
 /// Of two pixels, the left keeps the nearest floor and the right the nearest roof.
 @fragment
-fn plumb_fragment(v: Plumbed) -> Plumb {
+fn probe_fragment(v: ProbeVertex) -> ProbeHit {
     if (v.height > 0.0) != (v.pixel.x > 1.0) { discard; }
-    return Plumb(v.climate, 1.0 / (2.0 + abs(v.height)));
+    return ProbeHit(v.climate, 1.0 / (2.0 + abs(v.height)));
 }
 
 /// Sky, wetness, temperature, and 0 for no ground, 1 for dry ground or 2 for floodable.
-@group(0) @binding(14) var plumbed: texture_2d<f32>;
+@group(0) @binding(14) var probe_hits: texture_2d<f32>;
 @group(0) @binding(15) var<storage, read_write> new_light: Light;
 
 fn sense_surroundings(before: Light) -> Light {
-    var below = textureLoad(plumbed, vec2i(0, 0), 0);
-    let above = textureLoad(plumbed, vec2i(1, 0), 0);
+    var below = textureLoad(probe_hits, vec2i(0, 0), 0);
+    let above = textureLoad(probe_hits, vec2i(1, 0), 0);
     if below.w == 0.0 { below = vec4f(1.0, 0.4, 14.0, 2.0); }
     var now: Light;
     now.underwater = f32(frame.sea > 0.0 && below.w > 1.5);
@@ -75,8 +75,8 @@ fn light_frame() {
     let damp = ease(0.1, 0.6, now.wetness);
     let dust = frame.dry * mix(1.6e-4, 0.5e-4, damp);
     let mist = frame.fog * mix(0.0015, 0.006, damp) + (3e-4 * frame.rain + 6e-4 * frame.snow) * (0.3 + 0.7 * damp) + 1.2e-5 * ease(0.7, 1.0, now.wetness);
-    now.murk = dust + mist;
+    now.fog_density = dust + mist;
     let glow = mix(0.3 * now.key * saturate(frame.key.y + 0.3), vec3f(0.0), frame.overcast) + mix(1.6, 1.8, frame.overcast) * mean * now.exposure;
-    now.murk_color = mix(glow, luminance(glow) * vec3f(1.25, 0.98, 0.66), dust / (now.murk + 1e-9));
+    now.fog_color = mix(glow, luminance(glow) * vec3f(1.25, 0.98, 0.66), dust / (now.fog_density + 1e-9));
     new_light = now;
 }

@@ -77,9 +77,9 @@ fn weathered(surface: Surface, weathering: Weathering, bare: vec3f) -> Surface {
 fn rain_ripples(position: vec3f) -> vec2f {
     const CELLS = 8;
     let place = in_tiles(position, 0).xz * f32(CELLS);
-    let luck = random(vec3i(vec2i(floor(place)) & vec2i(CELLS - 1), 7));
-    let offset = fract(place) - 0.35 - 0.3 * luck.xy;
-    let age = fract(frame.beat * 900.0 + luck.z);
+    let rand = random(vec3i(vec2i(floor(place)) & vec2i(CELLS - 1), 7));
+    let offset = fract(place) - 0.35 - 0.3 * rand.xy;
+    let age = fract(frame.phase * 900.0 + rand.z);
     let behind = (length(offset) - 0.33 * age) * 14.0;
     return offset / (length(offset) + 1e-3) * sin(5.0 * behind) * ease(1.0, 0.0, abs(behind)) * (1.0 - age) * ease(16.0, 4.0, length(position));
 }

@@ -1,5 +1,7 @@
 //! The renderer: reference pictures, and what must hold in any picture.
 
+mod glsl;
+mod quality;
 mod studio;
 
 use crate::support::{frame, glance, gpu, terrain};
@@ -188,7 +190,7 @@ fn each_debug_view_and_each_brush_shows_something_of_its_own() {
 }
 
 #[test]
-fn the_sea_does_not_mirror_land_that_is_past_the_view() {
+fn the_sea_does_not_reflect_land_that_is_past_the_view() {
     let [open, walled] =
         ["-50.0 - p.y", "max(-50.0 - p.y, min(-900.0 - p.z, 400.0 - p.y))"].map(|density| {
             let wgsl = format!("fn density(p: vec3f) -> f32 {{ return {density}; }}");

@@ -1,7 +1,6 @@
 //! Reads a picture back, for screenshots and tests.
 
-use crate::gpu::catch_gpu_errors;
-use orogen::{Error, Result, poll_device};
+use orogen::{Error, Result, catch_gpu_errors, poll_device};
 use wgpu::TextureFormat::{Bgra8Unorm, Rgba8Unorm};
 
 /// The pixels of an 8-bit RGBA or BGRA texture with `COPY_SRC`, as RGBA rows from the top, after

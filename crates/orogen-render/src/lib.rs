@@ -22,36 +22,29 @@
 //! ```
 #![deny(missing_docs)]
 
-mod bake;
-mod camera;
-mod canvases;
 mod capture;
-mod conditions;
-mod flora;
+mod effects;
 mod frame;
 mod gpu;
-mod lens;
-mod models;
-mod palette;
+mod ground;
+mod lighting;
 mod pass;
-mod pipelines;
-mod program;
+mod plants;
 mod quality;
 mod range;
 mod renderer;
-mod resources;
 mod scene;
-mod shadows;
-mod source;
+mod sea;
+mod shaders;
+mod sky;
 mod target;
+mod view;
 
-pub use camera::Camera;
 pub use capture::capture;
-pub use conditions::{Conditions, Weather};
 pub use pass::PassRenderer;
 pub use quality::Quality;
 pub use renderer::Renderer;
-pub use scene::{DebugView, Scene};
+pub use scene::{Camera, Conditions, DebugView, Scene, Weather};
 #[doc(hidden)]
-pub use source::wgsl;
+pub use shaders::wgsl;
 pub use target::{DepthOrder, Target};

@@ -1,13 +1,12 @@
 //! What a picture may cost.
 
-use crate::Scene;
-use crate::range::require_within;
+use crate::{Scene, range::require_within};
 use orogen::{Observer, Plants, Result};
 
 /// What a picture may cost. Start from a preset, and change what you like.
 ///
 /// `render_scale`, `voxel_pixels` and the distances can change in any frame. A change to another
-/// field may compile shaders.
+/// field may compile shaders: see [`Renderer::request_quality`](crate::Renderer::request_quality).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Quality {
@@ -32,7 +31,7 @@ pub struct Quality {
     pub shadow_size: u32,
     /// Shade in hollows, in corners and under plants.
     pub ambient_occlusion: bool,
-    /// The sea mirrors the land, and not the sky alone.
+    /// The sea reflects the land, and not the sky alone.
     pub reflections: bool,
     /// Steps through the clouds, up to 128. With 0 they are flat.
     pub cloud_steps: u32,
@@ -188,6 +187,12 @@ impl Quality {
             (switches, q.shadow_cascades, q.shadow_size)
         };
         build(self) == build(other)
+    }
+
+    /// This one, with those fields of `other` that need nothing to be built.
+    pub(crate) fn with_free_fields_of(self, other: &Self) -> Self {
+        let Self { render_scale, voxel_pixels, view_distance, plant_distance, .. } = *other;
+        Self { render_scale, voxel_pixels, view_distance, plant_distance, ..self }
     }
 
     pub(crate) fn check(&self) -> Result<()> {

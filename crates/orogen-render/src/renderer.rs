@@ -2,11 +2,13 @@
 
 use crate::{
     PassRenderer, Quality, Scene, Target,
-    gpu::{DEPTH, begin, canvas, catch_gpu_errors, cleared, texture},
-    program::Draw,
-    resources::Resources,
+    gpu::{
+        Builder, DEPTH, Output, Pipeline, Resources, begin, cleared, render_target, texture,
+        transient,
+    },
+    shaders,
 };
-use orogen::{Error, Result, Terrain};
+use orogen::{Error, Result, Terrain, catch_gpu_errors};
 use wgpu::TextureView;
 
 /// Draws whole frames into a texture, with anti-aliasing and a render scale.
@@ -16,12 +18,13 @@ use wgpu::TextureView;
 pub struct Renderer {
     device: wgpu::Device,
     inner: PassRenderer,
-    stretch: Draw,
-    shrink: Draw,
+    upsample: Pipeline,
+    downsample: Pipeline,
     attachments: Option<Attachments>,
 }
 
 struct Attachments {
+    target: Target,
     /// The target's size, and the size that is drawn.
     sizes: [[u32; 2]; 2],
     depth: TextureView,
@@ -37,22 +40,16 @@ fn target(format: wgpu::TextureFormat, quality: Quality) -> Target {
 impl Attachments {
     fn new(device: &wgpu::Device, target: Target, sizes: [[u32; 2]; 2]) -> Self {
         let attachment = |label: &str, format| {
-            let usage = wgpu::TextureUsages::RENDER_ATTACHMENT;
-            texture(
-                device,
-                &wgpu::TextureDescriptor {
-                    sample_count: target.samples,
-                    usage,
-                    ..canvas(label, format, sizes[1])
-                },
-            )
+            let descriptor = transient(label, format, sizes[1]);
+            texture(device, &wgpu::TextureDescriptor { sample_count: target.samples, ..descriptor })
         };
         Self {
+            target,
             sizes,
             depth: attachment("depth", target.depth),
             multisampled: (target.samples > 1).then(|| attachment("multisampled", target.color)),
             unscaled: (sizes[0] != sizes[1])
-                .then(|| texture(device, &canvas("unscaled", target.color, sizes[1]))),
+                .then(|| texture(device, &render_target("unscaled", target.color, sizes[1]))),
         }
     }
 }
@@ -68,25 +65,42 @@ impl Renderer {
         format: wgpu::TextureFormat,
         quality: Quality,
     ) -> Result<Self> {
-        let inner = PassRenderer::new(device, queue, target(format, quality), quality)?;
-        let [stretch, shrink] = catch_gpu_errors(device, || {
-            ["stretch", "shrink"].map(|name| inner.program.filler(name, format))
-        })?;
-        Ok(Self { device: device.clone(), inner, stretch, shrink, attachments: None })
+        let target = target(format, quality);
+        let mut inner = PassRenderer::new(device, queue, target, quality)?;
+        let mut builder = Builder::new(
+            &mut inner.compiler,
+            shaders::overrides(target, quality),
+            Resources::default(),
+        );
+        let [upsample, downsample] =
+            ["upsample", "downsample"].map(|name| builder.fullscreen(name, &Output::color(format)));
+        builder.backlog.finish(builder.compiler, queue, &builder.resources)?;
+        Ok(Self { device: device.clone(), inner, upsample, downsample, attachments: None })
     }
 
-    /// The quality.
+    /// The quality that is drawn.
     pub fn quality(&self) -> Quality {
         self.inner.quality()
     }
 
-    /// Changes the quality, which may block as [`Renderer::new`] does. On an error, all stays as
+    /// The quality that was requested and is not drawn yet, if there is one.
+    pub fn pending_quality(&self) -> Option<Quality> {
+        self.inner.pending_quality()
+    }
+
+    /// Changes the quality for the next frame, and blocks while it compiles what is missing. Between
+    /// frames that must keep coming, use [`Renderer::request_quality`]. On an error, all stays as
     /// it was.
     pub fn set_quality(&mut self, quality: Quality) -> Result<()> {
-        if self.inner.configure(target(self.inner.target.color, quality), quality)? {
-            self.attachments = None;
-        }
+        let is_kept = quality.shares_shaders_with(&self.quality());
+        self.inner.set(target(self.inner.target().color, quality), quality)?;
+        self.attachments.take_if(|_| !is_kept);
         Ok(())
+    }
+
+    /// Changes the quality without stalling a frame, as [`PassRenderer::request_quality`] does.
+    pub fn request_quality(&mut self, quality: Quality) -> Result<()> {
+        self.inner.request(target(self.inner.target().color, quality), quality)
     }
 
     /// Records all that comes before the picture, after this frame's [`Terrain::update`].
@@ -100,18 +114,16 @@ impl Renderer {
         scene: &Scene,
     ) -> Result<()> {
         let largest = self.device.limits().max_texture_dimension_2d;
-        let scale = self.quality().render_scale;
-        let sizes = [
-            scene.size,
-            scene.size.map(|side| ((side as f32 * scale).round() as u32).clamp(1, largest)),
-        ];
-        let fitting = self.attachments.take().filter(|attachments| attachments.sizes == sizes);
-        self.inner.prepare_at(encoder, terrain, scene, sizes[1])?;
-        let create = || {
-            catch_gpu_errors(&self.device, || {
-                Attachments::new(&self.device, self.inner.target, sizes)
-            })
+        let scaled = |quality: &Quality| {
+            let scale = quality.render_scale;
+            scene.size.map(|side| ((side as f32 * scale).round() as u32).clamp(1, largest))
         };
+        let earlier = self.attachments.take();
+        let sizes = [scene.size, self.inner.prepare_at(encoder, terrain, scene, scaled)?];
+        let target = self.inner.target();
+        let fitting = earlier.filter(|earlier| (earlier.target, earlier.sizes) == (target, sizes));
+        let create =
+            || catch_gpu_errors(&self.device, || Attachments::new(&self.device, target, sizes));
         self.attachments = Some(fitting.map_or_else(create, Ok)?);
         Ok(())
     }
@@ -122,10 +134,11 @@ impl Renderer {
     /// [`Error::Invalid`] if nothing is prepared, or if `target` is not an attachment with one sample,
     /// the scene's size and the renderer's format. Nothing is recorded then.
     pub fn render(&self, encoder: &mut wgpu::CommandEncoder, target: &TextureView) -> Result<()> {
-        let Some(Attachments { sizes, depth, multisampled, unscaled }) = &self.attachments else {
+        let Some(Attachments { sizes, depth, multisampled, unscaled, .. }) = &self.attachments
+        else {
             return Err(Error::Invalid("no scene has been prepared".into()));
         };
-        check_target(target.texture(), self.inner.target.color, sizes[0])?;
+        check_target(target.texture(), self.inner.target().color, sizes[0])?;
         let resolved = unscaled.as_ref().unwrap_or(target);
         let mut color = cleared(multisampled.as_ref().unwrap_or(resolved));
         if multisampled.is_some() {
@@ -133,8 +146,13 @@ impl Renderer {
         }
         self.inner.render_colors(&mut begin(encoder, "picture", Some(color), Some(depth)));
         if let Some(picture) = unscaled {
-            let scaler = if sizes[1] > sizes[0] { &self.shrink } else { &self.stretch };
-            scaler.fill(encoder, target, 0, &[&Resources::picture(picture), &self.inner.resources]);
+            let scaler = if sizes[1] > sizes[0] { &self.downsample } else { &self.upsample };
+            scaler.fill(
+                encoder,
+                target,
+                0,
+                &[&Resources::of("picture", picture.clone()), &self.inner.resources],
+            );
         }
         Ok(())
     }

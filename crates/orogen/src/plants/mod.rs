@@ -1,6 +1,6 @@
 //! Trees, shrubs, rocks and grass, placed by a compute pass on the ground that is shown.
 
-mod sowing;
+mod scatter;
 
 use crate::{
     Error, Result, Terrain, Tree,
@@ -9,12 +9,12 @@ use crate::{
 };
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Mat4, Vec3};
-use sowing::Sowing;
+use scatter::Scatter;
 
 /// The bytes of `PlantList` before its first plant.
 const HEADER_BYTES: u64 = 16;
 const PLANT_BYTES: u64 = size_of::<PlantRow>() as u64;
-/// `SOW_THREADS` of `passes/sow.wgsl`, in workgroups.
+/// `SCATTER_THREADS` of `passes/scatter.wgsl`, in workgroups.
 const GROUPS_A_MESH: u32 = 8;
 
 /// `Plant` of `passes/plant.wgsl`.
@@ -100,9 +100,9 @@ pub struct Plants {
 }
 
 pub(crate) fn source() -> Source {
-    use orogen_shaders::{DECODE, PACKING, PLANT, SOW};
+    use orogen_shaders::{DECODE, PACKING, PLANT, SCATTER};
     let mut source = Source::default();
-    source.add_files(&[PACKING, DECODE, PLANT, SOW]);
+    source.add_files(&[PACKING, DECODE, PLANT, SCATTER]);
     source
 }
 
@@ -145,25 +145,26 @@ impl Plants {
             )));
         }
         let placed = Some((terrain.shown_revision(), distance));
-        if placed == self.placed && eye.distance(self.origin) < sowing::slack(distance).into() {
+        if placed == self.placed && eye.distance(self.origin) < scatter::slack(distance).into() {
             return Ok(());
         }
         terrain.bind_shown(&self.device, encoder, &mut self.resources, eye, Mat4::IDENTITY)?;
-        let sowing = Sowing::new(terrain.world(), eye, distance);
-        let bytes = encode(&sowing);
-        self.resources.reserve("sowing", bytes.len() as u64);
-        upload(&self.device, encoder, &self.resources["sowing"], 0, &bytes)?;
-        let slots = terrain.shown_within(eye, sowing.farthest().into());
+        let scatter = Scatter::new(terrain.world(), eye, distance);
+        let bytes = encode(&scatter);
+        self.resources.reserve("scatter", bytes.len() as u64);
+        upload(&self.device, encoder, &self.resources["scatter"], 0, &bytes)?;
+        let slots = terrain.shown_within(eye, scatter.farthest().into());
         upload(&self.device, encoder, &self.resources["slots"], 0, bytemuck::cast_slice(&slots))?;
 
         let limits = self.device.limits();
         let most = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) & !15;
-        self.resources.reserve("plants", (HEADER_BYTES + sowing.room() * PLANT_BYTES).min(most));
+        self.resources
+            .reserve("plants", (HEADER_BYTES + scatter.capacity() * PLANT_BYTES).min(most));
         encoder.clear_buffer(self.buffer(), 0, Some(HEADER_BYTES));
         let mut pass = encoder.begin_compute_pass(&Default::default());
         self.program.run(
             &mut pass,
-            "sow",
+            "scatter_plants",
             &self.resources,
             [GROUPS_A_MESH, slots.len() as u32, 1],
         )?;

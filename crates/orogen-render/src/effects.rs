@@ -1,0 +1,145 @@
+//! All that is built for one quality and one target, and the order in which it draws.
+
+use crate::{
+    Conditions, DebugView, DepthOrder, Quality, Target,
+    gpu::{Backlog, Builder, Compiler, Output, Pipeline, Resources},
+    ground,
+    lighting::{AmbientOcclusion, Shadows, Surroundings},
+    plants::{self, PlantMeshes, PlantPipelines},
+    sea::Reflection,
+    shaders,
+    sky::Sky,
+    view::{Context, Opaque, View},
+};
+use orogen::{Result, catch_gpu_errors};
+use std::sync::Arc;
+
+/// An effect that the quality leaves out is `None`, and nothing is compiled for it.
+pub(crate) struct Effects {
+    pub target: Target,
+    surroundings: Surroundings,
+    pub shadows: Option<Shadows>,
+    occlusion: Option<AmbientOcclusion>,
+    reflection: Option<Reflection>,
+    sky: Sky,
+    camera: View,
+    cutouts: PlantPipelines,
+    opaque: Opaque,
+    debug: Pipeline,
+    waterline: Pipeline,
+}
+
+/// Effects that cannot draw until their backlog is done.
+pub(crate) struct Build {
+    pub quality: Quality,
+    pub effects: Effects,
+    pub resources: Resources,
+    pub backlog: Backlog,
+}
+
+impl Build {
+    /// It compiles and bakes nothing, and takes from `earlier` all that it can.
+    pub fn start(
+        compiler: &mut Compiler,
+        earlier: &Resources,
+        meshes: &Arc<PlantMeshes>,
+        target: Target,
+        quality: Quality,
+    ) -> Result<Self> {
+        let device = compiler.device().clone();
+        let mut builder =
+            Builder::new(compiler, shaders::overrides(target, quality), earlier.clone());
+        let effects =
+            catch_gpu_errors(&device, || Effects::new(&mut builder, meshes, target, &quality))?;
+        Ok(Self { quality, effects, resources: builder.resources, backlog: builder.backlog })
+    }
+}
+
+impl Effects {
+    fn new(
+        builder: &mut Builder,
+        meshes: &Arc<PlantMeshes>,
+        target: Target,
+        quality: &Quality,
+    ) -> Self {
+        ground::textures::provide(builder, quality.fine_shading);
+        plants::textures::provide(builder, meshes, quality.fine_shading);
+        let is_reversed = target.depth_order == DepthOrder::Reversed;
+        let mut picture = Output::color(target.color).with_depth(target.depth, is_reversed);
+        picture.multisample.count = target.samples;
+        Self {
+            target,
+            surroundings: Surroundings::new(builder),
+            shadows: Shadows::new(builder, meshes, quality),
+            occlusion: quality.ambient_occlusion.then(|| AmbientOcclusion::new(builder, meshes)),
+            reflection: quality.reflections.then(|| Reflection::new(builder, meshes)),
+            sky: Sky::new(builder, quality, &picture),
+            camera: View::new(builder, meshes),
+            cutouts: PlantPipelines::cutout(builder, &picture),
+            opaque: Opaque {
+                ground: ground::shaded(builder, quality.fine_shading, &picture),
+                plants: PlantPipelines::shaded(builder, &picture),
+            },
+            debug: ground::debug::pipeline(builder, &picture),
+            waterline: builder.fullscreen("waterline", &picture.without_color_writes()),
+        }
+    }
+
+    /// Records all the passes that come before the picture. `before` is the last frame's conditions.
+    pub fn record(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        context: &Context,
+        before: Option<Conditions>,
+    ) -> Result<()> {
+        self.sky.record_table(encoder, context.resources, context.scene.conditions, before);
+        self.surroundings.record(encoder, context)?;
+        self.sky.record_clouds(encoder, context.resources);
+        if context.scene.debug == DebugView::Off {
+            self.shadows.as_mut().map_or(Ok(()), |effect| effect.record(encoder, context))?;
+            self.occlusion.as_mut().map_or(Ok(()), |effect| effect.record(encoder, context))?;
+            self.reflection.as_mut().map_or(Ok(()), |effect| effect.record(encoder, context))?;
+        }
+        self.camera.cull(encoder, context, context.camera(self.target.depth_order))
+    }
+
+    pub fn draw(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        resources: &Resources,
+        (conditions, debug): (Conditions, DebugView),
+    ) {
+        if debug != DebugView::Off {
+            self.camera.draw_ground(pass, &self.debug, resources);
+            return self.sky.draw(pass, resources);
+        }
+        self.camera.draw_plants(pass, &self.cutouts, resources);
+        self.camera.draw(pass, &self.opaque, resources);
+        self.sky.draw(pass, resources);
+        self.sky.draw_weather(pass, conditions.weather, &[&self.camera.resources, resources]);
+    }
+
+    /// Writes the depth of the sea's surface.
+    pub fn draw_waterline(&self, pass: &mut wgpu::RenderPass, resources: &Resources) {
+        self.waterline.bind(pass, &[&self.camera.resources, resources]);
+        pass.draw(0..3, 0..1);
+    }
+}
+
+/// `resources`, with the half-size render targets for a picture of `size`. An effect that is off has
+/// one texel, for the shaders to bind.
+pub(crate) fn with_targets(
+    device: &wgpu::Device,
+    mut resources: Resources,
+    quality: &Quality,
+    size: [u32; 2],
+) -> Result<Resources> {
+    let half = |is_on: bool| size.map(|side| if is_on { side.div_ceil(2) } else { 1 });
+    let targets = (AmbientOcclusion::targets(half(quality.ambient_occlusion)).into_iter())
+        .chain(Reflection::targets(half(quality.reflections)))
+        .chain([Sky::cloud_target(half(quality.cloud_steps > 0))]);
+    catch_gpu_errors(device, || {
+        targets.for_each(|target| drop(resources.provide(device, &target)));
+        resources
+    })
+}

@@ -1,0 +1,88 @@
+//! The plants that one view sees, listed on the GPU and drawn from those lists.
+
+use super::{meshes::PlantMeshes, pipelines::PlantPipelines};
+use crate::gpu::{Pipeline, Resources, buffer};
+use orogen::PlantKind;
+use std::sync::Arc;
+use wgpu::BufferUsages;
+
+/// The most meshes of one species that a view draws. Any more are drawn as impostors.
+pub(crate) const MAX_MESH_INSTANCES: u32 = 1 << 15;
+const SPECIES: u64 = PlantKind::ALL.len() as u64;
+const DRAW_BYTES: u64 = size_of::<wgpu::util::DrawIndexedIndirectArgs>() as u64;
+/// The bytes of the list that each species' meshes have.
+const LIST_BYTES: u64 = MAX_MESH_INSTANCES as u64 * 4;
+
+pub(crate) struct VisiblePlants {
+    device: wgpu::Device,
+    meshes: Arc<PlantMeshes>,
+    draws: wgpu::Buffer,
+    /// The instances of each draw, if there were plants to cull.
+    lists: Option<wgpu::Buffer>,
+}
+
+impl VisiblePlants {
+    pub fn new(device: &wgpu::Device, meshes: &Arc<PlantMeshes>) -> Self {
+        let usage = BufferUsages::STORAGE | BufferUsages::INDIRECT;
+        let draws = buffer(device, "plant draws", (SPECIES + 1) * DRAW_BYTES, usage);
+        Self { device: device.clone(), meshes: meshes.clone(), draws, lists: None }
+    }
+
+    /// `capacity` is that of the engine's buffer of plants; with 0, none is drawn.
+    pub fn cull(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        queue: &wgpu::Queue,
+        kernel: &Pipeline,
+        capacity: u32,
+        [view, shared]: [&Resources; 2],
+    ) {
+        let bytes = SPECIES * LIST_BYTES + 4 * u64::from(capacity);
+        let fitting = self.lists.take().filter(|lists| lists.size() >= bytes);
+        if capacity == 0 {
+            return;
+        }
+        let usage = BufferUsages::STORAGE | BufferUsages::VERTEX;
+        let lists = fitting.unwrap_or_else(|| buffer(&self.device, "visible plants", bytes, usage));
+        queue.write_buffer(&self.draws, 0, bytemuck::cast_slice(&self.meshes.draws));
+        let mut own = Resources::default();
+        own.set_buffer("plant_draws", &self.draws);
+        own.set_buffer("visible_plants", &lists);
+        let mut pass = kernel.begin_compute(encoder, &[&own, view, shared]);
+        pass.dispatch_workgroups(capacity.div_ceil(256), 1, 1);
+        self.lists = Some(lists);
+    }
+
+    pub fn draw(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        pipelines: &PlantPipelines,
+        sets: &[&Resources],
+    ) {
+        let Some(lists) = &self.lists else { return };
+        pass.set_index_buffer(self.meshes.indices.slice(..), wgpu::IndexFormat::Uint16);
+        pass.set_vertex_buffer(1, self.meshes.vertices.slice(..));
+        // An indirect draw cannot start at an instance of its own without a feature; a buffer can.
+        let mut draw_lists = |pipeline: &Pipeline, numbers: std::ops::Range<u64>| {
+            pipeline.bind(pass, sets);
+            for list in numbers {
+                pass.set_vertex_buffer(0, lists.slice(list * LIST_BYTES..));
+                pass.draw_indexed_indirect(&self.draws, list * DRAW_BYTES);
+            }
+        };
+        if let Some(meshes) = &pipelines.meshes {
+            draw_lists(meshes, 0..SPECIES);
+        }
+        draw_lists(&pipelines.impostors, SPECIES..SPECIES + 1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_draw_matches_its_wgsl_twin() {
+        assert_eq!(crate::gpu::wgsl_layout("PlantDraw").1, DRAW_BYTES);
+    }
+}

@@ -1,0 +1,51 @@
+//! The land's planar reflection in the sea. The sea itself is shaded with the ground and the sky.
+
+use crate::{
+    gpu::{Builder, DEPTH, HALF, Output, begin, cleared, render_target, transient},
+    ground,
+    plants::{PlantMeshes, PlantPipelines},
+    view::{Context, Opaque, View, ViewUniform},
+};
+use glam::{Mat4, Vec3};
+use orogen::Result;
+use std::sync::Arc;
+
+pub(crate) struct Reflection {
+    view: View,
+    opaque: Opaque,
+}
+
+impl Reflection {
+    pub fn targets(size: [u32; 2]) -> [wgpu::TextureDescriptor<'static>; 2] {
+        [render_target("reflection", HALF, size), transient("reflection_depth", DEPTH, size)]
+    }
+
+    pub fn new(builder: &mut Builder, meshes: &Arc<PlantMeshes>) -> Self {
+        let output = Output::color(HALF).with_depth(DEPTH, true);
+        let opaque = Opaque {
+            ground: ground::reflected(builder, &output),
+            plants: PlantPipelines::reflected(builder, &output),
+        };
+        Self { view: View::new(builder, meshes), opaque }
+    }
+
+    pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder, context: &Context) -> Result<()> {
+        let Context { frame, quality, resources, .. } = *context;
+        if !(-quality.view_distance as f32..0.0).contains(&frame.sea) {
+            return Ok(());
+        }
+        let image = Vec3::Y * 2.0 * frame.sea;
+        let flip = Mat4::from_translation(image) * Mat4::from_scale(Vec3::new(1.0, -1.0, 1.0));
+        let uniform = ViewUniform {
+            clip_from_eye: context.offscreen_camera().clip_from_eye * flip,
+            viewer: image.extend(1.0),
+            smallest: 1.0,
+            mesh_distance: 0.0,
+        };
+        self.view.cull(encoder, context, uniform)?;
+        let [color, depth] = ["reflection", "reflection_depth"].map(|name| resources.texture(name));
+        let mut pass = begin(encoder, "reflection", Some(cleared(color)), Some(depth));
+        self.view.draw(&mut pass, &self.opaque, resources);
+        Ok(())
+    }
+}

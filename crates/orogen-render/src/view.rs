@@ -1,0 +1,146 @@
+//! One point of view on the ground and the plants: the camera's, its reflection's or the sun's.
+
+use crate::{
+    DepthOrder, Quality, Scene,
+    frame::{DEPTH_NEAR, Frame},
+    gpu::{Builder, DEPTH, Output, Pipeline, Resources, buffer, encode},
+    ground,
+    plants::{PlantMeshes, PlantPipelines, VisiblePlants},
+};
+use encase::ShaderType;
+use glam::{Mat4, Vec4};
+use orogen::{Result, Terrain};
+use std::sync::Arc;
+
+/// The bind group of the terrain's [`orogen::View`]. Everything else is in group 0.
+pub(crate) const TERRAIN_GROUP: u32 = 1;
+
+/// `View` of `render/frame.wgsl`.
+#[derive(Clone, Copy, ShaderType)]
+pub(crate) struct ViewUniform {
+    pub clip_from_eye: Mat4,
+    pub viewer: Vec4,
+    pub smallest: f32,
+    pub mesh_distance: f32,
+}
+
+/// What all the views of a frame share.
+pub(crate) struct Context<'a> {
+    pub queue: &'a wgpu::Queue,
+    pub terrain: &'a Terrain,
+    pub scene: &'a Scene,
+    pub quality: &'a Quality,
+    pub frame: &'a Frame,
+    pub resources: &'a Resources,
+    /// That of the engine's buffer of plants; with 0, none is drawn.
+    pub plant_capacity: u32,
+}
+
+impl Context<'_> {
+    /// The camera's own view.
+    pub fn camera(&self, order: DepthOrder) -> ViewUniform {
+        ViewUniform {
+            clip_from_eye: self.scene.camera.clip_from_eye(self.scene.aspect(), order),
+            viewer: Vec4::W,
+            smallest: 0.0,
+            mesh_distance: 20.0 + self.quality.plant_distance / 8.0,
+        }
+    }
+
+    /// The camera's view in the renderer's own passes, whatever planes the caller's pass has.
+    pub fn offscreen_camera(&self) -> ViewUniform {
+        let camera = self.scene.camera.with_planes(DEPTH_NEAR, f32::INFINITY);
+        let clip_from_eye = camera.clip_from_eye(self.scene.aspect(), DepthOrder::Reversed);
+        ViewUniform { clip_from_eye, ..self.camera(DepthOrder::Reversed) }
+    }
+}
+
+/// What draws the opaque things of a scene in one kind of pass.
+pub(crate) struct Opaque {
+    pub ground: Pipeline,
+    pub plants: PlantPipelines,
+}
+
+impl Opaque {
+    /// `slope_scale` is the ground's depth bias.
+    pub fn depth_only(builder: &mut Builder, cull: Option<wgpu::Face>, slope_scale: f32) -> Self {
+        let plain = Output::default().with_depth(DEPTH, true);
+        let biased = plain.clone().with_depth_state(|depth| depth.bias.slope_scale = slope_scale);
+        Self {
+            ground: ground::depth_only(builder, cull, &biased),
+            plants: PlantPipelines::depth_only(builder, &plain),
+        }
+    }
+}
+
+pub(crate) struct View {
+    /// Has `view`.
+    pub resources: Resources,
+    uniform: wgpu::Buffer,
+    ground: orogen::View,
+    plants: VisiblePlants,
+    cull_plants: Pipeline,
+}
+
+impl View {
+    pub fn new(builder: &mut Builder, meshes: &Arc<PlantMeshes>) -> Self {
+        let cull_plants = builder.kernel("cull_plants");
+        let device = builder.device();
+        let size = ViewUniform::min_size().get();
+        let uniform = buffer(device, "view", size, wgpu::BufferUsages::UNIFORM);
+        let mut resources = Resources::default();
+        resources.set_buffer("view", &uniform);
+        let plants = VisiblePlants::new(device, meshes);
+        Self { resources, uniform, ground: orogen::View::new(device), plants, cull_plants }
+    }
+
+    /// Culls the ground and the plants.
+    pub fn cull(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        context: &Context,
+        uniform: ViewUniform,
+    ) -> Result<()> {
+        let Context { queue, terrain, scene, resources, plant_capacity, .. } = *context;
+        self.ground.prepare(encoder, terrain, scene.camera.position, uniform.clip_from_eye)?;
+        queue.write_buffer(&self.uniform, 0, &encode(&uniform));
+        let sets = [&self.resources, resources];
+        self.plants.cull(encoder, queue, &self.cull_plants, plant_capacity, sets);
+        Ok(())
+    }
+
+    pub fn draw(&self, pass: &mut wgpu::RenderPass, opaque: &Opaque, resources: &Resources) {
+        self.draw_ground(pass, &opaque.ground, resources);
+        self.draw_plants(pass, &opaque.plants, resources);
+    }
+
+    pub fn draw_ground(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        ground: &Pipeline,
+        resources: &Resources,
+    ) {
+        ground.bind(pass, &[&self.resources, resources]);
+        self.ground.draw(pass, TERRAIN_GROUP);
+    }
+
+    pub fn draw_plants(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        plants: &PlantPipelines,
+        resources: &Resources,
+    ) {
+        self.plants.draw(pass, plants, &[&self.resources, resources]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::assert_layout;
+
+    #[test]
+    fn the_uniform_matches_its_wgsl_twin() {
+        assert_layout!("View", ViewUniform { clip_from_eye, viewer, smallest, mesh_distance });
+    }
+}
