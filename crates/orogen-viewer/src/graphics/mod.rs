@@ -94,12 +94,6 @@ impl Graphics {
         self.governor.lower_ceiling()
     }
 
-    /// Whether the next frame has shaders to compile for a preset that the user chose.
-    pub fn must_compile(&self, state: &State) -> bool {
-        let drawn = self.renderer.quality();
-        state.quality().fixed.is_some_and(|chosen| !chosen.shares_shaders_with(&drawn))
-    }
-
     /// After a fresh start, builds flat out for a moment while the last frame stays on the screen.
     /// Dragging a slider then shows one landscape after another, and never an empty sky. Returns
     /// whether it has taken any time.
@@ -137,9 +131,7 @@ impl Graphics {
     ) -> Result<()> {
         self.governor.configure(state.quality());
         let quality = self.quality(state);
-        if quality != self.renderer.quality() {
-            self.renderer.set_quality(quality)?;
-        }
+        self.renderer.request_quality(quality)?;
         let chunks = self.governor.chunks_per_frame(state.document().is_loading());
         state.set_budgets(chunks, quality.memory_budget());
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());

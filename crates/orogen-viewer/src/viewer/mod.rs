@@ -223,10 +223,6 @@ impl Viewer {
             let is_loading = self.state.document().is_loading();
             self.benchmark.iter_mut().for_each(|times| times.push(seconds, is_loading));
         }
-        if self.graphics.must_compile(&self.state) {
-            splash(&self.window, &mut self.surface, &mut self.interface, "Compiling shaders")?;
-            self.pacer.notice_pause();
-        }
         // Before the terrain records anything, so that a frame that is skipped owes it nothing.
         let Some(frame) = self.surface.acquire()? else { return Ok(false) };
         let acquired = Instant::now();
