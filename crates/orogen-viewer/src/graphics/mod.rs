@@ -81,12 +81,17 @@ impl Graphics {
     pub fn observe(&mut self, interval: f32, host: f32, state: &State) {
         self.times.push(interval);
         let (gpu, document) = (self.gpu_time.take(), state.document());
-        if document.is_loading() {
+        if document.is_loading() || self.is_changing_quality() {
             self.governor.skip();
         } else {
             let is_streaming = !document.terrain().is_settled();
             self.governor.observe(Frame { interval, host, gpu, is_streaming });
         }
+    }
+
+    /// Whether frames still have the shading of an earlier quality, while the next is compiled.
+    pub fn is_changing_quality(&self) -> bool {
+        self.renderer.pending_quality().is_some()
     }
 
     /// After an automatic quality that the device has refused. False if there is none lower.

@@ -73,6 +73,27 @@ fn frames_are_timed_only_where_the_device_can() {
 }
 
 #[test]
+fn frames_go_on_at_the_old_quality_and_keep_their_ground_until_the_new_is_compiled() {
+    let mut session = Session::new(wgpu::Features::empty(), Options::default());
+    session.state.take_is_bare();
+    while session.state.document().is_loading() {
+        session.frame();
+    }
+    let built = session.state.document().terrain().stats().work.chunks;
+    session.choose(Quality::LOW.with_antialias(true).with_render_scale(1.0));
+    session.frame();
+    let drawn = session.graphics.renderer.quality();
+    assert!(
+        session.graphics.is_changing_quality() && !drawn.antialias && drawn.render_scale == 1.0
+    );
+    while session.graphics.is_changing_quality() {
+        session.frame();
+    }
+    assert!(session.graphics.renderer.quality().antialias && !session.state.take_is_bare());
+    assert_eq!(session.state.document().terrain().stats().work.chunks, built);
+}
+
+#[test]
 fn the_memory_budget_grows_with_the_quality_unless_it_is_set() {
     for (memory_budget, mebibytes) in [(None, [128, 128, 256, 512]), (Some(40 << 20), [40; 4])] {
         let options = Options { memory_budget, ..Options::default() };

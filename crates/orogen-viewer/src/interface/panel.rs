@@ -90,6 +90,7 @@ fn heading(ui: &mut Ui, model: &Model) {
     let seconds = model.graphics.times().quantile(0.5);
     let status = match () {
         _ if model.document().is_switching() => "preparing".into(),
+        _ if model.graphics.is_changing_quality() => "compiling".into(),
         _ if model.state.probe().is_searching() => "searching".into(),
         _ if model.document().is_loading() || seconds == 0.0 => "loading".into(),
         _ => format!("{:.0} fps", 1.0 / seconds),

@@ -138,7 +138,9 @@ impl Viewer {
         self.state.poll();
         let document = self.state.document();
         let title = document.title() + " - Orogen";
-        let is_busy = !document.terrain().is_settled() || document.is_loading();
+        let is_busy = !document.terrain().is_settled()
+            || document.is_loading()
+            || self.graphics.is_changing_quality();
         if is_busy || self.input.is_busy() || self.benchmark.is_some() || title != self.title {
             self.pacer.notice_activity();
         }
