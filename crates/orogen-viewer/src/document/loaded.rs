@@ -15,6 +15,17 @@ pub struct LoadedWorld {
     is_budget_fixed: bool,
 }
 
+/// What one update of the terrain is to do, and may spend.
+#[derive(Clone, Copy)]
+pub struct Update {
+    pub observer: Observer,
+    /// Since the last.
+    pub seconds: f32,
+    pub chunks: u32,
+    /// It counts only where the user has set no budget.
+    pub memory_budget: u64,
+}
+
 /// Makes terrains for one device, on any thread.
 #[derive(Clone)]
 pub struct TerrainFactory {
@@ -122,21 +133,12 @@ impl LoadedWorld {
         self.is_loading = false;
     }
 
-    /// `memory` counts only where the user has set no budget.
-    pub fn set_budgets(&mut self, chunks_per_frame: u32, memory: u64) {
-        self.terrain.set_chunks_per_frame(chunks_per_frame);
+    pub fn update(&mut self, encoder: &mut wgpu::CommandEncoder, update: Update) -> Result<()> {
+        self.terrain.set_chunks_per_frame(update.chunks);
         if !self.is_budget_fixed {
-            self.terrain.raise_memory_budget(memory);
+            self.terrain.raise_memory_budget(update.memory_budget);
         }
-    }
-
-    pub fn update(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        observer: Observer,
-        seconds: f32,
-    ) -> Result<()> {
-        let updated = self.terrain.update(encoder, &[observer], seconds);
+        let updated = self.terrain.update(encoder, &[update.observer], update.seconds);
         self.is_loading &= !self.terrain.is_settled();
         updated
     }

@@ -9,6 +9,8 @@ mod autosave;
 mod loaded;
 mod origin;
 
+pub use loaded::Update;
+
 use crate::{
     job::Job,
     notices::Notices,
@@ -19,7 +21,7 @@ use anyhow::{Result, ensure};
 use autosave::Autosave;
 use loaded::LoadedWorld;
 use origin::Origin;
-use orogen::{Gpu, History, Observer, Place, Style, Terrain, World, wgpu};
+use orogen::{Gpu, History, Place, Style, Terrain, World, wgpu};
 use std::{path::Path, sync::Arc};
 
 pub struct Document {
@@ -122,17 +124,12 @@ impl Document {
         Ok(has_changed)
     }
 
-    pub fn set_budgets(&mut self, chunks_per_frame: u32, memory: u64) {
-        self.loaded.set_budgets(chunks_per_frame, memory);
-    }
-
     pub fn update(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        observer: Observer,
-        seconds: f32,
+        update: Update,
     ) -> orogen::Result<()> {
-        self.loaded.update(encoder, observer, seconds)
+        self.loaded.update(encoder, update)
     }
 
     pub fn set_device(&mut self, gpu: &Gpu) -> orogen::Result<()> {

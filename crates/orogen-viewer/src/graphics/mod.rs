@@ -5,14 +5,15 @@ mod tests;
 mod timer;
 
 use crate::{
+    document::Update,
     frame_times::FrameTimes,
     picture::Picture,
     player::Player,
-    quality::{AdapterKind, Frame, Governor, GpuTime},
+    quality::{AdapterKind, Built, Frame, Governor, GpuTime},
     state::State,
 };
-use orogen::{Error, Gpu, Observer, Result, Settings, poll_device, wgpu};
-use orogen_render::{Renderer, Scene};
+use orogen::{Error, Gpu, Observer, Result, Work, poll_device, wgpu};
+use orogen_render::{Quality, Renderer, Scene};
 use timer::GpuTimer;
 use web_time::{Duration, Instant};
 
@@ -28,6 +29,8 @@ pub struct Graphics {
     timer: Option<GpuTimer>,
     /// What the timer has told since the last frame was observed.
     gpu_time: Option<GpuTime>,
+    /// The terrain's, when the governor was last told of it.
+    work: Work,
     governor: Governor,
     times: FrameTimes,
 }
@@ -42,6 +45,7 @@ impl Graphics {
             renderer: Renderer::new(&gpu.device, &gpu.queue, format, governor.quality())?,
             timer: GpuTimer::new(gpu),
             gpu_time: None,
+            work: Work::default(),
             governor,
             times: FrameTimes::keeping(RECENT_FRAMES),
         })
@@ -81,11 +85,13 @@ impl Graphics {
     pub fn observe(&mut self, interval: f32, host: f32, state: &State) {
         self.times.push(interval);
         let (gpu, document) = (self.gpu_time.take(), state.document());
-        if document.is_loading() || self.is_changing_quality() {
+        let frame = Frame { interval, host, gpu, is_streaming: !document.terrain().is_settled() };
+        if document.is_loading() {
+            self.governor.observe_loading(frame);
+        } else if self.is_changing_quality() {
             self.governor.skip();
         } else {
-            let is_streaming = !document.terrain().is_settled();
-            self.governor.observe(Frame { interval, host, gpu, is_streaming });
+            self.governor.observe(frame);
         }
     }
 
@@ -106,14 +112,14 @@ impl Graphics {
         if !state.take_is_bare() {
             return false;
         }
-        let Gpu { device, queue, .. } = &self.gpu;
+        let Gpu { device, queue, .. } = &self.gpu.clone();
         let moment = Duration::from_millis(if orogen::is_software(device) { 400 } else { 80 });
-        let (start, observer) = (Instant::now(), self.observer(state, scene));
-        state
-            .set_budgets(Settings::default().chunks_per_frame, self.quality(state).memory_budget());
+        let start = Instant::now();
+        self.governor.expect_new_land();
+        self.work = state.document().terrain().work();
         for updates in 1.. {
             let mut encoder = device.create_command_encoder(&Default::default());
-            let updated = state.stream(&mut encoder, observer, f32::INFINITY);
+            let updated = self.stream(&mut encoder, state, scene, f32::INFINITY);
             queue.submit([encoder.finish()]);
             // An error comes again in the frame's own update.
             let built = updated.and(poll_device(device, wgpu::PollType::wait_indefinitely()));
@@ -135,10 +141,7 @@ impl Graphics {
         overlay: impl FnOnce(&mut wgpu::CommandEncoder, Option<wgpu::RenderPassTimestampWrites>),
     ) -> Result<()> {
         self.governor.configure(state.quality());
-        let quality = self.quality(state);
-        self.renderer.request_quality(quality)?;
-        let chunks = self.governor.chunks_per_frame(state.document().is_loading());
-        state.set_budgets(chunks, quality.memory_budget());
+        self.renderer.request_quality(self.quality(state))?;
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         let recorded = self.record(&mut encoder, state, scene, seconds, target);
         if recorded.is_ok() {
@@ -167,7 +170,7 @@ impl Graphics {
             self.gpu_time = timer.poll();
             timer.start(encoder);
         }
-        match state.stream(encoder, self.observer(state, scene), seconds) {
+        match self.stream(encoder, state, scene, seconds) {
             Err(error @ (Error::OutOfMemory { .. } | Error::NotSubmitted)) => {
                 state.report(&error.into())
             }
@@ -182,19 +185,45 @@ impl Graphics {
         Ok(())
     }
 
+    /// Updates the terrain within its budgets, and tells the governor what has been built.
+    fn stream(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        state: &mut State,
+        scene: &Scene,
+        seconds: f32,
+    ) -> Result<()> {
+        let (quality, document) = (self.quality(state), state.document());
+        let radius = Player::collision_radius(document.terrain().world());
+        let update = Update {
+            observer: quality.observer(scene).with_collision_radius(radius),
+            seconds,
+            chunks: self.governor.chunks_per_frame(document.is_loading()),
+            memory_budget: quality.memory_budget(),
+        };
+        let updated = state.stream(encoder, update);
+        let before = std::mem::replace(&mut self.work, state.document().terrain().work());
+        self.governor.observe_built(built_between(before, self.work));
+        updated
+    }
+
     fn mark(&mut self, encoder: &mut wgpu::CommandEncoder) {
         self.timer.iter_mut().for_each(|timer| timer.mark(encoder));
     }
 
     /// The governor's, as far as the world allows.
-    fn quality(&self, state: &State) -> orogen_render::Quality {
+    fn quality(&self, state: &State) -> Quality {
         let quality = self.governor.quality();
         let farthest = Observer::MAX_VIEW_VOXELS * state.document().world().voxel();
         quality.with_view_distance(quality.view_distance.min(farthest))
     }
+}
 
-    fn observer(&self, state: &State, scene: &Scene) -> Observer {
-        let radius = Player::collision_radius(state.document().terrain().world());
-        self.quality(state).observer(scene).with_collision_radius(radius)
+/// Nothing, if the terrain has started anew between them.
+fn built_between(before: Work, after: Work) -> Built {
+    let time = |work: Work| work.times.unwrap_or_default().total();
+    Built {
+        chunks: after.chunks.saturating_sub(before.chunks) as u32,
+        seconds: after.times.map(|_| time(after).saturating_sub(time(before)).as_secs_f32()),
     }
 }

@@ -106,3 +106,16 @@ fn the_memory_budget_grows_with_the_quality_unless_it_is_set() {
         }
     }
 }
+
+#[test]
+fn timestamps_turn_the_budget_of_time_into_a_count_of_chunks() {
+    let timed = wgpu::Features::TIMESTAMP_QUERY;
+    for (features, chunks) in [(timed, 512), (wgpu::Features::empty(), 64)] {
+        let mut session = Session::new(features, Options::default());
+        // In frames of an hour, any adapter has time for the most.
+        let settings = QualitySettings { target: 1.0 / 3600.0, ..session.state.quality() };
+        session.state.perform([Action::SetQuality(settings)]);
+        (0..3).for_each(|_| session.frame());
+        assert_eq!(session.state.document().terrain().settings().chunks_per_frame, chunks);
+    }
+}

@@ -14,6 +14,7 @@ use super::{
     levels::{self, AdapterKind, STEP_COST},
     sampler::{Batch, Frame, Sampler},
     settings::QualitySettings,
+    streaming::{Built, Streaming},
 };
 use orogen_render::Quality;
 
@@ -37,14 +38,12 @@ const CAP_LIFTED_SECONDS: f32 = 5.0;
 /// Frames that fill a cap would not show that it has gone, so it is tested again after this many
 /// seconds: at first, and at most.
 const CAP_LIFETIME: (f32, f32) = (60.0, 480.0);
-/// The fewest and the most chunks that are built in a frame.
-const CHUNKS: (u32, u32) = (16, 64);
 
 pub struct Governor {
     settings: QualitySettings,
     refresh_rate: Option<f32>,
     sampler: Sampler,
-    chunks: u32,
+    streaming: Streaming,
     level: usize,
     ceiling: usize,
     /// For each level, the seconds of good frames that it takes to try it.
@@ -85,7 +84,7 @@ impl Governor {
             settings,
             refresh_rate: None,
             sampler: Sampler::default(),
-            chunks: CHUNKS.1 / 2,
+            streaming: Streaming::new(),
             level,
             ceiling,
             backoff: [BACKOFF.0; levels::COUNT],
@@ -124,9 +123,23 @@ impl Governor {
         quality.with_view_distance(self.settings.view_distance.unwrap_or(quality.view_distance))
     }
 
-    /// While a world loads, having it soon matters more than the frame rate.
     pub fn chunks_per_frame(&self, is_loading: bool) -> u32 {
-        if is_loading { CHUNKS.1 } else { self.chunks }
+        self.streaming.chunks(self.target_seconds(), is_loading) as u32
+    }
+
+    pub fn observe_built(&mut self, built: Built) {
+        self.streaming.observe_built(built);
+    }
+
+    /// The chunks to come may cost quite another time than those so far.
+    pub fn expect_new_land(&mut self) {
+        self.streaming.forget_cost();
+    }
+
+    /// The quality is not judged by frames in which a world loads.
+    pub fn observe_loading(&mut self, frame: Frame) {
+        self.streaming.observe_loading(frame.interval, self.target_seconds());
+        self.skip();
     }
 
     /// After a level that the device has refused. False if there is none lower.
@@ -144,27 +157,30 @@ impl Governor {
     }
 
     pub fn observe(&mut self, frame: Frame) {
+        let target = self.target_seconds();
         let Some(batch) = self.sampler.push(frame) else { return };
         let Batch { frame, seconds } = batch;
+        self.streaming.set_interval(frame.interval);
         self.follow_cap(&batch);
         if self.follow_descent(frame) {
             return;
         }
-        let allowed = self.cap.as_ref().map_or(0.0, |cap| cap.interval).max(self.target_seconds());
+        let allowed = self.cap.as_ref().map_or(0.0, |cap| cap.interval).max(target);
         let is_slow = frame.interval > TOLERANCE * allowed && !self.is_idle(frame);
         let is_late = is_slow || self.is_spending_cap(frame);
         let was_late = std::mem::replace(&mut self.was_late, is_late);
-        let (fewest, most) = CHUNKS;
+        let is_automatic = self.settings.fixed.is_none();
         if is_late {
-            if frame.is_streaming && self.chunks > fewest {
-                self.chunks = (self.chunks / 2).max(fewest);
-            } else if self.settings.fixed.is_none() && (was_late || self.is_on_trial) {
+            let has_given_way = is_slow && frame.is_streaming && self.streaming.give_way(target);
+            if is_automatic && !has_given_way && (was_late || self.is_on_trial) {
                 self.step_down(frame.interval, allowed);
             }
-        } else if frame.is_streaming && self.chunks < most {
-            self.chunks = (self.chunks + 4).min(most);
-        } else if self.settings.fixed.is_none() {
-            self.hold(frame, seconds);
+        } else {
+            let load = if self.is_idle(frame) { 1.0 } else { frame.interval / allowed };
+            self.streaming.observe(load, target);
+            if is_automatic && !(frame.is_streaming && self.streaming.is_starved()) {
+                self.hold(frame, seconds);
+            }
         }
     }
 
@@ -178,6 +194,7 @@ impl Governor {
     fn set_level(&mut self, level: usize) {
         self.is_on_trial = false;
         (self.level, self.good_seconds) = (level, 0.0);
+        self.streaming.forget_lateness();
         self.sampler.restart();
     }
 

@@ -6,6 +6,7 @@ mod sampler;
 mod settings;
 #[cfg(test)]
 mod simulation;
+mod streaming;
 #[cfg(test)]
 mod tests;
 
@@ -13,3 +14,4 @@ pub use governor::Governor;
 pub use levels::AdapterKind;
 pub use sampler::{Frame, GpuTime};
 pub use settings::QualitySettings;
+pub use streaming::Built;

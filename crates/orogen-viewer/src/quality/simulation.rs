@@ -1,12 +1,16 @@
 //! A GPU and a display in arithmetic, to run the governor against.
 
-use super::{AdapterKind, Frame, Governor, GpuTime, QualitySettings};
+use super::{AdapterKind, Built, Frame, Governor, GpuTime, QualitySettings};
 use crate::options::Options;
 use orogen_render::Quality;
 use std::collections::VecDeque;
 
 /// A frame's timestamps come back this many frames later, and one frame in so many is timed.
 const TIMER_FRAMES: u32 = 5;
+/// Chunks come back this many frames after they were started.
+const BUILD_FRAMES: usize = 2;
+/// The GPU's time for a batch of any size, in chunks: a small one leaves most of it idle.
+const BATCH_CHUNKS: u32 = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Timestamps {
@@ -45,6 +49,10 @@ pub struct Machine {
     pub cap: Option<f32>,
     /// Each time is off by up to this share of itself. With any, there are hitches too.
     pub noise: f32,
+    /// The GPU's milliseconds for a chunk.
+    pub chunk: f32,
+    /// The host's.
+    pub host_chunk: f32,
     /// The seconds that it takes to compile another preset.
     pub compile: f32,
 }
@@ -61,11 +69,18 @@ impl Machine {
         reports_refresh_rate: true,
         cap: None,
         noise: 0.1,
+        chunk: 0.02,
+        host_chunk: 0.005,
         compile: 1.0,
     };
-    pub const SLOW: Self = Self { gpu: 45.0, ..Self::FAST };
-    pub const INTEGRATED: Self =
-        Self { adapter: AdapterKind::Integrated, gpu: 110.0, compile: 4.0, ..Self::FAST };
+    pub const SLOW: Self = Self { gpu: 45.0, chunk: 0.15, ..Self::FAST };
+    pub const INTEGRATED: Self = Self {
+        adapter: AdapterKind::Integrated,
+        gpu: 110.0,
+        chunk: 0.4,
+        compile: 4.0,
+        ..Self::FAST
+    };
 
     /// The GPU's seconds for a frame at `quality`.
     pub fn drawing(&self, quality: Quality) -> f32 {
@@ -81,13 +96,15 @@ impl Machine {
 pub struct Simulation {
     pub machine: Machine,
     pub governor: Governor,
-    /// The GPU's milliseconds for a chunk, while there is ground to build.
-    pub chunk: Option<f32>,
+    /// The chunks that there are to build.
+    pub backlog: u32,
+    is_loading: bool,
     drawn: Quality,
     compiled_for: f32,
     /// By how many seconds the last frame was ready before it was shown.
     lead: f32,
     timed: VecDeque<Option<GpuTime>>,
+    building: VecDeque<Built>,
     frames: u32,
     random: u32,
 }
@@ -99,6 +116,9 @@ pub struct Run {
     pub seconds: f32,
     /// Changes of the quality that was drawn.
     pub changes: u32,
+    pub chunks: u32,
+    /// The seconds of the slowest frame.
+    pub longest: f32,
     /// The seconds at each quality.
     history: Vec<(Quality, f32)>,
 }
@@ -123,7 +143,9 @@ impl Simulation {
             machine,
             drawn: governor.quality(),
             governor,
-            chunk: None,
+            backlog: 0,
+            is_loading: false,
+            building: VecDeque::from([Built::default(); BUILD_FRAMES]),
             compiled_for: 0.0,
             lead: 0.0,
             timed: VecDeque::from([None; TIMER_FRAMES as usize]),
@@ -133,11 +155,26 @@ impl Simulation {
     }
 
     pub fn run(&mut self, seconds: f32) -> Run {
+        self.run_while(|_, run| run.seconds < seconds)
+    }
+
+    /// Loads a world of so many chunks.
+    pub fn load(&mut self, chunks: u32) -> Run {
+        (self.backlog, self.is_loading) = (chunks, true);
+        self.governor.expect_new_land();
+        let run = self.run_while(|simulation, _| simulation.backlog > 0);
+        self.is_loading = false;
+        run
+    }
+
+    fn run_while(&mut self, goes_on: impl Fn(&Self, &Run) -> bool) -> Run {
         let mut run = Run::default();
-        while run.seconds < seconds {
-            let before = self.drawn;
+        while goes_on(self, &run) {
+            let (before, backlog) = (self.drawn, self.backlog);
             let interval = self.frame();
             run.frames += 1;
+            run.chunks += backlog - self.backlog;
+            run.longest = run.longest.max(interval);
             run.seconds += interval;
             run.changes += u32::from(self.drawn != before);
             match run.history.iter_mut().find(|(quality, _)| *quality == self.drawn) {
@@ -156,11 +193,13 @@ impl Simulation {
         if wanted.shares_shaders_with(&self.drawn) || self.compiled_for >= machine.compile {
             (self.drawn, self.compiled_for) = (wanted, 0.0);
         }
-        let chunks = self.governor.chunks_per_frame(false) as f32;
-        let streaming = self.vary(1e-3 * self.chunk.unwrap_or(0.0) * chunks);
+        let chunks = self.governor.chunks_per_frame(self.is_loading).min(self.backlog);
+        self.backlog -= chunks;
+        let overhead = BATCH_CHUNKS * chunks.div_ceil(64);
+        let streaming = self.vary(1e-3 * machine.chunk * (chunks + overhead) as f32);
         let drawing = self.vary(machine.drawing(self.drawn));
         let hitch = if machine.noise > 0.0 && self.uniform() < 0.002 { 0.2 } else { 0.0 };
-        let host = self.vary(1e-3 * machine.host) + hitch;
+        let host = self.vary(1e-3 * (machine.host + machine.host_chunk * chunks as f32)) + hitch;
         let interval = self.present(host, streaming + drawing);
 
         let scale = match machine.timestamps {
@@ -176,13 +215,13 @@ impl Simulation {
             |scale| GpuTime { total: scale * (streaming + drawing), drawing: scale * drawing };
         self.timed.push_back(scale.filter(|_| self.frames.is_multiple_of(TIMER_FRAMES)).map(time));
         let gpu = self.timed.pop_front().flatten();
-        if self.drawn == wanted {
-            self.governor.observe(Frame {
-                interval,
-                host,
-                gpu,
-                is_streaming: self.chunk.is_some(),
-            });
+        self.building.push_back(Built { chunks, seconds: scale.map(|scale| scale * streaming) });
+        self.governor.observe_built(self.building.pop_front().unwrap());
+        let frame = Frame { interval, host, gpu, is_streaming: chunks > 0 };
+        if self.is_loading {
+            self.governor.observe_loading(frame);
+        } else if self.drawn == wanted {
+            self.governor.observe(frame);
         } else {
             self.compiled_for += interval;
             self.governor.skip();

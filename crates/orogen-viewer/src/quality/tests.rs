@@ -164,13 +164,70 @@ fn timestamps_that_are_far_too_short_do_not_keep_a_slow_gpu_slow() {
     assert!(simulation.run(300.0).rate() > 18.0);
 }
 
+/// The default view of `earth` has about so many chunks.
+const VIEW_CHUNKS: u32 = 5300;
+
 #[test]
-fn streaming_gives_way_before_the_quality() {
-    for machine in variants(Machine::FAST) {
+fn a_fast_gpu_loads_in_few_frames_and_a_slow_one_in_frames_that_stay_short() {
+    for machine in variants(Machine { noise: 0.0, ..Machine::FAST }) {
+        let run = Simulation::new(machine).load(VIEW_CHUNKS);
+        let most = if machine.timestamps == Timestamps::Missing { 24 } else { 16 };
+        assert!(run.frames <= most, "{machine:?} {run:?}");
+    }
+    for machine in variants(Machine { chunk: 1.5, noise: 0.0, ..Machine::FAST }) {
         let mut simulation = Simulation::new(machine);
-        simulation.chunk = Some(0.4);
-        let run = simulation.run(300.0);
-        assert!(run.changes == 0 && run.rate() > 40.0, "{machine:?} {run:?}");
+        // What was learnt of a light world must not be held against a heavy one.
+        simulation.machine.chunk = 0.02;
+        simulation.load(VIEW_CHUNKS);
+        simulation.run(1.0);
+        simulation.machine = machine;
+        let (run, work) = (simulation.load(VIEW_CHUNKS), 1e-3 * machine.chunk * VIEW_CHUNKS as f32);
+        assert!(run.longest < 0.14 && run.seconds < 1.6 * work, "{machine:?} {run:?}");
+    }
+}
+
+#[test]
+fn in_flight_streaming_takes_the_spare_time_and_no_more() {
+    for chunk in [0.02, 0.1, 0.5] {
+        for machine in variants(Machine { chunk, ..Machine::FAST }) {
+            let mut simulation = Simulation::new(machine);
+            simulation.backlog = u32::MAX;
+            simulation.run(20.0);
+            let run = simulation.run(300.0);
+            let share = 1e-3 * chunk * run.chunks as f32 / run.seconds;
+            assert!(run.changes == 0 && run.rate() > 56.0, "{machine:?} {run:?}");
+            assert!(share > 0.2, "{machine:?} {run:?}");
+        }
+    }
+}
+
+#[test]
+fn a_flight_holds_the_rate_on_slow_gpus_slow_hosts_and_under_a_cap() {
+    let slow_host = Machine { host_chunk: 0.2, ..Machine::FAST };
+    let capped = Machine { cap: Some(30.0), ..Machine::FAST };
+    for gpu in [Machine::SLOW, Machine::INTEGRATED, slow_host, capped] {
+        for machine in variants(gpu) {
+            let mut simulation = Simulation::new(machine);
+            simulation.backlog = u32::MAX;
+            simulation.run(120.0);
+            let (run, rate) = (simulation.run(600.0), machine.cap.unwrap_or(60.0));
+            let is_high_enough = level_of(run.usual().0) + 1 >= safe_level(&machine, 60.0);
+            assert!(run.rate() > 0.88 * rate && is_high_enough, "{machine:?} {run:?}");
+            assert!(run.changes <= 12, "{machine:?} {run:?}");
+        }
+    }
+}
+
+#[test]
+fn a_chosen_quality_that_is_too_slow_by_itself_does_not_starve_streaming() {
+    for machine in variants(Machine::SLOW) {
+        let mut simulation = Simulation::new(machine);
+        let options = Options { quality: Some(Quality::ULTRA), ..Options::default() };
+        simulation.governor.configure(QualitySettings::new(machine.adapter, &options));
+        simulation.backlog = u32::MAX;
+        let run = simulation.run(60.0);
+        let least = if machine.timestamps == Timestamps::Missing { 16 } else { 32 };
+        assert!(run.chunks / run.frames >= least, "{machine:?} {run:?}");
     }
 }
 

@@ -10,7 +10,7 @@ use crate::{
     action::{Action, WindowCommand},
     camera,
     controls::Controls,
-    document::{Document, Switch},
+    document::{Document, Switch, Update},
     layout::{Layout, Page, Question},
     notices::Notices,
     options::Options,
@@ -24,7 +24,7 @@ use crate::{
 };
 use anyhow::Result;
 use glam::{DVec3, Vec3};
-use orogen::{Gpu, Observer, Terrain, wgpu};
+use orogen::{Gpu, Terrain, wgpu};
 use orogen_render::{Conditions, DebugView, Scene};
 use std::{path::Path, sync::Arc};
 
@@ -305,18 +305,13 @@ impl State {
         }
     }
 
-    pub fn set_budgets(&mut self, chunks_per_frame: u32, memory: u64) {
-        self.document.set_budgets(chunks_per_frame, memory);
-    }
-
-    /// Records the terrain's work for `observer`.
+    /// Records the terrain's work.
     pub fn stream(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        observer: Observer,
-        seconds: f32,
+        update: Update,
     ) -> orogen::Result<()> {
-        let updated = self.document.update(encoder, observer, seconds);
+        let updated = self.document.update(encoder, update);
         let terrain = self.document.terrain();
         self.player.follow(terrain.collision_events());
         if !terrain.is_settled() {

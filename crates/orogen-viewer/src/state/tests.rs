@@ -6,7 +6,7 @@ use crate::{
 };
 use WindowCommand::{Attend, Close};
 use glam::{DVec2, dvec3};
-use orogen::{Op, Style};
+use orogen::{Observer, Op, Style};
 use std::time::{Duration, Instant};
 
 const SIZE: [u32; 2] = [400, 300];
@@ -32,7 +32,8 @@ impl Session {
         self.state.advance(&controls, SIZE, 0.05, 0.05);
         let observer = Observer::collision_only(self.state.player().camera().position);
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        self.state.stream(&mut encoder, observer, 1.0).unwrap();
+        let update = Update { observer, seconds: 1.0, chunks: 64, memory_budget: 0 };
+        self.state.stream(&mut encoder, update).unwrap();
         self.gpu.queue.submit([encoder.finish()]);
         self.gpu.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
     }

@@ -77,6 +77,11 @@ impl Work {
 }
 
 impl Terrain {
+    /// [`Stats::work`] alone, which is cheap enough to ask for in every frame.
+    pub fn work(&self) -> Work {
+        self.workshop.work
+    }
+
     /// Counts chunks, bytes and work. It visits every chunk in view.
     pub fn stats(&self) -> Stats {
         let workshop = &self.workshop;

@@ -12,7 +12,7 @@ use orogen::Work;
 
 pub fn show(ui: &mut Ui, model: &Model) {
     let stats = model.document().terrain().stats();
-    let megabytes = |bytes: u64| format!("{:.1} MB", bytes as f64 / 1e6);
+    let mebibytes = |bytes: u64| format!("{:.1} MiB", bytes as f64 / f64::from(1 << 20));
     ui.spacing_mut().item_spacing.y = 3.0;
     section(ui, "Frame");
     graph(ui, model);
@@ -27,6 +27,11 @@ pub fn show(ui: &mut Ui, model: &Model) {
     let (sky, water, solid) = (stats.sky_chunks, stats.water_chunks, stats.solid_chunks);
     figure(ui, "Sky, water, solid", format!("{sky}, {water}, {solid}"));
     figure(ui, "Queued, building", format!("{}, {}", stats.queued_chunks, stats.building_chunks));
+    figure(
+        ui,
+        "Most in a frame",
+        model.document().terrain().settings().chunks_per_frame.to_string(),
+    );
     figure(ui, "With collision", stats.collision_chunks.to_string());
     let levels: Vec<String> = stats.meshes_by_level.iter().map(usize::to_string).collect();
     note(ui, format!("Meshes by level: {}", levels.join(", ")));
@@ -38,12 +43,12 @@ pub fn show(ui: &mut Ui, model: &Model) {
     figure(
         ui,
         "Meshes",
-        format!("{} of {}", megabytes(stats.mesh_bytes), megabytes(stats.pool_bytes)),
+        format!("{} of {}", mebibytes(stats.mesh_bytes), mebibytes(stats.pool_bytes)),
     );
     let bindable = model.graphics.gpu().device.limits().max_storage_buffer_binding_size;
     let budget = model.document().terrain().settings().memory_budget.min(bindable);
-    figure(ui, "Budget for meshes", format!("{} MiB", budget >> 20));
-    figure(ui, "For building", megabytes(stats.scratch_bytes));
+    figure(ui, "Budget for meshes", mebibytes(budget));
+    figure(ui, "For building", mebibytes(stats.scratch_bytes));
     if stats.short_of_memory {
         ui.colored_label(ERROR, "Far detail is given up for lack of memory");
     }
