@@ -21,14 +21,20 @@ macro_rules! files {
 }
 
 /// The noise library. It needs a `world` with a `seed: vec4u` and a `voxel: f32`.
-pub const NOISE: &[File] =
-    files!["noise/lattice.wgsl", "noise/simplex.wgsl", "noise/cubic.wgsl", "noise/fractal.wgsl"];
+pub const NOISE: &[File] = files![
+    "noise/exact.wgsl",
+    "noise/lattice.wgsl",
+    "noise/simplex.wgsl",
+    "noise/cubic.wgsl",
+    "noise/fractal.wgsl"
+];
 
 /// What a world's WGSL is written against, beside [`NOISE`].
 pub const INTERFACE: &[File] = files![
     "world/interface.wgsl",
     "world/tables.wgsl",
     "world/estimate.wgsl",
+    "world/sphere.wgsl",
     "world/heightmap.wgsl",
     "world/structures.wgsl"
 ];
@@ -65,6 +71,9 @@ pub const WORLDS: &[(&str, &[File])] = &[
 /// The kernels that answer questions about points. They follow a world.
 pub const PROBE: &[File] = files!["probe/queries.wgsl", "probe/bounds.wgsl"];
 
+/// The check of a driver's arithmetic. It follows a world.
+pub const KNOWN_ANSWERS: File = file!("probe/known_answers.wgsl");
+
 /// The layout of vertices and meshes in the pool.
 pub const PACKING: File = file!("passes/packing.wgsl");
 
@@ -79,9 +88,10 @@ pub const MESHING: &[File] = files![
     "passes/cells.wgsl",
     "passes/seams.wgsl",
     "passes/count.wgsl",
-    "passes/connect.wgsl",
     "passes/hermite.wgsl",
+    "passes/qef.wgsl",
     "passes/vertices.wgsl",
+    "passes/connect.wgsl",
     "passes/parents.wgsl",
     "passes/blocks/faces.wgsl",
     "passes/blocks/merge.wgsl",

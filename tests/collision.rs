@@ -59,9 +59,9 @@ fn events_keep_a_mirror_on_another_thread_in_step() {
         }
         (mirror, changes)
     });
-    for turn in 0..60 {
-        let at = dvec3(3.0 * f64::from(turn), 10.0, 0.0);
-        match turn {
+    for step in 0..60 {
+        let at = dvec3(3.0 * f64::from(step), 10.0, 0.0);
+        match step {
             30 => terrain.set_world(&hills.with_seed(5)).unwrap(),
             _ => terrain.apply(&[Edit::dig(Shape::Sphere { radius: 9.0 }, at)]).unwrap(),
         }

@@ -177,8 +177,8 @@ fn brushing_across_a_corner_with_a_full_queue_is_closed_and_prompt_in_every_fram
     let near = glance(dvec3(0.0, 2.0, 0.0), 250.0);
     terrain.settle(&[near]).unwrap();
     let observer = near.with_voxel_pixels(25.0);
-    for turn in 0..40 {
-        let at = dvec3(-40.0, -4.0, -40.0) + dvec3(2.0, 0.2, 2.0) * f64::from(turn);
+    for step in 0..40 {
+        let at = dvec3(-40.0, -4.0, -40.0) + dvec3(2.0, 0.2, 2.0) * f64::from(step);
         terrain.continue_stroke(&[Edit::add(ball(5.0), at)]).unwrap();
         frame(&mut terrain, &[observer]);
         assert!(terrain.stats().queued_chunks > 100);
@@ -188,7 +188,7 @@ fn brushing_across_a_corner_with_a_full_queue_is_closed_and_prompt_in_every_fram
                 .corners()
                 .flatten()
                 .any(|point| point.distance(ahead) < 2.5),
-            "turn {turn}"
+            "step {step}"
         );
     }
     assert_eq!(terrain.history().done(), 1);
@@ -279,7 +279,7 @@ fn after_100_000_edits_a_remesh_replays_only_the_last_few_and_is_right() {
             terrain.apply(dab).unwrap();
             terrain.settle(&observer).unwrap();
             let after = terrain.stats().work;
-            // A chunk has two grids, and each is baked every 32 edits.
+            // A chunk has two grids, and each gets a checkpoint every 32 edits.
             let replayed = after.edits_replayed - before.edits_replayed;
             assert!((1..=64 * (after.chunks - before.chunks)).contains(&replayed), "{replayed}");
         }

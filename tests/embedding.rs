@@ -102,7 +102,7 @@ fn a_thin_box_of_voxels_is_held_to_the_limit_of_its_chunks() {
 fn an_exporter_given_other_edits_is_as_a_new_one() {
     let dig = |x: f64| Edit::dig(Shape::Sphere { radius: 3.0 }, dvec3(x / 4.0, 0.0, 0.0));
     let (world, export) = (field("return -p.y;"), cube(DVec3::ZERO, 16.0));
-    // Enough for bakes, of which the later ones must not be used again.
+    // Enough for checkpoints, of which the later ones must not be used again.
     let first: Vec<Edit> = (0..70).map(|x| dig(x.into())).collect();
     let second: Vec<Edit> = (0..70).map(|x| dig(if x < 40 { x } else { -x }.into())).collect();
     let mut exporter = exporter_of(&world, &first);

@@ -87,15 +87,15 @@ fn every_frame_of_a_flight_with_teleports_is_closed() {
     let mut observer = glance(dvec3(0.0, 64.0, 0.0), 500.0);
     let mut velocity = DVec3::ZERO;
     let mut finest_frames = 0;
-    for turn in 0..150 {
+    for step in 0..150 {
         velocity = velocity * 0.8 + random.point(3.0) * dvec3(1.0, 0.1, 1.0);
         observer.position += velocity;
-        if turn % 40 == 39 {
-            observer.position += random.point([300.0, 900.0, 4e6][turn / 40]).with_y(0.0);
+        if step % 40 == 39 {
+            observer.position += random.point([300.0, 900.0, 4e6][step / 40]).with_y(0.0);
         }
         frame(&mut terrain, &[observer]);
         // The roots that a teleport calls for come a frame later. Until then the rim can be near.
-        let covered = if turn % 40 == 39 { 0.0 } else { observer.view_distance };
+        let covered = if step % 40 == 39 { 0.0 } else { observer.view_distance };
         closed_within(&terrain, &observer, covered);
         finest_frames +=
             usize::from(terrain.stats().meshes_by_level.first().is_some_and(|&count| count > 0));

@@ -1,5 +1,6 @@
 //! The headless GPU tests, on the public API. With no adapter they fail.
 
+mod adapters;
 mod blocks;
 mod collision;
 mod compatibility;
@@ -8,8 +9,10 @@ mod determinism;
 mod earth;
 mod edits;
 mod embedding;
+mod folds;
 mod fxc;
 mod heightmaps;
+mod large_wgsl;
 mod levels;
 mod noise;
 mod picture;

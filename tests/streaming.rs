@@ -27,9 +27,9 @@ fn a_teleport_shows_a_whole_landscape_in_two_frames_and_sharpens_from_the_viewer
 fn no_frame_starts_more_than_its_budget_and_stale_requests_are_dropped() {
     let mut terrain = terrain(&small_hills(), Settings::default().with_chunks_per_frame(10));
     let first = Observer::collision_only(DVec3::ZERO).with_collision_radius(100.0);
-    for turn in 0..3 {
+    for step in 0..3 {
         frame(&mut terrain, &[first]);
-        assert_eq!((terrain.stats().work.chunks, terrain.stats().building_chunks), (10 * turn, 10));
+        assert_eq!((terrain.stats().work.chunks, terrain.stats().building_chunks), (10 * step, 10));
     }
     assert!(terrain.stats().queued_chunks > 2000);
     assert!(terrain.collision().meshes().all(|(id, _)| id.at().length_squared() <= 2));
@@ -40,12 +40,12 @@ fn no_frame_starts_more_than_its_budget_and_stale_requests_are_dropped() {
 #[test]
 fn a_still_camera_and_one_that_jitters_over_a_border_make_no_work() {
     let mut terrain = terrain(&small_hills(), Settings::default());
-    let at = |turn: usize| glance(DVec3::splat([0.9, -0.9][turn % 2]), 500.0);
-    let observer = |turn: usize| at(turn).with_collision_radius(32.0);
-    (0..4).for_each(|turn| terrain.settle(&[observer(turn)]).unwrap());
+    let at = |step: usize| glance(DVec3::splat([0.9, -0.9][step % 2]), 500.0);
+    let observer = |step: usize| at(step).with_collision_radius(32.0);
+    (0..4).for_each(|step| terrain.settle(&[observer(step)]).unwrap());
     let before = terrain.stats();
-    for turn in [0, 0, 0, 1, 0, 1, 0, 1] {
-        frame(&mut terrain, &[observer(turn)]);
+    for step in [0, 0, 0, 1, 0, 1, 0, 1] {
+        frame(&mut terrain, &[observer(step)]);
         assert!(terrain.is_settled() && terrain.collision_events().is_empty());
     }
     assert_eq!(terrain.stats(), before);
@@ -76,12 +76,12 @@ fn each_observer_gets_its_own_view_and_collision() {
 fn a_long_flight_leaves_memory_flat() {
     let mut terrain = terrain(&small_hills(), Settings::default());
     let mut peaks = [(0, 0, 0); 3];
-    for turn in 0..450 {
+    for step in 0..450 {
         frame(
             &mut terrain,
-            &[glance(dvec3(9.0, 0.0, 4.0) * turn as f64, 300.0).with_collision_radius(16.0)],
+            &[glance(dvec3(9.0, 0.0, 4.0) * step as f64, 300.0).with_collision_radius(16.0)],
         );
-        let (stats, peak) = (terrain.stats(), &mut peaks[turn / 150]);
+        let (stats, peak) = (terrain.stats(), &mut peaks[step / 150]);
         let chunks = stats.sky_chunks + stats.solid_chunks + stats.collision_chunks;
         *peak = (
             peak.0.max(stats.mesh_bytes),

@@ -31,7 +31,7 @@ fn main() -> Result<()> {
     // The matrix has no translation: the engine's vertices come relative to the eye.
     let clip_from_eye = reversed_perspective() * Mat4::from_rotation_x(0.35);
 
-    // A game would draw in every turn of this loop. We want only the finished picture.
+    // A game would draw in every iteration of this loop. We want only the finished picture.
     loop {
         let mut encoder = device.create_command_encoder(&Default::default());
         terrain.update(&mut encoder, &[observer], 0.1)?;

@@ -41,7 +41,7 @@ struct Batch {
     jobs: u32,
     grid_count: u32,
     /// The part of `pool` that this batch may fill, in units.
-    landing: u32,
+    staging: u32,
     room: u32,
     /// The edit that these meshes are to show at once, or 0.
     epoch: u32,
@@ -86,8 +86,8 @@ const SLICES = CELL_SLICES + 6u;
 
 // What is read together is stored as one vector: a software driver pays for each load, whatever its size.
 struct Scratch {
-    /// The fields of a `Home`.
-    home: vec3u,
+    /// The fields of a `MeshPlace`.
+    mesh: vec3u,
     signs: array<vec3u, SIDE * SIDE>,
     /// The fields of each `Row`.
     rows: array<vec4u, SLICES * SLICE_ROWS>,
@@ -99,12 +99,12 @@ struct Scratch {
 }
 
 /// A mesh's place in `pool`.
-struct Home { first_vertex: u32, first_quad: u32, vertices: u32 }
+struct MeshPlace { first_vertex: u32, first_quad: u32, vertices: u32 }
 
 const GROUP = 64u;
 
 struct Workspace {
-    /// For each workgroup of vertices: its `Home`, then its grid and, from bit 8, its number there.
+    /// For each workgroup of vertices: its `MeshPlace`, then its grid and, from bit 8, its number there.
     vertex_groups: array<vec4u, MAX_VERTEX_GROUPS>,
     /// The jobs that rejection has left something to do for.
     live: array<u32, MAX_JOBS>,
@@ -182,14 +182,14 @@ fn store_row(g: u32, offset: u32, row: Row) {
     work.grids[g].rows[offset] = vec4u(row.crossed, row.extra_low, row.extra_high, row.counts);
 }
 
-fn home_of(g: u32) -> Home {
-    let home = work.grids[g].home;
-    return Home(home.x, home.y, home.z);
+fn mesh_place(g: u32) -> MeshPlace {
+    let mesh = work.grids[g].mesh;
+    return MeshPlace(mesh.x, mesh.y, mesh.z);
 }
 
 /// Where a vertex starts in `pool`.
-fn vertex_at(home: Home, vertex: u32) -> u32 {
-    return home.first_vertex + 4u * vertex;
+fn vertex_at(mesh: MeshPlace, vertex: u32) -> u32 {
+    return mesh.first_vertex + 4u * vertex;
 }
 
 /// The lowest set bit of three words, alone.

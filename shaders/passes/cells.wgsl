@@ -31,12 +31,12 @@ fn edges_of_sheet(corners: u32, entry: u32, sheet: u32) -> u32 {
 }
 
 /// The signs around a column of cells: at its own x and z, at the next x, the next z, and both.
-struct Pillar { own: vec3u, east: vec3u, south: vec3u, both: vec3u }
+struct CellSigns { own: vec3u, east: vec3u, south: vec3u, both: vec3u }
 
-fn pillar_at(g: u32, cell: vec2u) -> Pillar {
+fn cell_signs(g: u32, cell: vec2u) -> CellSigns {
     let first = column_offset(cell);
     let signs = &work.grids[g].signs;
-    return Pillar(signs[first], signs[first + 1u], signs[first + SIDE], signs[first + SIDE + 1u]);
+    return CellSigns(signs[first], signs[first + 1u], signs[first + SIDE], signs[first + SIDE + 1u]);
 }
 
 fn word_of(words: vec3u, word: u32) -> u32 {
@@ -50,16 +50,16 @@ fn corner_bits(words: vec4u, bit: u32) -> u32 {
     return placed.x | placed.y | placed.z | placed.w;
 }
 
-fn solid_corners(p: Pillar, word: u32, bit: u32) -> u32 {
+fn solid_corners(p: CellSigns, word: u32, bit: u32) -> u32 {
     return corner_bits(vec4u(word_of(p.own, word), word_of(p.east, word), word_of(p.south, word), word_of(p.both, word)), bit);
 }
 
 /// The cells with an ambiguous face, or with two opposite corners unlike the rest. Any other has one sheet.
-fn doubtful_cells(p: Pillar) -> vec3u {
+fn doubtful_cells(p: CellSigns) -> vec3u {
     const ONE = vec3u(1u);
     let level = (p.own ^ p.east) & (p.own ^ p.south) & ~(p.own ^ p.both);
     // Which of the four upright edges are crossed.
-    let up = Pillar(p.own ^ (p.own >> ONE), p.east ^ (p.east >> ONE), p.south ^ (p.south >> ONE), p.both ^ (p.both >> ONE));
+    let up = CellSigns(p.own ^ (p.own >> ONE), p.east ^ (p.east >> ONE), p.south ^ (p.south >> ONE), p.both ^ (p.both >> ONE));
     let upright = (up.own & ((up.east & (p.own ^ p.east)) | (up.south & (p.own ^ p.south))))
         | (up.both & ((up.east & (p.both ^ p.east)) | (up.south & (p.both ^ p.south))));
     let opposite = (up.own & up.both & ~(up.east | up.south | (p.east ^ p.south)))
@@ -77,7 +77,7 @@ fn case_of(g: u32, cell: vec3u, corners: u32) -> u32 {
     // It may be one of the cells just outside the chunk's.
     let beyond = select(cell + toward, cell - toward, (tunnel & 1u) != 0u);
     let word = min(beyond.y / WORD_CELLS, WORDS - 1u);
-    let meets_a_tunnel = (cases[solid_corners(pillar_at(g, beyond.xz), word, beyond.y - word * WORD_CELLS)] >> 26u) != 0u;
+    let meets_a_tunnel = (cases[solid_corners(cell_signs(g, beyond.xz), word, beyond.y - word * WORD_CELLS)] >> 26u) != 0u;
     return cases[corners + select(0u, SPLIT, meets_a_tunnel)];
 }
 

@@ -11,7 +11,7 @@ fn count_cells(@builtin(global_invocation_id) id: vec3u) {
     if task.is_idle { return; }
     let g = task.g;
     let cell = cell_column(task);
-    let p = pillar_at(g, cell);
+    let p = cell_signs(g, cell);
     let some = p.own | p.east | p.south | p.both;
     let every = p.own & p.east & p.south & p.both;
     let crossed = (some | (some >> ONE)) & ~(every & (every >> ONE)) & cell_bits(select(CHUNK, CHUNK / 2u, task.is_coarser), 1u);
@@ -92,13 +92,13 @@ fn place_job(job: u32, base: u32) -> u32 {
     let has_parent = parent < batch.grid_count;
     let parent_vertices = select(0u, totals[parent].x, has_parent);
     let demand = select(0u, own.x + index_units(own.y) + parent_vertices, own.y != 0u);
-    let fits = base + demand <= batch.landing + batch.room;
+    let fits = base + demand <= batch.staging + batch.room;
     let built = fits && demand != 0u;
 
     const UNIT = OROGEN_UNIT_WORDS / 2u;
-    work.grids[job].home = vec3u(base * UNIT, (base + own.x) * UNIT, select(0u, own.x, built));
+    work.grids[job].mesh = vec3u(base * UNIT, (base + own.x) * UNIT, select(0u, own.x, built));
     if has_parent {
-        work.grids[parent].home = vec3u((base + own.x + index_units(own.y)) * UNIT, 0u, select(0u, parent_vertices, built));
+        work.grids[parent].mesh = vec3u((base + own.x + index_units(own.y)) * UNIT, 0u, select(0u, parent_vertices, built));
     }
 
     let seam_quads = select(0u, own.y - work.grids[job].slices[CELL_SLICES].y, demand != 0u);
@@ -117,14 +117,14 @@ fn place_job(job: u32, base: u32) -> u32 {
 }
 
 fn place_jobs() {
-    var base = batch.landing;
+    var base = batch.staging;
     for (var job = 0u; job < batch.jobs; job++) {
         base += place_job(job, base);
     }
     var groups = 0u;
     for (var g = 0u; g < batch.grid_count; g++) {
         first_groups[g] = groups;
-        groups += (home_of(g).vertices + GROUP - 1u) / GROUP;
+        groups += (mesh_place(g).vertices + GROUP - 1u) / GROUP;
         if g + 1u == batch.jobs { dispatches[1] = vec4u(groups, 1u, 1u, 0u); }
     }
     dispatches[0] = vec4u(groups, 1u, 1u, 0u);
@@ -141,8 +141,8 @@ fn place_meshes(@builtin(local_invocation_index) g: u32) {
     workgroupBarrier();
     storageBarrier();
     if g >= batch.grid_count { return; }
-    let home = work.grids[g].home;
-    for (var group = 0u; group * GROUP < home.z; group++) {
-        work.vertex_groups[first_groups[g] + group] = vec4u(home, g | (group << 8u));
+    let mesh = work.grids[g].mesh;
+    for (var group = 0u; group * GROUP < mesh.z; group++) {
+        work.vertex_groups[first_groups[g] + group] = vec4u(mesh, g | (group << 8u));
     }
 }

@@ -61,7 +61,7 @@ fn sample_density(@builtin(global_invocation_id) id: vec3u) {
         loop {
             let bit = lowest_bit(left);
             let y = dot(place_of_bit(bit), vec2u(32u, 1u));
-            let density = tamed_density(point_in(grid, vec3u(at.x, y, at.y), vec3f(0.0)), column);
+            let density = finite_density(point_in(grid, vec3u(at.x, y, at.y), vec3f(0.0)), column);
             densities[first + y] = density;
             signs |= select(vec3u(0u), bit, density > 0.0);
             left ^= bit;

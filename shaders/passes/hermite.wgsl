@@ -76,7 +76,7 @@ fn narrowed(search: Search, along: f32, density: f32, starts_solid: bool) -> Sea
     return Search(select(search.bracket, vec2f(along), replaced), ends, side);
 }
 
-// What a turn of `sampled_crossing` samples. 0 to 2 are a nudge along that axis.
+// What an iteration of `sampled_crossing` samples. 0 to 2 are a nudge along that axis.
 const PROBE_BACK = 3u;
 const PROBE_ROOT = 4u;
 
@@ -95,10 +95,10 @@ fn sampled_crossing(grid: Grid, cell: vec3u, edge: Edge, blended: Crossing) -> C
     var least_bend = 1e30;
     var nudge = FIRST_NUDGE;
     var probe = PROBE_ROOT;
-    for (var turn = 1u; ; turn++) {
+    for (var iteration = 1u; ; iteration++) {
         let aside = vec3f(unit_axis(probe)) - f32(probe == PROBE_BACK);
         let inside = vec3f(edge.start) + vec3f(edge.step) * found.along + aside * nudge;
-        let density = tamed_density(point_in(grid, cell, inside), column_between(grid, cell.xz, inside.xz));
+        let density = finite_density(point_in(grid, cell, inside), column_between(grid, cell.xz, inside.xz));
         if probe < PROBE_BACK {
             rises = select(rises, vec3f(density - at_root), aside != vec3f(0.0));
             probe++;
@@ -111,7 +111,7 @@ fn sampled_crossing(grid: Grid, cell: vec3u, edge: Edge, blended: Crossing) -> C
             if bend < 0.02 || nudge < FIRST_NUDGE { break; }
             nudge /= 32.0;
             probe = 0u;
-        } else if abs(density) > 1e-4 * swing && turn < MAX_SEARCHES {
+        } else if abs(density) > 1e-4 * swing && iteration < MAX_SEARCHES {
             search = narrowed(search, found.along, density, edge.ends.x > 0.0);
             found.along = mix(search.bracket.x, search.bracket.y, linear_crossing(search.ends));
         } else {
@@ -120,7 +120,7 @@ fn sampled_crossing(grid: Grid, cell: vec3u, edge: Edge, blended: Crossing) -> C
             at_root = density;
             probe = 0u;
         }
-        if turn == MAX_SEARCHES + 8u { break; }
+        if iteration == MAX_SEARCHES + 8u { break; }
     }
     return found;
 }

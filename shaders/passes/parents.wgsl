@@ -49,7 +49,7 @@ fn link_parents(@builtin(global_invocation_id) id: vec3u) {
     var offset: u32;
     var parent_normal = normal;
     if ((row.crossed >> at.y) & 1u) != 0u {
-        let source = vertex_at(home_of(parent), work.grids[parent].slices[parent_cell.z - 1u].x + vertex_in_slice(row, at.y));
+        let source = vertex_at(mesh_place(parent), work.grids[parent].slices[parent_cell.z - 1u].x + vertex_in_slice(row, at.y));
         offset = pool[source].y;
         parent_normal = pool[source + 2u].x;
     } else if any(cell == vec3i(-1)) || any(cell == vec3i(i32(CHUNK) - 1)) {

@@ -2,7 +2,7 @@
 // Reads `edits` and `spans`. Changes `densities`, `marks` and `signs`.
 //
 // All that an edit leaves behind is in the samples, so a copy of them after any number of edits (a
-// bake) stands for those edits exactly. For sharp edges, a sample whose density is now its distance
+// checkpoint) stands for those edits exactly. For sharp edges, a sample whose density is now its distance
 // to an edit's face is marked with that face's normal.
 
 const OP_ADD = 0u;
@@ -41,7 +41,7 @@ struct Edit {
 }
 
 @group(0) @binding(15) var<storage> edits: array<Edit>;
-/// For each grid, the first edit of this dispatch and the one after its last; z is 1 if it has any turn.
+/// For each grid, the first edit of this dispatch and the one after its last; z is 1 if it takes part.
 @group(0) @binding(16) var<uniform> spans: array<vec4u, 2u * MAX_JOBS>;
 
 // A mark: a normal (2 × 10 bits), these flags, and 1 + the material or 0 (the top byte).

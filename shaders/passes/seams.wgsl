@@ -42,8 +42,8 @@ fn count_seams(@builtin(global_invocation_id) id: vec3u) {
 fn connect_seams(@builtin(global_invocation_id) id: vec3u) {
     let job = id.y;
     let at = SeamLine(id.x / SEAM_LINES, id.x % SEAM_LINES);
-    let home = home_of(job);
-    if at.face >= 6u || home.vertices == 0u { return; }
+    let mesh = mesh_place(job);
+    if at.face >= 6u || mesh.vertices == 0u { return; }
     let row = load_row(job, seam_row_offset(at));
     var next = work.grids[job].slices[CELL_SLICES + at.face] + vec2u(row.counts & 0xffffu, row.counts >> 16u);
     for (var left = row.crossed; left != 0u; left &= left - 1u) {
@@ -54,9 +54,9 @@ fn connect_seams(@builtin(global_invocation_id) id: vec3u) {
             let past = from_axis(at.face / 2u, vec3u(0u, corner & 1u, corner >> 1u));
             let cell = 2u * (seam_sample(at, along) + past) + APRON - 1u;
             // Until it has an offset, it keeps which way it faces.
-            pool[vertex_at(home, next.x + corner)] = vec2u(pack_cell(cell, (at.face + 1u) << 2u), u32(solid_first));
+            pool[vertex_at(mesh, next.x + corner)] = vec2u(pack_cell(cell, (at.face + 1u) << 2u), u32(solid_first));
         }
-        write_quad(home, next.y, next.x + vec4u(0u, 1u, 3u, 2u), solid_first);
+        write_quad(mesh, next.y, next.x + vec4u(0u, 1u, 3u, 2u), solid_first, false);
         next += vec2u(4u, 1u);
     }
 }

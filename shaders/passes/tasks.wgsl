@@ -2,13 +2,13 @@
 // Reads `vertex_groups` and `live`.
 
 /// What a thread of a pass over vertices is to do. `at` is its vertex's place in `pool`.
-struct VertexTask { g: u32, home: Home, at: u32, is_idle: bool }
+struct VertexTask { g: u32, mesh: MeshPlace, at: u32, is_idle: bool }
 
 fn vertex_task(thread: u32) -> VertexTask {
     let group = work.vertex_groups[thread / GROUP];
-    let home = Home(group.x, group.y, group.z);
+    let mesh = MeshPlace(group.x, group.y, group.z);
     let vertex = (group.w >> 8u) * GROUP + thread % GROUP;
-    return VertexTask(group.w & 255u, home, vertex_at(home, vertex), vertex >= home.vertices);
+    return VertexTask(group.w & 255u, mesh, vertex_at(mesh, vertex), vertex >= mesh.vertices);
 }
 
 /// The columns of a chunk's own grid and of its coarser grid: of samples, and of cells with vertices.

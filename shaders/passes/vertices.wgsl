@@ -1,5 +1,6 @@
 // Dual contouring: puts each vertex where it best fits the planes of its edges' crossings.
-// Reads words 0 and 1 of each vertex, `densities` and `marks`. Writes words 1 to 5.
+// Reads words 0 and 1 of each vertex, `densities` and `marks`. Writes words 1 to 5, and moves
+// what word 1 held to word 2.
 
 fn pack_offset(inside: vec3f) -> u32 {
     let steps = vec3u(vec3i(round(inside * f32(OROGEN_CELL_STEPS))) + OROGEN_OFFSET_BIAS) << vec3u(0u, 10u, 20u);
@@ -9,34 +10,6 @@ fn pack_offset(inside: vec3f) -> u32 {
 fn pack_normal(normal: vec3f) -> u32 {
     return pack4x8snorm(vec4f(orogen_flatten(normal), 0.0, 0.0));
 }
-
-/// The quadratic error of a point against a set of planes, and the sums for their means.
-struct Quadric {
-    normals_squared: mat3x3f,
-    weighted_normals: vec3f,
-    points: vec3f,
-    normals: vec3f,
-    count: f32,
-}
-
-/// Minimises the error about the mass point. Three damped steps leave a direction whose eigenvalue
-/// is well below `damping` at the mass point, and solve those well above it: a soft form of dropping
-/// small eigenvalues that needs no decomposition and cannot flicker at a threshold.
-fn solve(quadric: Quadric, damping: f32) -> vec3f {
-    let ridge = damping * quadric.count;
-    let m = quadric.normals_squared + mat3x3f(ridge, 0.0, 0.0, 0.0, ridge, 0.0, 0.0, 0.0, ridge);
-    let cofactors = mat3x3f(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
-    let inverse = cofactors * (1.0 / dot(m[0], cofactors[0]));
-    var p = quadric.points / quadric.count;
-    p += inverse * (quadric.weighted_normals - quadric.normals_squared * p);
-    p += inverse * (quadric.weighted_normals - quadric.normals_squared * p);
-    return p + inverse * (quadric.weighted_normals - quadric.normals_squared * p);
-}
-
-// Exact normals: half strength at eigenvalues of 10⁻³ of the sum, and a crease of 20° is found to
-// 1%. Blended normals are too rough to slide a vertex along the surface by.
-const EXACT_DAMPING = 0.004;
-const BLENDED_DAMPING = 0.15;
 
 /// A `plain` batch has no edits and its world is not sharp, so it has blended crossings only.
 fn place_vertex(task: VertexTask, plain: bool) {
@@ -52,36 +25,36 @@ fn place_vertex(task: VertexTask, plain: bool) {
     if is_split { left = edges_of_sheet(listed.y & 255u, cases[listed.y & 511u], orogen_sheet(listed.x)); }
 
     var quadric: Quadric;
-    var exact = false;
+    var faces: Faces;
+    var exact_crossings = 0.0;
     loop {
         let e = firstTrailingBit(left) / 2u;
         let start = from_axis(e / 4u, vec3u(0u, e & 1u, (e >> 1u) & 1u));
         let step = unit_axis(e / 4u);
         let ends = vec2f(corner_density(corners, start), corner_density(corners, start + step));
         let crossing = find_crossing(grid, cell, smooth_corners, Edge(start, step, ends), plain);
-        let p = vec3f(start) + vec3f(step) * crossing.along;
-        let n = crossing.normal;
-        quadric.normals_squared += mat3x3f(n * n.x, n * n.y, n * n.z);
-        quadric.weighted_normals += n * dot(n, p);
-        quadric.points += p;
-        quadric.normals += n;
-        quadric.count += 1.0;
-        exact |= crossing.exact;
+        add_plane(&quadric, vec3f(start) + vec3f(step) * crossing.along, crossing.normal);
+        if !plain { add_face(&faces, crossing.normal); }
+        exact_crossings += f32(crossing.exact);
         left &= left - 1u;
         if left == 0u { break; }
     }
 
-    // About half of a box's corners lie in a cell that does not see all three faces, so a vertex
-    // that three planes fix may leave its cell. Sheets that share a cell stay apart inside it.
-    let third = quadric.count / 3.0;
-    let is_corner = exact && determinant(quadric.normals_squared) > 0.05 * third * third * third;
-    let margin = select(select(0.0, 1.0, is_corner), -1.0 / f32(OROGEN_CELL_STEPS), is_split);
-    let best = solve(quadric, select(BLENDED_DAMPING, EXACT_DAMPING, exact));
-    pool[task.at] = vec2u(listed.x, pack_offset(clamp(best, vec3f(-margin), vec3f(1.0 + margin))));
+    let exact = exact_crossings > 0.0;
+    var best = solve(quadric, select(BLENDED_DAMPING, EXACT_DAMPING, exact));
+    if !exact {
+        best = blended_place(quadric, best);
+    } else if !is_corner(faces, best) {
+        let is_sampled = SHARP && exact_crossings == quadric.count;
+        best = select(clamp_to_cell(best, faces.squareness), sampled_place(quadric, faces, best), is_sampled);
+    }
+    // Sheets that share a cell stay apart inside it.
+    const STEP = vec3f(1.0 / f32(OROGEN_CELL_STEPS));
+    pool[task.at] = vec2u(listed.x, pack_offset(select(best, clamp(best, STEP, 1.0 - STEP), is_split)));
 
     // Normals 30° apart (3.4% short of a unit mean) are a full crease.
     let crease = select(0.0, saturate((1.0 - length(quadric.normals) / quadric.count) * 30.0), exact);
-    pool[task.at + 1u] = vec2u(0u, pack4x8unorm(vec4f(0.0, 0.0, 0.0, crease)));
+    pool[task.at + 1u] = vec2u(listed.y, pack4x8unorm(vec4f(0.0, 0.0, 0.0, crease)));
     pool[task.at + 2u] = vec2u(pack_normal(direction_or(quadric.normals, vec3f(0.0, 1.0, 0.0))), 0u);
 }
 

@@ -36,7 +36,7 @@ fn try_bounds(@builtin(global_invocation_id) id: vec3u) {
     let c = columns[id.x];
     for (var y = 0u; y < samples.y; y++) {
         let p = Point(queries[id.x].voxel + vec3i(0, i32(y) * step, 0), vec3f(0.0), corner.spacing);
-        let density = tamed_density(p, c);
+        let density = finite_density(p, c);
         let beyond = vec2((density < trial.found.x), (density > trial.found.y));
         trial.found = select(trial.found, vec2f(density), beyond);
         trial.at = select(trial.at, vec2u(y), beyond);

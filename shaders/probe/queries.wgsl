@@ -75,7 +75,7 @@ fn probe_columns(@builtin(global_invocation_id) id: vec3u) {
 /// Metres above `p` of the first solid between `top` and `bottom`, going down. The world's bounds
 /// skip what is surely air; the rest is stepped through, trusting the density to be about metres.
 fn search_down(p: Point, c: Column, top: f32, bottom: f32, least: f32) -> f32 {
-    const MAX_TURNS = 1600u;
+    const MAX_ITERATIONS = 1600u;
     const MAX_HALVINGS = 28u;
     var air = top;
     var solid = NOWHERE;
@@ -83,7 +83,7 @@ fn search_down(p: Point, c: Column, top: f32, bottom: f32, least: f32) -> f32 {
     var stride = 0.0;
     var halvings = 0u;
     // One loop for leaping, stepping and halving, so that the world's functions are inlined once.
-    for (var turn = 0u; turn < MAX_TURNS && halvings < MAX_HALVINGS && air > bottom && air - solid > least / 512.0; turn++) {
+    for (var iteration = 0u; iteration < MAX_ITERATIONS && halvings < MAX_HALVINGS && air > bottom && air - solid > least / 512.0; iteration++) {
         var y = 0.5 * (air + solid);
         if solid == NOWHERE {
             let region = Region(moved(p, vec3f(0.0, air - 0.5 * leap, 0.0)), vec3f(0.0, 0.5 * leap, 0.0));
@@ -100,13 +100,13 @@ fn search_down(p: Point, c: Column, top: f32, bottom: f32, least: f32) -> f32 {
         } else {
             halvings++;
         }
-        let density = tamed_density(moved(p, vec3f(0.0, y, 0.0)), c);
+        let density = finite_density(moved(p, vec3f(0.0, y, 0.0)), c);
         if density > 0.0 {
             solid = y;
         } else {
             air = y;
-            // Steps grow with the turns taken, so that the search ends whatever the density says.
-            let hurried = max(abs(y) / 48.0, least) * f32(turn > 400u || abs(y) > 16384.0 * world.voxel);
+            // Steps grow with the iterations, so that the search ends whatever the density says.
+            let hurried = max(abs(y) / 48.0, least) * f32(iteration > 400u || abs(y) > 16384.0 * world.voxel);
             stride = max(clamp(-0.5 * density, least, max(0.25 * abs(y), 8.0 * least)), hurried);
         }
     }
@@ -129,7 +129,7 @@ fn probe_heights(@builtin(global_invocation_id) id: vec3u) {
 fn probe_densities(@builtin(global_invocation_id) id: vec3u) {
     load_world();
     if id.x >= asked.count { return; }
-    numbers[id.x] = tamed_density(asked_point(id.x), columns[id.x * asked.columns]);
+    numbers[id.x] = finite_density(asked_point(id.x), columns[id.x * asked.columns]);
 }
 
 @compute @workgroup_size(64)
@@ -141,7 +141,7 @@ fn probe_normals(@builtin(global_invocation_id) id: vec3u) {
     var densities = vec4f(0.0);
     for (var i = 0u; ; i++) {
         let aside = vec3f(vec3u(i) == vec3u(1u, 3u, 2u)) * nudge(queries[id.x]);
-        let density = tamed_density(moved(p, aside), columns[id.x * asked.columns + i % 3u]);
+        let density = finite_density(moved(p, aside), columns[id.x * asked.columns + i % 3u]);
         densities = select(densities, vec4f(density), vec4u(i) == vec4u(0u, 1u, 2u, 3u));
         if i == asked.columns { break; }
     }

@@ -10,7 +10,7 @@ fn load_world() {
 }
 
 /// A density that arithmetic is safe with: NaN is air. Tests bits, as fast-math drops `x != x`.
-fn tamed_density(p: Point, c: Column) -> f32 {
+fn finite_density(p: Point, c: Column) -> f32 {
     let density = world_density(p, c);
     let is_nan = (bitcast<u32>(density) & 0x7fffffffu) > 0x7f800000u;
     return select(clamp(density, -1e18, 1e18), -1.0, is_nan);

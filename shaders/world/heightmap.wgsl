@@ -87,7 +87,7 @@ fn heightmap(p: Point) -> vec3f {
     // Halved before the subtraction, far voxels cannot overflow; the odd one goes to the offset.
     let halves = (p.voxel.xz >> vec2u(1u)) - (heightmap_layout.centre_voxel >> vec2u(1u));
     let odd = vec2f((p.voxel.xz & vec2i(1)) - (heightmap_layout.centre_voxel & vec2i(1))) * world.voxel;
-    let scaled = scale_exactly(vec3i(halves, 0), vec3f(2.0 * world.voxel / pixel, 0.0));
+    let scaled = scale_exactly(vec3i(halves, 0), vec3f(quotient(2.0 * world.voxel, pixel.x), quotient(2.0 * world.voxel, pixel.y), 0.0));
     let frac = scaled.frac.xy + (odd + p.offset.xz - heightmap_layout.centre_offset) / pixel + 0.5 * vec2f(size & vec2i(1));
     var at = Lattice2(scaled.cell.xy + size / 2 + vec2i(floor(frac)), fract(frac));
 
@@ -116,7 +116,7 @@ fn heightmap(p: Point) -> vec3f {
         // Finer than the pixels, and strongest on slopes, where real ground is rough.
         let wavelength = 2.0 * max(pixel.x, pixel.y);
         let amplitude = heightmap_layout.detail * wavelength * (0.02 + 0.12 * min(length(height.yz), 1.0));
-        height += amplitude * fbm2(p, fractal(SIMPLEX, 8, 1.0 / wavelength, 4000u));
+        height += amplitude * fbm2(p, fractal(SIMPLEX, 8, quotient(1.0, wavelength), 4000u));
     }
     return height;
 }

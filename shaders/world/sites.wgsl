@@ -19,7 +19,10 @@ struct Site { centre: vec2i, turns: u32, pick: f32 }
 
 /// The voxel whose sample is nearest to `p`.
 fn voxel_at(p: Point) -> vec3i {
-    return p.voxel + vec3i(floor(p.offset / world.voxel + select(0.5, 0.0, BLOCKS)));
+    if !BLOCKS { return p.voxel + vec3i(floor(p.offset / world.voxel + 0.5)); }
+    // The centre of a coarse block lies just on a voxel's border.
+    let voxels = vec3f(quotient(p.offset.x, world.voxel), quotient(p.offset.y, world.voxel), quotient(p.offset.z, world.voxel));
+    return p.voxel + vec3i(floor(voxels));
 }
 
 fn site_near(voxel: vec2i) -> Site {
@@ -62,15 +65,15 @@ fn world_column(p: Point) -> Column {
     var heights = vec2f(3e38, -3e38);
     var at = p;
     var there = BaseColumn();
-    for (var turn = 0; ; turn++) {
-        if turn > 0 {
-            let corner = site.centre + select(vec2i(turn & 1, (turn >> 1u) & 1) * 2 - 1, vec2i(0), turn == 5) * half;
+    for (var i = 0; ; i++) {
+        if i > 0 {
+            let corner = site.centre + select(vec2i(i & 1, (i >> 1u) & 1) * 2 - 1, vec2i(0), i == 5) * half;
             at = Point(vec3i(corner.x, 0, corner.y), vec3f(0.0), world.voxel);
         }
         there = base_column(at);
         let height = base_land_height(there);
-        if turn == 0 { column.base = there; } else { heights = vec2f(min(heights.x, height), max(heights.y, height)); }
-        if turn == 5 || !is_near { break; }
+        if i == 0 { column.base = there; } else { heights = vec2f(min(heights.x, height), max(heights.y, height)); }
+        if i == 5 || !is_near { break; }
     }
     let is_level = heights.y - heights.x <= structures.each[index].slope * 2.0 * f32(half) * world.voxel;
     if is_near && is_level && heights.x > world.sea_level + world.voxel {

@@ -31,7 +31,7 @@ struct Biome {
     rock_density: f32,
 }
 
-struct Stratum { top: f32, material: u32, @size(8) arid: u32 }
+struct Stratum { top: f32, material: u32, arid: u32, padding: u32 }
 
 struct Spline {
     count: u32,

@@ -57,25 +57,25 @@ fn crown_radius() -> f32 {
 
 fn column(p: Point) -> Column {
     var c = Column(vec3f(0.0), 0.0, vec3f(1e6), 0.0, 0.0, 0.0);
-    let reach = i32(crown_radius() / world.voxel) + 1;
-    let block = p.voxel.xz + vec2i(floor(p.offset.xz / world.voxel));
-    // The first turn is for the column itself, and each other for the foot of a tree.
-    for (var turn = 0; turn <= select(GROVES, 0, p.spacing > 1.5 * crown_radius()); turn++) {
-        let square = (block + turn * vec2i(5, 11)) & vec2i(-GROVE);
-        let bits = hash2(square, 10u + u32(turn));
-        let trunk = square - turn * vec2i(5, 11) + reach + vec2i(vec2u(bits, bits >> 8u) % u32(GROVE - 2 * reach));
+    let reach = i32(quotient(crown_radius(), world.voxel)) + 1;
+    let block = p.voxel.xz + vec2i(floor(vec2f(quotient(p.offset.x, world.voxel), quotient(p.offset.z, world.voxel))));
+    // The first iteration is for the column itself, and each other for the foot of a tree.
+    for (var i = 0; i <= select(GROVES, 0, p.spacing > 1.5 * crown_radius()); i++) {
+        let square = (block + i * vec2i(5, 11)) & vec2i(-GROVE);
+        let bits = hash2(square, 10u + u32(i));
+        let trunk = square - i * vec2i(5, 11) + reach + vec2i(vec2u(bits, bits >> 8u) % u32(GROVE - 2 * reach));
         // The trunk is where this style samples that block: at its centre, or at its corner.
         let centre = vec2f(select(0.0, 0.5, BLOCKS) * world.voxel);
         let away = length(vec2f(trunk - p.voxel.xz) * world.voxel + centre - p.offset.xz);
-        if turn > 0 && away > crown_radius() + world.voxel { continue; }
+        if i > 0 && away > crown_radius() + world.voxel { continue; }
         var at = p;
-        if turn > 0 { at = Point(vec3i(trunk.x, 0, trunk.y), vec3f(centre.x, 0.0, centre.y), world.voxel); }
+        if i > 0 { at = Point(vec3i(trunk.x, 0, trunk.y), vec3f(centre.x, 0.0, centre.y), world.voxel); }
         let height = ground_height(at);
         let local = weather(at);
-        if turn == 0 {
+        if i == 0 {
             c = Column(c.tree_foot, height, c.tree_away, height, local.x, local.y);
         } else if unit(scramble(bits)) < tree_chance(biome_at(local, height)) {
-            let own = vec3i(turn) == vec3i(1, 2, 3);
+            let own = vec3i(i) == vec3i(1, 2, 3);
             c.tree_foot = select(c.tree_foot, vec3f(height), own);
             c.tree_away = select(c.tree_away, vec3f(away), own);
             c.canopy = max(c.canopy, height + (params.trees.trunk + 1.0) * world.voxel + crown_radius());
@@ -134,7 +134,7 @@ fn climate(p: Point, season: f32, c: Column) -> Climate {
 }
 
 fn ground_material(p: Point, depth: f32, biome: u32) -> u32 {
-    let blocks = depth / world.voxel;
+    let blocks = quotient(depth, world.voxel);
     let sandy = biome == BIOME_DESERT || biome == BIOME_SHORE;
     let dirt = select(2.0 + floor(3.0 * unit(hash2(p.voxel.xz, 8u))), 2.0, sandy || biome == BIOME_SNOW);
     if f32(p.voxel.y) * world.voxel < world.bedrock { return MATERIAL_BEDROCK; }

@@ -1,7 +1,7 @@
 //! Rejection: it must spare nearly everything and change nothing.
 
 use super::{ask, earths, everywhere, ground, locate, seeds_of, with_probe};
-use crate::support::{cube, exporter_of, gpu};
+use crate::support::{cube, exporter_of, folds, gpu};
 use glam::{DVec3, Vec3Swizzles, dvec2, dvec3};
 use orogen::{Export, Observer, Sample, Settings, Terrain, World};
 
@@ -92,5 +92,21 @@ fn the_default_view_fits_100_mb_even_among_caves() {
         let stats = terrain.stats();
         println!("the meshes take {} bytes", stats.mesh_bytes);
         assert!(stats.mesh_bytes < 100_000_000 && !stats.short_of_memory, "{stats:?}");
+    }
+}
+
+#[test]
+fn a_peak_has_hardly_a_fold() {
+    // The second is riddled with caves, whose walls meet in knife edges.
+    for world in [0, 8812].map(|seed| World::default().with_seed(seed)) {
+        let peak = locate(&world, "peak");
+        let mesh =
+            exporter_of(&world, &[]).mesh(&cube(peak, 128.0).with_origin(peak.round())).unwrap();
+        let (folded, flat) = folds(&mesh);
+        assert!(mesh.triangles.len() > 200_000);
+        assert!(
+            folded.len() * 50_000 <= mesh.triangles.len() && flat == 0,
+            "{folded:?}, {flat} flat"
+        );
     }
 }

@@ -181,3 +181,26 @@ fn sums_of_octaves() {
         });
     }
 }
+
+#[test]
+fn a_quotient_is_correctly_rounded() {
+    let mut random = Random(2);
+    let mut number = || (random.between(-1.0, 1.0) * random.between(-30.0, 30.0).exp2()) as f32;
+    let mut pairs: Vec<[f32; 2]> = (0..65_536).map(|_| [number(), number()]).collect();
+    let below_two = 2f32.next_down();
+    let edges = [
+        [1.0, below_two],
+        [below_two, 1.0],
+        [below_two, below_two],
+        [0.0, 3.0],
+        [0.9, 0.3],
+        [6.0, -0.75],
+    ];
+    pairs[..edges.len()].copy_from_slice(&edges);
+    let points: Vec<Point> = pairs.iter().map(|&[a, b]| ([0; 4], [a, b, 0.0, 0.0])).collect();
+    let found =
+        on_gpu("let value = quotient(p.offset.x, p.offset.y); let gradient = vec4f();", &points);
+    for ([a, b], found) in pairs.into_iter().zip(found) {
+        assert_eq!(found[0], a / b, "{a} / {b}");
+    }
+}

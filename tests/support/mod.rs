@@ -4,7 +4,7 @@ mod flight;
 mod shape;
 
 pub use flight::*;
-pub use shape::Figures;
+pub use shape::{Figures, folds};
 
 use glam::DVec3;
 use orogen::{Edit, Export, Exporter, Gpu, Mesh, World};
@@ -13,7 +13,12 @@ use std::sync::OnceLock;
 /// One device for all tests: default limits, no optional feature.
 pub fn gpu() -> &'static Gpu {
     static GPU: OnceLock<Gpu> = OnceLock::new();
-    GPU.get_or_init(|| Gpu::new().unwrap())
+    GPU.get_or_init(|| {
+        let mut gpu = Gpu::new().unwrap();
+        let request = gpu.adapter.request_device(&Default::default());
+        (gpu.device, gpu.queue) = pollster::block_on(request).unwrap();
+        gpu
+    })
 }
 
 /// A bare field whose `density` has this body.

@@ -71,3 +71,26 @@ fn fans(mesh: &Mesh) -> usize {
     };
     directed_edges(mesh).filter(walk_round).count()
 }
+
+/// The middles of the edges whose two triangles face over 150° apart, and the triangles with no area.
+pub fn folds(mesh: &Mesh) -> (Vec<DVec3>, usize) {
+    let mut normals: FxHashMap<(u32, u32), DVec3> = FxHashMap::default();
+    let (mut folded, mut flat) = (Vec::new(), 0);
+    for (indices, [a, b, c]) in mesh.triangles.iter().zip(mesh.corners()) {
+        let Some(normal) = (b - a).cross(c - a).try_normalize() else {
+            flat += 1;
+            continue;
+        };
+        for (i, middle) in [a + b, b + c, c + a].into_iter().enumerate() {
+            let (from, to) = (indices[i], indices[(i + 1) % 3]);
+            match normals.remove(&(to, from)) {
+                Some(other) if other.dot(normal) < 150f64.to_radians().cos() => {
+                    folded.push(middle / 2.0)
+                }
+                Some(_) => {}
+                None => _ = normals.insert((from, to), normal),
+            }
+        }
+    }
+    (folded, flat)
+}

@@ -130,7 +130,7 @@ pub fn history(gpu: &Gpu, results: &mut Results) -> Result<()> {
             terrain.settle(&[observer])?;
             Ok(terrain)
         };
-        // A round is as many dabs as lie between two bakes, so that it meets every length of replay.
+        // A round is as many dabs as lie between two checkpoints, so that it meets every length of replay.
         let stroke = |terrain: &mut Terrain| {
             (0..32).try_for_each(|index| {
                 terrain.apply(&[dab(index, DVec3::splat(3.0))])?;

@@ -65,6 +65,18 @@ pub enum Error {
     /// The device refused a request.
     #[error("the graphics device refused: {0}")]
     Gpu(String),
+    /// The adapter's driver fails a check against known answers, so its ground would be wrong.
+    #[error(
+        "{adapter} computes wrongly: {message}. Update its driver, or choose another adapter \
+         with WGPU_BACKEND or WGPU_ADAPTER_NAME"
+    )]
+    #[non_exhaustive]
+    WrongResults {
+        /// Its name, backend and driver.
+        adapter: String,
+        /// What it got wrong.
+        message: String,
+    },
     /// The device is gone. The world and its edits are not: go on with a new device.
     #[error("the graphics device was lost")]
     DeviceLost,

@@ -3,7 +3,6 @@
 use crate::allocator::{Allocation, Allocator};
 use crate::{
     Result,
-    contour::Outcome,
     gpu::{Resources, buffer},
 };
 use std::{
@@ -15,8 +14,8 @@ use std::{
 pub(crate) const UNIT_BYTES: u64 = 32;
 /// The most meshes at a time. A vertex has 16 bits for its slot.
 pub(crate) const MAX_SLOTS: u32 = 1 << 15;
-/// The largest landing area: its vertices must fit one dispatch.
-const MAX_LANDING: u32 = 1 << 22;
+/// The largest staging area: its vertices must fit one dispatch.
+const MAX_STAGING: u32 = 1 << 22;
 const FIRST_UNITS: u32 = 1 << 17;
 
 /// The size of a mesh: its vertices, then six indices for each quad. The seams' come last in both.
@@ -29,11 +28,6 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
-    pub fn of(outcome: &Outcome) -> Self {
-        let Outcome { base, vertices, quads, seam_quads, .. } = *outcome;
-        Self { base, vertices, quads, seam_quads }
-    }
-
     pub fn units(&self) -> u32 {
         self.vertices + (self.quads * 6).div_ceil(8)
     }
@@ -216,19 +210,19 @@ impl Pool {
         })))
     }
 
-    pub fn largest_landing(&mut self) -> u32 {
+    pub fn largest_staging(&mut self) -> u32 {
         self.reclaim();
-        self.allocator.largest_free().min(MAX_LANDING)
+        self.allocator.largest_free().min(MAX_STAGING)
     }
 
     /// Room for a batch: `wanted` units, or the most that there is if that is at least `least`.
-    pub fn landing(
+    pub fn staging(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         wanted: u32,
         least: u32,
     ) -> Option<Area> {
-        let largest = self.largest_landing();
+        let largest = self.largest_staging();
         (largest >= least).then(|| self.allocate(encoder, wanted.max(least).min(largest)))?
     }
 

@@ -59,7 +59,7 @@ fn block_material(block: Block) -> u32 {
     var around = vec4f(0.0);
     for (var axis = 0u; ; axis++) {
         let index = block.index + unit_axis(axis);
-        let density = tamed_density(point_in(grid, index, vec3f(0.0)), column_at(grid, index.xz));
+        let density = finite_density(point_in(grid, index, vec3f(0.0)), column_at(grid, index.xz));
         around = select(around, vec4f(density), vec4u(axis) == vec4u(0u, 1u, 2u, 3u));
         if axis == 3u { break; }
     }
@@ -103,7 +103,7 @@ fn find_faces(@builtin(global_invocation_id) id: vec3u) {
             solid |= vec2u(vec2(is_solid(before.g, before.index), is_solid(behind.g, behind.index))) << vec2u(bit);
             faces[first + (start + bit) / 2u] = 0u;
         }
-        // A second loop, so that the threads of a group all do their dear work at the same time.
+        // A second loop, so that the threads of a group all do their expensive work at the same time.
         for (var left = solid.x ^ solid.y; left != 0u; left &= left - 1u) {
             let bit = firstTrailingBit(left);
             let look = face_look(job, at, start + bit, ((solid.x >> bit) & 1u) != 0u);

@@ -76,8 +76,8 @@ fn write_corner(job: u32, first: u32, at: FaceRow, run: Run, rows: u32, corner: 
 fn connect_rectangles(@builtin(global_invocation_id) id: vec3u) {
     let job = id.y;
     let at = face_row_of_thread(id.x);
-    let home = home_of(job);
-    if home.vertices == 0u || !has_face_row(job, at) { return; }
+    let mesh = mesh_place(job);
+    if mesh.vertices == 0u || !has_face_row(job, at) { return; }
     let row = load_row(job, at.slice * SLICE_ROWS + at.v);
     if row.crossed == 0u { return; }
     var quad = work.grids[job].slices[at.slice].y + (row.counts >> 16u);
@@ -86,12 +86,12 @@ fn connect_rectangles(@builtin(global_invocation_id) id: vec3u) {
         var rows = 1u;
         while repeats(job, at.slice, at.v + rows, run) { rows++; }
         for (var corner = 0u; corner < 4u; corner++) {
-            write_corner(job, vertex_at(home, 4u * quad + corner), at, run, rows, corner);
+            write_corner(job, vertex_at(mesh, 4u * quad + corner), at, run, rows, corner);
         }
         // The diagonal joins the lighter pair of corners, so that one dark corner shades one triangle.
         let shades = vec4u((run.look >> 8u) & 127u) / vec4u(1u, 3u, 9u, 27u) % 3u;
         let corners = select(vec4u(0u, 1u, 3u, 2u), vec4u(1u, 3u, 2u, 0u), shades.x + shades.w > shades.y + shades.z);
-        write_quad(home, quad, 4u * quad + corners, (run.look & FACE_FORWARD) != 0u);
+        write_quad(mesh, quad, 4u * quad + corners, (run.look & FACE_FORWARD) != 0u, false);
         quad++;
     }
 }

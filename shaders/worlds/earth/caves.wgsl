@@ -79,7 +79,7 @@ fn cavern_wall(noise: f32, depth: f32) -> f32 {
 fn caverns(p: Point, depth: f32) -> f32 {
     if !shows_caverns(p.spacing) || depth < 0.5 * params.caves.crust { return FAR; }
     var wall = 0.0;
-    // The second turn roughens the wall. It only adds rock, so the bounds need not know of it.
+    // The second iteration roughens the wall. It only adds rock, so the bounds need not know of it.
     for (var i = 0u; ; i++) {
         let frequency = select(cavern_frequency(), params.caverns.frequency * vec3f(9.0, 4.0, 9.0), i == 1u);
         let noise = simplex3_at(lattice_stretched(p, frequency), SALT_CAVES + 4u + i).x;

@@ -32,7 +32,7 @@ fn continentalness(p: Point, plate: Plate) -> f32 {
 /// in area, the cold belts are the narrow ones.
 fn warmth_at(p: Point) -> f32 {
     let t = params.temperature;
-    let turn = fract(lattice2(p, 0.5 / max(t.equator_to_pole, 1.0)).frac.y - 0.5 * t.origin + 0.5);
+    let turn = fract(lattice2(p, quotient(0.5, max(t.equator_to_pole, 1.0))).frac.y - 0.5 * t.origin + 0.5);
     let sine = 2.0 * turn - 1.0;
     let wander = waves(p, t.frequency, 0u, 3u, 0.45, SALT_WEATHER).x;
     return clamp(1.0 - 2.0 * sine * sine + t.variation * wander, -1.0, 1.0);

@@ -71,6 +71,7 @@ fn gullies(p: Point, ground: Hillside) -> Gullies {
     // to the value that they had last, which also keeps crests sharp and beds unbroken.
     let slope = ground.field.yz;
     var frequency = max(g.frequency, 1e-9) * f32(1u << ground.first);
+    var cells_per_metre = quotient(frequency, GROOVES_PER_CELL);
     var flow = 1.0;
     // Near a summit or along a ridge, downhill swings round too fast for broad grooves to follow.
     var incline = 1.15 * length(slope) / ground.steepness;
@@ -85,7 +86,7 @@ fn gullies(p: Point, ground: Hillside) -> Gullies {
         let amplitude = depth * limit * inverseSqrt(depth * depth + limit * limit);
         if shown > 0.0 {
             let across = normalize(vec2f(-downhill.y, downhill.x));
-            let phase = grooves(lattice2(p, frequency / GROOVES_PER_CELL), across * GROOVES_PER_CELL, SALT_GULLIES + i);
+            let phase = grooves(lattice2(p, cells_per_metre), across * GROOVES_PER_CELL, SALT_GULLIES + i);
             let flank = across * (-TAU * frequency * amplitude);
             let onset = smoothstep(0.0, 1.0, incline);
             value = mix(value, phase.x, flow * onset);
@@ -98,6 +99,7 @@ fn gullies(p: Point, ground: Hillside) -> Gullies {
         }
         cut.envelope += amplitude * select(0.5, value * shown, i < ground.first + 2u);
         frequency *= 2.0;
+        cells_per_metre *= 2.0;
         depth *= g.persistence;
         if i + 1u == end { break; }
     }

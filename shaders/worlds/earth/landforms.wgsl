@@ -53,7 +53,7 @@ fn tableland_share(plate: Plate, dry: f32) -> f32 {
 /// Crescent ridges across the wind, 0 to 1, gentle on the windward side.
 fn dunes(p: Point) -> f32 {
     let angle = radians(params.humidity.wind) + 0.7 * wave(p, 0.15 * params.dunes.frequency, SALT_MESAS + 17u).x;
-    let phase = grooves(lattice2(p, params.dunes.frequency / 1.4), 1.4 * vec2f(cos(angle), sin(angle)), SALT_MESAS + 16u);
+    let phase = grooves(lattice2(p, quotient(params.dunes.frequency, 1.4)), 1.4 * vec2f(cos(angle), sin(angle)), SALT_MESAS + 16u);
     let size = length(phase);
     let crest = size - sqrt(max(0.5 * size * (size - phase.x), 0.0) + 0.002);
     return mix(0.3, crest - 0.2 * phase.y * phase.x, resolvable(p, params.dunes.frequency));

@@ -67,7 +67,7 @@ fn living(p: Point, biomes: BiomeMix, depth: f32, variety: vec3f, dither: f32) -
     top.blend = biomes.blend;
 
     // Patches fade towards a border, where the next biome's take over, and into their mean far off.
-    let frequency = 0.5 / tables.biomes[first].patch_size;
+    let frequency = quotient(0.5, tables.biomes[first].patch_size);
     let share = tables.biomes[first].patch_share;
     let noise = simplex2_at(lattice2(p, frequency), SALT_SURFACE + 14u).x + 0.9 * variety.z + 0.3 * dither;
     let patches = mix(share, ease(-0.45, 0.45, noise - 1.0 + 2.0 * share), resolvable(p, frequency));

@@ -12,7 +12,7 @@ fn weirdness_at(p: Point) -> f32 {
     let start = vec2f(unit(hash2(vec2i(0), SALT_WEIRD)), unit(hash2(vec2i(1), SALT_WEIRD)));
     let radius = length(fract(lattice2(bent, frequency).frac + start) - 0.5);
     let square = radius * radius;
-    let overhang = square * acos(0.5 / max(radius, 0.5)) - 0.5 * sqrt(max(square - 0.25, 0.0));
+    let overhang = square * acos(min(0.5 / max(radius, 0.5), 1.0)) - 0.5 * sqrt(max(square - 0.25, 0.0));
     return saturate(1.0 - 0.5 * TAU * square + 4.0 * overhang);
 }
 
@@ -72,7 +72,7 @@ fn swell(weirdness: f32, height: f32) -> f32 {
 /// Each cell has one, which keeps inside it.
 fn crystals(p: Point, above: f32, share: f32) -> f32 {
     let width = max(params.crystals.spacing, 1.0);
-    let at = lattice2(p, 1.0 / width);
+    let at = lattice2(p, quotient(1.0, width));
     let bits = hash2(at.cell + vec2i(floor(at.frac)), SALT_WEIRD + 24u);
     let dice = unpack4x8unorm(bits);
     let size = share * dice.x * dice.x * dice.x;

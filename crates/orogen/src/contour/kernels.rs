@@ -65,9 +65,9 @@ impl Load {
                 ("place_meshes", Each(1, 1), true),
                 ("list_vertices", Counted(LiveCellColumns), true),
                 ("connect_seams", seams, levels),
-                ("connect_vertices", Counted(ChunkVertices), true),
                 ("place_vertices", Counted(AllVertices), !plain),
                 ("place_plain_vertices", Counted(AllVertices), plain),
+                ("connect_vertices", Counted(ChunkVertices), true),
                 ("link_parents", Counted(ChunkVertices), levels),
             ],
             Pass::Materials => &[

@@ -1,6 +1,6 @@
 //! The Rust twins of the structs in `passes/batch.wgsl`, and the sizes of its buffers.
 
-use crate::{Style, World, chunk::APRON, gpu::Source};
+use crate::{Style, World, chunk::APRON, gpu::Source, pool::Extent};
 use bytemuck::{Pod, Zeroable};
 use encase::ShaderType;
 use glam::{IVec3, IVec4};
@@ -34,7 +34,7 @@ pub(super) struct Grid {
 pub(super) struct Batch {
     pub jobs: u32,
     pub grid_count: u32,
-    pub landing: u32,
+    pub staging: u32,
     pub room: u32,
     pub epoch: u32,
     pub reject: u32,
@@ -65,6 +65,11 @@ impl Outcome {
 
     pub fn fitted(&self) -> bool {
         self.base != u32::MAX
+    }
+
+    pub fn extent(&self) -> Extent {
+        let Self { base, vertices, quads, seam_quads, .. } = *self;
+        Extent { base, vertices, quads, seam_quads }
     }
 
     /// Whether the sample at the chunk's origin is solid.
@@ -169,7 +174,7 @@ mod tests {
         assert_layout!(
             source,
             "Batch",
-            Batch { jobs, grid_count, landing, room, epoch, reject, grids, tiles }
+            Batch { jobs, grid_count, staging, room, epoch, reject, grids, tiles }
         );
         assert_layout!(source, "Outcome", pod Outcome { saw, samples, solid, vertices, quads, seam_quads, demand, base });
         assert_layout!(

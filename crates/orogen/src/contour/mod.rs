@@ -2,10 +2,10 @@
 //!
 //! A mesh is a pure function of its chunk, the world and the edits: nothing in it depends on its
 //! neighbours, its batch or the order of requests. Its size is known only once the GPU has counted
-//! it, so a batch fills a landing area of the pool, and reports what went where and what did not fit.
+//! it, so a batch fills a staging area of the pool, and reports what went where and what did not fit.
 
-mod bakes;
 mod cases;
+mod checkpoints;
 mod kernels;
 mod layout;
 mod report;
@@ -26,9 +26,10 @@ use crate::{
     chunk::{APRON, ChunkId, GridId},
     edit::EditIndex,
     gpu::{Program, Readback, Resources, buffer, encode, upload},
+    known_answers,
     pool::Pool,
 };
-use bakes::Bakes;
+use checkpoints::Checkpoints;
 use encase::ShaderType;
 use glam::{IVec4, Vec3Swizzles};
 use kernels::{Load, Over};
@@ -40,7 +41,7 @@ use timer::{Pass, Timer};
 
 /// What the column cache aims for; it is larger where one batch needs more. The default view of
 /// `earth` has about 70 MB of columns, and with much less room works out most of them twice. That is
-/// cheap on a GPU, whose memory is dear. On a software adapter it is the other way round.
+/// cheap on a GPU, whose memory is scarce. On a software adapter it is the other way round.
 fn column_cache_bytes(is_software: bool) -> u32 {
     if is_software { 96 << 20 } else { 24 << 20 }
 }
@@ -85,7 +86,7 @@ pub(crate) struct Mesher {
     has_columns: bool,
     is_software: bool,
     tiles: Tiles,
-    bakes: Bakes,
+    checkpoints: Checkpoints,
     timer: Option<Timer>,
     batches: u64,
 }
@@ -100,6 +101,7 @@ impl Mesher {
         options: Options,
         earlier: Option<&Mesher>,
     ) -> Result<Self> {
+        known_answers::check(device, queue)?;
         let source = source(world);
         let program = match earlier.filter(|old| *old.program.source() == source) {
             Some(old) => old.program.clone(),
@@ -132,7 +134,7 @@ impl Mesher {
             has_columns: world.defines("column"),
             is_software,
             tiles,
-            bakes: Bakes::default(),
+            checkpoints: Checkpoints::default(),
             timer: Timer::new(device, queue),
             batches: 0,
         })
@@ -159,7 +161,7 @@ impl Mesher {
 
     /// GPU memory apart from the pool.
     pub fn bytes(&self) -> u64 {
-        self.resources.bytes("pool") + self.bakes.bytes()
+        self.resources.bytes("pool") + self.checkpoints.bytes()
     }
 
     /// A job for `chunk`, yet to be given a slot.
@@ -173,18 +175,18 @@ impl Mesher {
         }
     }
 
-    /// Meshes 1 to [`MAX_JOBS`] jobs into the units `landing` of the pool. With an `epoch` other than
+    /// Meshes 1 to [`MAX_JOBS`] jobs into the units `staging` of the pool. With an `epoch` other than
     /// 0, a job that does not fit keeps that epoch from being drawn.
     pub fn record(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         pool: &Pool,
         jobs: &[Job],
-        landing: Range<u32>,
+        staging: Range<u32>,
         epoch: u32,
     ) -> Result<PendingReport> {
         pool.bind(&mut self.resources);
-        let (load, mut report) = self.sample(encoder, jobs, landing, epoch, self.options.reject)?;
+        let (load, mut report) = self.sample(encoder, jobs, staging, epoch, self.options.reject)?;
         if self.shape.blocks {
             let faces =
                 load.jobs.next_multiple_of(8) * self.shape.slices() * self.shape.cells.pow(2);
@@ -232,7 +234,7 @@ impl Mesher {
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         jobs: &[Job],
-        landing: Range<u32>,
+        staging: Range<u32>,
         epoch: u32,
         reject: bool,
     ) -> Result<(Load, Report)> {
@@ -242,8 +244,8 @@ impl Mesher {
         let mut batch = Batch {
             jobs: jobs.len() as u32,
             grid_count: replays.len() as u32,
-            landing: landing.start,
-            room: landing.len() as u32,
+            staging: staging.start,
+            room: staging.len() as u32,
             epoch,
             reject: reject.into(),
             grids: [Grid::default(); MAX_GRIDS],

@@ -21,7 +21,7 @@ pub struct Rig {
     mesher: Mesher,
     edits: EditIndex,
     pool: Pool,
-    landing: Area,
+    staging: Area,
     /// The number of chunks whose samples are on the GPU.
     resident: u32,
 }
@@ -34,7 +34,7 @@ impl Rig {
         let mesher = Mesher::new(&gpu.device, &gpu.queue, world, options, None)?;
         let mut pool = Pool::new(&gpu.device, u64::from(UNITS) * crate::pool::UNIT_BYTES);
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        let Some(landing) = pool.allocate(&mut encoder, UNITS) else {
+        let Some(staging) = pool.allocate(&mut encoder, UNITS) else {
             return pool.exhausted(UNITS);
         };
         gpu.queue.submit([encoder.finish()]);
@@ -43,7 +43,7 @@ impl Rig {
             mesher,
             edits: EditIndex::new(world, &[], None)?,
             pool,
-            landing,
+            staging,
             resident: 0,
         })
     }
@@ -61,7 +61,7 @@ impl Rig {
                 &mut encoder,
                 &self.pool,
                 &jobs,
-                self.landing.units(),
+                self.staging.units(),
                 0,
             )?);
             self.resident = jobs.len() as u32;

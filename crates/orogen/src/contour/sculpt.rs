@@ -1,8 +1,8 @@
-//! Records the edits of a batch: bakes copied in, edits replayed, new bakes copied out.
+//! Records the edits of a batch: checkpoints copied in, edits replayed, new checkpoints copied out.
 
 use super::{
     Mesher,
-    bakes::{Bake, is_kept},
+    checkpoints::{Checkpoint, is_kept},
     layout::{GROUP, Grid, GridShape, MAX_GRIDS},
 };
 use crate::{
@@ -15,8 +15,8 @@ use glam::UVec4;
 
 pub(super) const KERNEL: &str = "sculpt";
 
-/// Edits in one dispatch. Each takes up to 70 turns of a loop, and Mesa's software driver ends a
-/// thread's loops after 65,535 turns in all.
+/// Edits in one dispatch. Each takes up to 70 iterations of a loop, and Mesa's software driver ends a
+/// thread's loops after 65,535 iterations in all.
 const ROUND: usize = 512;
 
 /// Edits replayed on one grid in one batch: a submission that runs for seconds resets the GPU.
@@ -25,10 +25,10 @@ const MAX_REPLAY: usize = 8 * ROUND;
 /// What one grid needs of the edit list.
 pub(super) struct Replay {
     pub grid: GridId,
-    pub start: Option<Bake>,
+    pub start: Option<Checkpoint>,
     /// The edits after `start`, each with its index and serial number in the list.
     edits: Vec<(EditRow, (u32, u64))>,
-    /// Applied after them, and never baked.
+    /// Applied after them, and never in a checkpoint.
     cap: Option<EditRow>,
     /// False if more edits follow than one batch may replay.
     pub complete: bool,
@@ -43,35 +43,38 @@ impl Replay {
         self.start.is_some() || self.len() > 0
     }
 
-    fn baked(&self) -> usize {
-        self.start.as_ref().map_or(0, |bake| bake.count)
+    fn restored_count(&self) -> usize {
+        self.start.as_ref().map_or(0, |checkpoint| checkpoint.count)
     }
 
-    /// Whether to bake after this many of `edits`.
-    fn bakes_after(&self, count: usize) -> bool {
+    /// Whether to take a checkpoint after this many of `edits`.
+    fn checkpoints_after(&self, count: usize) -> bool {
         (1..=self.edits.len()).contains(&count)
-            && is_kept(self.baked() + count, self.baked() + self.edits.len())
+            && is_kept(self.restored_count() + count, self.restored_count() + self.edits.len())
     }
 
     /// Where each dispatch stops. A restored grid needs one even with no edits, for its signs.
     fn stops(&self) -> Vec<usize> {
         let between =
-            (1..self.len()).filter(|&count| count % ROUND == 0 || self.bakes_after(count));
+            (1..self.len()).filter(|&count| count % ROUND == 0 || self.checkpoints_after(count));
         between.chain(self.is_edited().then_some(self.len())).collect()
     }
 }
 
 impl Mesher {
     pub(super) fn replay(&self, grid: GridId, index: &EditIndex) -> Replay {
-        let start = self.bakes.latest(grid, index).cloned();
-        let mut edits =
-            index.reaching(grid, start.as_ref().map_or(0, |bake| bake.last.0 + 1), MAX_REPLAY + 1);
+        let start = self.checkpoints.latest(grid, index).cloned();
+        let mut edits = index.reaching(
+            grid,
+            start.as_ref().map_or(0, |checkpoint| checkpoint.last.0 + 1),
+            MAX_REPLAY + 1,
+        );
         let complete = edits.len() <= MAX_REPLAY;
         edits.truncate(MAX_REPLAY);
         Replay { grid, start, edits, cap: index.cap_for(grid), complete }
     }
 
-    /// Fills the edited grids' marks, and the densities of those that start from a bake.
+    /// Fills the edited grids' marks, and the densities of those that start from a checkpoint.
     pub(super) fn restore(
         &self,
         encoder: &mut wgpu::CommandEncoder,
@@ -81,9 +84,15 @@ impl Mesher {
         for (replay, grid) in replays.iter().zip(grids).filter(|(replay, _)| replay.is_edited()) {
             let [densities, (marks, marks_at, size)] = self.samples_of(grid);
             match &replay.start {
-                Some(bake) => {
-                    encoder.copy_buffer_to_buffer(&bake.samples, 0, densities.0, densities.1, size);
-                    encoder.copy_buffer_to_buffer(&bake.samples, size, marks, marks_at, size);
+                Some(checkpoint) => {
+                    encoder.copy_buffer_to_buffer(
+                        &checkpoint.samples,
+                        0,
+                        densities.0,
+                        densities.1,
+                        size,
+                    );
+                    encoder.copy_buffer_to_buffer(&checkpoint.samples, size, marks, marks_at, size);
                 }
                 None => encoder.clear_buffer(marks, marks_at, Some(size)),
             }
@@ -121,7 +130,7 @@ impl Mesher {
         );
         upload(&self.device, encoder, &self.resources["edits"], 0, bytemuck::cast_slice(&rows))?;
 
-        let mut baked: Vec<Vec<Bake>> = vec![Vec::new(); replays.len()];
+        let mut saved: Vec<Vec<Checkpoint>> = vec![Vec::new(); replays.len()];
         for round in 0..rounds {
             let mut spans = [UVec4::ZERO; MAX_GRIDS];
             for (g, stops) in stops.iter().enumerate().filter(|(_, stops)| round < stops.len()) {
@@ -145,32 +154,38 @@ impl Mesher {
             )?;
             for (g, replay) in replays.iter().enumerate() {
                 if let Some(&count) =
-                    stops[g].get(round).filter(|&&count| replay.bakes_after(count))
+                    stops[g].get(round).filter(|&&count| replay.checkpoints_after(count))
                 {
                     let samples = self.copy_out(encoder, &grids[g]);
-                    baked[g].push(Bake {
-                        count: replay.baked() + count,
+                    saved[g].push(Checkpoint {
+                        count: replay.restored_count() + count,
                         last: replay.edits[count - 1].1,
                         samples,
                     });
                 }
             }
         }
-        for (replay, new) in replays.iter().zip(baked) {
-            let total = replay.baked() + replay.edits.len();
-            self.bakes.advance(replay.grid, replay.baked(), total, new, self.batches);
+        for (replay, new) in replays.iter().zip(saved) {
+            let total = replay.restored_count() + replay.edits.len();
+            self.checkpoints.advance(
+                replay.grid,
+                replay.restored_count(),
+                total,
+                new,
+                self.batches,
+            );
         }
-        self.bakes.trim(u64::from(self.shape.samples()) * 8);
+        self.checkpoints.trim(u64::from(self.shape.samples()) * 8);
         Ok(rounds as u32)
     }
 
     fn copy_out(&self, encoder: &mut wgpu::CommandEncoder, grid: &Grid) -> wgpu::Buffer {
         let parts = self.samples_of(grid);
         let usage = wgpu::BufferUsages::COPY_SRC | wgpu::BufferUsages::COPY_DST;
-        let bake = buffer(&self.device, "bake", 2 * parts[0].2, usage);
+        let checkpoint = buffer(&self.device, "checkpoint", 2 * parts[0].2, usage);
         for (half, (source, offset, size)) in (0..).zip(parts) {
-            encoder.copy_buffer_to_buffer(source, offset, &bake, half * size, size);
+            encoder.copy_buffer_to_buffer(source, offset, &checkpoint, half * size, size);
         }
-        bake
+        checkpoint
     }
 }

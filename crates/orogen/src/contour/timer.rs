@@ -79,15 +79,35 @@ impl Timer {
     }
 }
 
-/// `None` where the device left a stamp at zero, which some do instead of failing.
+/// Metal leaves the stamps of a pass with no work at zero, and that pass takes no time. `None` if
+/// all are zero, as some devices leave them instead of failing.
 pub(super) fn times(resolved: &[u8], nanoseconds_per_tick: f32) -> Option<PassTimes> {
-    let stamps: [u64; STAMPS as usize] = bytemuck::try_pod_read_unaligned(resolved).ok()?;
-    let between = |start: usize, end: usize| {
-        let ticks = stamps[end].saturating_sub(stamps[start]);
+    let stamps: [[u64; 2]; Pass::ALL.len()] = bytemuck::try_pod_read_unaligned(resolved).ok()?;
+    let mut spans = stamps.map(|span| Some(span).filter(|span| !span.contains(&0)));
+    // Edits run in passes of their own, between those of density and contouring.
+    if let [_, before, density, Some([contour, _]), _] = &mut spans {
+        let start = density.map(|[start, _]| start).or(before.map(|[_, end]| end));
+        *density = start.map(|start| [start, *contour]);
+    }
+    let time = |span: Option<[u64; 2]>| {
+        let ticks = span.map_or(0, |[start, end]| end.saturating_sub(start));
         Duration::from_nanos((ticks as f64 * f64::from(nanoseconds_per_tick)) as u64)
     };
-    let columns = if stamps[0] == 0 { Duration::ZERO } else { between(0, 1) };
-    // Edits run in passes of their own, between those of density and contouring.
-    let times = [columns, between(2, 3), between(4, 6), between(6, 7), between(8, 9)];
-    stamps[2..].iter().all(|&stamp| stamp != 0).then_some(PassTimes(times))
+    spans.iter().any(Option::is_some).then(|| PassTimes(spans.map(time)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn nanoseconds(stamps: [u64; 10]) -> Option<[u128; 5]> {
+        times(bytemuck::bytes_of(&stamps), 2.0).map(|times| times.0.map(|time| time.as_nanos()))
+    }
+
+    #[test]
+    fn a_pass_with_no_stamps_takes_no_time_and_the_others_keep_theirs() {
+        assert_eq!(nanoseconds([1, 2, 3, 5, 6, 9, 10, 15, 16, 22]), Some([2, 4, 8, 10, 12]));
+        assert_eq!(nanoseconds([0, 0, 3, 5, 0, 0, 10, 15, 0, 22]), Some([0, 4, 10, 10, 0]));
+        assert_eq!(nanoseconds([0; 10]), None);
+    }
 }

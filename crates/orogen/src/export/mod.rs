@@ -11,11 +11,11 @@ pub use voxels::Voxels;
 use crate::{
     ChunkId, Edit, Error, Mesh, Result, Work, World,
     chunk::Span,
-    contour::{Job, MAX_BATCH_EDITS, Mesher, Options},
+    contour::{Job, MAX_BATCH_EDITS, Mesher, Options, Outcome},
     edit::{EditIndex, Stamp},
     gpu::Readback,
     mesh::PackedMesh,
-    pool::{Extent, Pool, UNIT_BYTES},
+    pool::{Pool, UNIT_BYTES},
 };
 use glam::Vec3Swizzles;
 use std::collections::VecDeque;
@@ -152,10 +152,10 @@ impl Exporter {
         let (device, queue) = (&self.device, &self.queue);
         let planned = self.plan(chunks);
         let mut encoder = device.create_command_encoder(&Default::default());
-        let Some(landing) = pool.landing(&mut encoder, room.wanted, room.least) else {
+        let Some(staging) = pool.staging(&mut encoder, room.wanted, room.least) else {
             return pool.exhausted(room.least);
         };
-        let pending = self.mesher.record(&mut encoder, pool, &planned, landing.units(), 0)?;
+        let pending = self.mesher.record(&mut encoder, pool, &planned, staging.units(), 0)?;
         queue.submit([encoder.finish()]);
         let report = pending.report()?;
         self.work.add(&report);
@@ -170,10 +170,10 @@ impl Exporter {
         room.wanted = room
             .wanted
             .max(outcomes.iter().fold(0u32, |sum, outcome| sum.saturating_add(outcome.demand)));
-        let start = u64::from(landing.units().start) * UNIT_BYTES;
+        let start = u64::from(staging.units().start) * UNIT_BYTES;
         let end = outcomes[..done]
             .iter()
-            .map(|outcome| Extent::of(outcome).bytes().end)
+            .map(|outcome| outcome.extent().bytes().end)
             .max()
             .unwrap_or(start);
         if end > start {
@@ -181,7 +181,9 @@ impl Exporter {
             let readback = Readback::new(device, &mut encoder, &[(pool.buffer(), start..end)]);
             queue.submit([encoder.finish()]);
             readback.read(|bytes| {
-                for (job, extent) in planned.iter().zip(outcomes[..done].iter().map(Extent::of)) {
+                for (job, extent) in
+                    planned.iter().zip(outcomes[..done].iter().map(Outcome::extent))
+                {
                     welder.add(
                         job.chunk,
                         PackedMesh::new(&bytes[(extent.bytes().start - start) as usize..], extent),
@@ -193,7 +195,7 @@ impl Exporter {
     }
 }
 
-/// The landing area for the next batch, in units.
+/// The staging area for the next batch, in units.
 struct Room {
     wanted: u32,
     least: u32,

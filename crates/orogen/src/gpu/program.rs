@@ -24,6 +24,14 @@ struct Kernel {
 
 impl Program {
     pub fn new(device: &wgpu::Device, source: Source) -> Result<Self> {
+        let (module, kernels) = source.with_stack(|| Self::parse(device, &source))?;
+        Ok(Self { device: device.clone(), source, module, kernels })
+    }
+
+    fn parse(
+        device: &wgpu::Device,
+        source: &Source,
+    ) -> Result<(wgpu::ShaderModule, FxHashMap<String, Kernel>)> {
         let (parsed, info) = source.validate()?;
         let kernel = |(index, entry): (usize, &naga::EntryPoint)| {
             let used = parsed
@@ -41,7 +49,11 @@ impl Program {
             source: wgpu::ShaderSource::Wgsl(source.text().into()),
         };
         let module = catch_gpu_errors(device, || device.create_shader_module(descriptor))?;
-        Ok(Self { device: device.clone(), source, module, kernels })
+        if source.is_deep() {
+            // Its blocks would be dropped by recursion, on whichever thread held it last.
+            std::mem::forget(module.clone());
+        }
+        Ok((module, kernels))
     }
 
     pub fn source(&self) -> &Source {
@@ -58,8 +70,11 @@ impl Program {
             compilation_options: Default::default(),
             cache: None,
         };
-        let create =
-            || catch_gpu_errors(&self.device, || self.device.create_compute_pipeline(&descriptor));
+        let create = || {
+            self.source.with_stack(|| {
+                catch_gpu_errors(&self.device, || self.device.create_compute_pipeline(&descriptor))
+            })
+        };
         self.kernels[name].pipeline.get_or_init(create).as_ref().map_err(|error| match error {
             Error::Gpu(why) => Error::Gpu(why.clone()),
             other => Error::Gpu(other.to_string()),
@@ -86,7 +101,7 @@ impl Program {
             let cores = std::thread::available_parallelism().map_or(1, usize::from);
             for _ in 1..cores.min(names.len()) {
                 // With no thread to be had, this one does all the work.
-                let _ = std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, work);
+                let _ = std::thread::Builder::new().spawn_scoped(scope, work);
             }
             work();
         });

@@ -14,7 +14,14 @@ pub(crate) struct Source {
     text: String,
     /// Each file's name, and the byte at which it starts.
     files: Vec<(String, usize)>,
+    /// How much deeper than in our own WGSL a compiler may have to recurse.
+    depth: usize,
 }
+
+/// For our own WGSL, and for each level of `depth`. They hold for naga with no optimisation, and
+/// pages that are not touched cost nothing.
+const STACK_BYTES: usize = 16 << 20;
+const STACK_BYTES_PER_LEVEL: usize = 32 << 10;
 
 impl Source {
     pub fn add(&mut self, name: &str, text: &str) {
@@ -30,7 +37,35 @@ impl Source {
         &self.text
     }
 
-    /// Parses and validates with what every device supports.
+    pub fn set_depth(&mut self, depth: usize) {
+        self.depth = depth;
+    }
+
+    /// Whether it is far deeper than any WGSL that a person writes.
+    pub fn is_deep(&self) -> bool {
+        self.depth > 512
+    }
+
+    #[cfg(test)]
+    pub fn map_text(self, change: impl FnOnce(&str) -> String) -> Self {
+        Self { text: change(&self.text), ..self }
+    }
+
+    /// Runs `compile` on a stack that is large enough for this text. The caller's may be any size.
+    pub fn with_stack<T: Send>(&self, compile: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let builder = std::thread::Builder::new()
+            .name("orogen compiler".into())
+            .stack_size(STACK_BYTES + self.depth * STACK_BYTES_PER_LEVEL);
+        std::thread::scope(|scope| {
+            let thread = builder.spawn_scoped(scope, compile).map_err(|error| {
+                Error::Invalid(format!("no thread could be started to compile WGSL: {error}"))
+            })?;
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+
+    /// Parses and validates with what every device supports. Call it, and drop its module, within
+    /// [`Source::with_stack`].
     pub fn validate(&self) -> Result<(naga::Module, ModuleInfo)> {
         let module = naga::front::wgsl::parse_str(&self.text).map_err(|error| {
             let labels = error.labels().map(|(_, label)| label);

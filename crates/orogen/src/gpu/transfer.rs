@@ -1,6 +1,6 @@
 //! Bytes to the GPU and back, in the order of the caller's encoder.
 
-use super::Receipt;
+use super::Fence;
 use crate::{Error, Result};
 use encase::{ShaderType, internal::WriteInto};
 
@@ -80,7 +80,7 @@ pub(crate) fn poll(device: &wgpu::Device) -> Result<()> {
 pub(crate) struct Readback {
     buffer: wgpu::Buffer,
     size: usize,
-    mapped: Receipt,
+    mapped: Fence,
     device: wgpu::Device,
 }
 
@@ -105,9 +105,10 @@ impl Readback {
             );
             offset += range.end - range.start;
         }
-        let (mapped, sign) = Receipt::new();
-        encoder
-            .map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., |result| sign(result.is_ok()));
+        let (mapped, signal) = Fence::new();
+        encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., |result| {
+            signal(result.is_ok())
+        });
         Self { buffer, size: size as usize, mapped, device: device.clone() }
     }
 

@@ -18,6 +18,7 @@ pub use start::Viewpoint;
 use crate::{
     Result, World,
     gpu::{Program, Readback, Resources, Source, upload},
+    known_answers,
 };
 use answer::Plan;
 use query::QueryRow;
@@ -51,6 +52,7 @@ pub struct Probe {
 impl Probe {
     /// A probe for `world`.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, world: &World) -> Result<Self> {
+        known_answers::check(device, queue)?;
         let mut resources = Resources::new(device);
         world.bind(queue, &mut resources)?;
         let program = Arc::new(Program::new(device, source(world))?);

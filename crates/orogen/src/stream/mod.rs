@@ -1,6 +1,6 @@
 //! Decides which chunks are drawn, and which to build next. No GPU is involved.
 //!
-//! The chunks drawn are the leaves of a forest of octrees. The forest moves towards a [`Plan`] by
+//! The chunks drawn are the leaves of an octree with many roots. The octree moves towards a [`Plan`] by
 //! single splits and merges, each made only when its new leaves are ready, and only if leaves that
 //! touch stay within one level of each other. So at every moment the leaves cover their space once,
 //! and every seam can be closed.
@@ -11,75 +11,75 @@ mod plan;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use plan::{Lookout, Thrift};
+pub(crate) use plan::{LodBias, LodObserver};
 
 use crate::chunk::ChunkId;
 use plan::Plan;
 use rustc_hash::FxHashSet;
 
-/// What the forest's changes depend on, and act on.
-pub(crate) trait Stage {
+/// What the octree's changes depend on, and act on.
+pub(crate) trait Leaves {
     /// Whether a chunk's mesh is built and up to date.
     fn is_ready(&self, chunk: ChunkId) -> bool;
     /// Whether the leaves in and around a chunk may change now.
     fn may_change(&self, chunk: ChunkId) -> bool;
     /// Asks a leaf to take its own shape, as it must before it splits. True once it has.
-    fn unfold(&mut self, leaf: ChunkId) -> bool;
+    fn unmorph(&mut self, leaf: ChunkId) -> bool;
     /// Asks the children of a chunk to take its shape, before they merge. True once they have.
-    fn fold(&mut self, parent: ChunkId, hurry: bool) -> bool;
-    /// `folded` leaves start in their parent's shape.
-    fn show(&mut self, leaf: ChunkId, folded: bool);
+    fn morph_to_parent(&mut self, parent: ChunkId, hurry: bool) -> bool;
+    /// `morphed` leaves start in their parent's shape.
+    fn show(&mut self, leaf: ChunkId, morphed: bool);
     fn hide(&mut self, leaf: ChunkId);
 }
 
 #[derive(Default)]
-pub(crate) struct Forest {
+pub(crate) struct Octree {
     roots: FxHashSet<ChunkId>,
     split: FxHashSet<ChunkId>,
     plan: Plan,
-    /// What the plan has and the forest lacks, nearest first.
+    /// What the plan has and the octree lacks, nearest first.
     new_roots: Vec<ChunkId>,
     splits: Vec<ChunkId>,
-    /// What the forest has and the plan lacks, finest first.
+    /// What the octree has and the plan lacks, finest first.
     merges: Vec<ChunkId>,
 }
 
-impl Forest {
-    /// Plans anew if the lookouts have changed enough to matter.
-    pub fn aim(&mut self, lookouts: &[Lookout], thrift: Thrift, stage: &mut impl Stage) {
-        if self.plan.serves(lookouts, thrift) {
+impl Octree {
+    /// Plans anew if the observers have changed enough to matter.
+    pub fn replan(&mut self, observers: &[LodObserver], bias: LodBias, leaves: &mut impl Leaves) {
+        if self.plan.serves(observers, bias) {
             return;
         }
-        let plan = Plan::new(lookouts, thrift, &self.plan);
+        let plan = Plan::new(observers, bias, &self.plan);
         if plan.top != self.plan.top {
-            self.clear(stage);
+            self.clear(leaves);
         }
         self.plan = plan;
-        self.drop_roots(stage);
+        self.drop_roots(leaves);
         self.new_roots = self.plan.nearest_first(self.plan.roots.difference(&self.roots));
         self.splits = self.plan.nearest_first(self.plan.split.difference(&self.split));
         self.merges = self.split.difference(&self.plan.split).copied().collect();
         self.merges.sort_unstable();
     }
 
-    /// Hides everything. The next [`Forest::aim`] starts from the coarsest level.
-    pub fn clear(&mut self, stage: &mut impl Stage) {
+    /// Hides everything. The next [`Octree::replan`] starts from the coarsest level.
+    pub fn clear(&mut self, leaves: &mut impl Leaves) {
         for root in std::mem::take(&mut self.roots) {
-            self.fell(root, stage);
+            self.drop_subtree(root, leaves);
         }
         *self = Self::default();
     }
 
-    fn fell(&mut self, chunk: ChunkId, stage: &mut impl Stage) {
+    fn drop_subtree(&mut self, chunk: ChunkId, leaves: &mut impl Leaves) {
         match self.split.remove(&chunk) {
-            true => chunk.children().into_iter().for_each(|child| self.fell(child, stage)),
-            false => stage.hide(chunk),
+            true => chunk.children().into_iter().for_each(|child| self.drop_subtree(child, leaves)),
+            false => leaves.hide(chunk),
         }
     }
 
     /// Drops the roots that are out of view, but for those beside fine leaves that stay: if the
     /// viewer came back, a fresh root there would be too coarse for its neighbour.
-    fn drop_roots(&mut self, stage: &mut impl Stage) {
+    fn drop_roots(&mut self, leaves: &mut impl Leaves) {
         let mut doomed: FxHashSet<ChunkId> =
             self.roots.difference(&self.plan.roots).copied().collect();
         while let Some(spared) = doomed.iter().copied().find(|root| {
@@ -90,7 +90,7 @@ impl Forest {
         }
         for root in doomed {
             self.roots.remove(&root);
-            self.fell(root, stage);
+            self.drop_subtree(root, leaves);
         }
     }
 
@@ -102,7 +102,7 @@ impl Forest {
         !self.split.is_empty()
     }
 
-    /// Whether `chunk` is in the forest, with all the neighbours that its children would need.
+    /// Whether `chunk` is in the octree, with all the neighbours that its children would need.
     fn can_split(&self, chunk: ChunkId) -> bool {
         match chunk.level == self.plan.top {
             true => self.roots.contains(&chunk),
@@ -115,12 +115,12 @@ impl Forest {
     }
 
     /// Makes every change whose meshes are ready.
-    pub fn advance(&mut self, stage: &mut impl Stage) {
+    pub fn advance(&mut self, leaves: &mut impl Leaves) {
         self.new_roots.retain(|&root| {
-            let now = stage.is_ready(root) && stage.may_change(root);
+            let now = leaves.is_ready(root) && leaves.may_change(root);
             if now {
                 self.roots.insert(root);
-                stage.show(root, false);
+                leaves.show(root, false);
             }
             !now
         });
@@ -129,20 +129,20 @@ impl Forest {
         let before = merges.len();
         merges.retain(|&chunk| {
             let hurry = !self.plan.split.contains(&chunk.parent());
-            let now = stage.is_ready(chunk)
+            let now = leaves.is_ready(chunk)
                 && self.can_merge(chunk)
-                && stage.may_change(chunk)
-                && stage.fold(chunk, hurry);
+                && leaves.may_change(chunk)
+                && leaves.morph_to_parent(chunk, hurry);
             if now {
                 self.split.remove(&chunk);
-                chunk.children().into_iter().for_each(|child| stage.hide(child));
-                stage.show(chunk, false);
+                chunk.children().into_iter().for_each(|child| leaves.hide(child));
+                leaves.show(chunk, false);
             }
             !now
         });
         if merges.len() < before && self.roots.len() + self.new_roots.len() > self.plan.roots.len()
         {
-            self.drop_roots(stage);
+            self.drop_roots(leaves);
             merges.retain(|chunk| self.split.contains(chunk));
         }
         self.merges = merges;
@@ -150,13 +150,13 @@ impl Forest {
         let mut splits = std::mem::take(&mut self.splits);
         splits.retain(|&chunk| {
             let now = self.can_split(chunk)
-                && stage.unfold(chunk)
-                && chunk.children().iter().all(|&child| stage.is_ready(child))
-                && stage.may_change(chunk);
+                && leaves.unmorph(chunk)
+                && chunk.children().iter().all(|&child| leaves.is_ready(child))
+                && leaves.may_change(chunk);
             if now {
                 self.split.insert(chunk);
-                stage.hide(chunk);
-                chunk.children().into_iter().for_each(|child| stage.show(child, true));
+                leaves.hide(chunk);
+                chunk.children().into_iter().for_each(|child| leaves.show(child, true));
             }
             !now
         });
@@ -194,7 +194,7 @@ impl Forest {
         self.new_roots.len() + 8 * self.splits.len() + self.merges.len()
     }
 
-    /// Whether a thriftier plan could give up anything more.
+    /// Whether a plan with more bias could give up anything more.
     pub fn has_detail(&self) -> bool {
         !self.plan.split.is_empty()
     }

@@ -1,14 +1,15 @@
-//! The forest that the lookouts call for.
+//! The octree that the observers call for.
 
 use crate::chunk::{ChunkId, MAX_LEVEL, span};
 use glam::DVec3;
 use rustc_hash::FxHashSet;
 
-/// A lookout must move this far for a new plan.
+/// An observer must move this far for a new plan.
 const REPLAN_DISTANCE: f64 = 1.0 / 8.0;
 
+/// An observer, in chunks of level 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Lookout {
+pub(crate) struct LodObserver {
     pub position: DVec3,
     pub view_distance: f64,
     /// A chunk splits when it is nearer than this many times its size. Its voxels then cover as many
@@ -16,7 +17,7 @@ pub(crate) struct Lookout {
     pub split_ratio: f64,
 }
 
-impl Lookout {
+impl LodObserver {
     /// Whether two lists differ only by moves shorter than `distance`.
     pub fn alike(old: &[Self], new: &[Self], distance: f64) -> bool {
         let alike = |(old, new): (&Self, &Self)| {
@@ -31,9 +32,9 @@ impl Lookout {
 /// beyond which chunks are as coarse as they can be. When that is down to nothing, each further step
 /// gives up the finest level.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Thrift(pub u32);
+pub(crate) struct LodBias(pub u32);
 
-impl Thrift {
+impl LodBias {
     const STEPS_PER_HALVING: u32 = 6;
 
     /// The distance within which chunks split by choice, and the finest level.
@@ -50,19 +51,19 @@ pub(super) struct Plan {
     pub top: u8,
     pub roots: FxHashSet<ChunkId>,
     pub split: FxHashSet<ChunkId>,
-    lookouts: Vec<Lookout>,
-    thrift: Thrift,
+    observers: Vec<LodObserver>,
+    bias: LodBias,
 }
 
 impl Plan {
-    pub fn new(lookouts: &[Lookout], thrift: Thrift, old: &Plan) -> Self {
+    pub fn new(observers: &[LodObserver], bias: LodBias, old: &Plan) -> Self {
         // Roots as large as the view is deep are at most 27, so one batch shows a whole landscape.
-        let farthest = lookouts.iter().map(|view| view.view_distance).fold(2.0, f64::max);
+        let farthest = observers.iter().map(|view| view.view_distance).fold(2.0, f64::max);
         let top = (farthest.log2().ceil() as u8).min(MAX_LEVEL - 1);
-        let mut plan = Self { top, lookouts: lookouts.to_vec(), thrift, ..Self::default() };
+        let mut plan = Self { top, observers: observers.to_vec(), bias, ..Self::default() };
         plan.split.reserve(old.split.len());
-        let (reach, finest) = thrift.limits(top);
-        for view in lookouts {
+        let (reach, finest) = bias.limits(top);
+        for view in observers {
             // What is loaded stays until it is clearly too far, so that a wavering camera makes no work.
             let within = |chunk: ChunkId, limit: f64, kept: &FxHashSet<ChunkId>| {
                 let beyond = chunk.distance(view.position) - limit;
@@ -98,12 +99,15 @@ impl Plan {
         }
     }
 
-    pub fn serves(&self, lookouts: &[Lookout], thrift: Thrift) -> bool {
-        self.thrift == thrift && Lookout::alike(&self.lookouts, lookouts, REPLAN_DISTANCE)
+    pub fn serves(&self, observers: &[LodObserver], bias: LodBias) -> bool {
+        self.bias == bias && LodObserver::alike(&self.observers, observers, REPLAN_DISTANCE)
     }
 
     pub fn distance(&self, chunk: ChunkId) -> f64 {
-        self.lookouts.iter().map(|view| chunk.distance(view.position)).fold(f64::INFINITY, f64::min)
+        self.observers
+            .iter()
+            .map(|view| chunk.distance(view.position))
+            .fold(f64::INFINITY, f64::min)
     }
 
     pub fn nearest_first<'a>(&self, chunks: impl Iterator<Item = &'a ChunkId>) -> Vec<ChunkId> {

@@ -1,4 +1,4 @@
-//! The forest against a stage that builds chunks late and out of order.
+//! The octree against a display that builds chunks late and out of order.
 
 use super::*;
 use glam::DVec3;
@@ -7,55 +7,55 @@ use proptest::prelude::*;
 #[derive(Default)]
 struct Mock {
     ready: FxHashSet<ChunkId>,
-    leaves: FxHashSet<ChunkId>,
+    shown: FxHashSet<ChunkId>,
     built: usize,
 }
 
-impl Stage for Mock {
+impl Leaves for Mock {
     fn is_ready(&self, chunk: ChunkId) -> bool {
         self.ready.contains(&chunk)
     }
     fn may_change(&self, _: ChunkId) -> bool {
         true
     }
-    fn unfold(&mut self, _: ChunkId) -> bool {
+    fn unmorph(&mut self, _: ChunkId) -> bool {
         true
     }
-    fn fold(&mut self, _: ChunkId, _: bool) -> bool {
+    fn morph_to_parent(&mut self, _: ChunkId, _: bool) -> bool {
         true
     }
     fn show(&mut self, leaf: ChunkId, _: bool) {
         assert!(self.ready.remove(&leaf), "{leaf:?} was shown before it was built");
-        assert!(self.leaves.insert(leaf));
+        assert!(self.shown.insert(leaf));
     }
     fn hide(&mut self, leaf: ChunkId) {
-        assert!(self.leaves.remove(&leaf));
+        assert!(self.shown.remove(&leaf));
     }
 }
 
-fn view(position: DVec3, view_distance: f64, split_ratio: f64) -> Lookout {
-    Lookout { position, view_distance, split_ratio }
+fn view(position: DVec3, view_distance: f64, split_ratio: f64) -> LodObserver {
+    LodObserver { position, view_distance, split_ratio }
 }
 
 /// Builds every `stride`th of the first `budget` requests.
-fn step(forest: &mut Forest, stage: &mut Mock, budget: usize, stride: usize) {
-    let requests = forest
+fn step(octree: &mut Octree, mock: &mut Mock, budget: usize, stride: usize) {
+    let requests = octree
         .missing_roots()
-        .chain(forest.refinements())
-        .chain(forest.coarsenings())
-        .filter(|chunk| !stage.is_ready(*chunk));
+        .chain(octree.refinements())
+        .chain(octree.coarsenings())
+        .filter(|chunk| !mock.is_ready(*chunk));
     let built: Vec<ChunkId> = requests.take(budget).step_by(stride).collect();
-    stage.built += built.len();
-    stage.ready.extend(built);
-    forest.advance(stage);
+    mock.built += built.len();
+    mock.ready.extend(built);
+    octree.advance(mock);
 }
 
-fn settle(forest: &mut Forest, stage: &mut Mock, views: &[Lookout], thrift: Thrift) {
-    forest.aim(views, thrift, stage);
+fn settle(octree: &mut Octree, mock: &mut Mock, views: &[LodObserver], bias: LodBias) {
+    octree.replan(views, bias, mock);
     for _ in 0..200 {
-        step(forest, stage, usize::MAX, 1);
+        step(octree, mock, usize::MAX, 1);
     }
-    assert_eq!(forest.backlog(), 0);
+    assert_eq!(octree.backlog(), 0);
 }
 
 fn ancestors(chunk: ChunkId, top: u8) -> impl Iterator<Item = ChunkId> {
@@ -63,36 +63,36 @@ fn ancestors(chunk: ChunkId, top: u8) -> impl Iterator<Item = ChunkId> {
         .take_while(move |chunk| chunk.level <= top)
 }
 
-fn assert_sound(forest: &Forest, stage: &Mock) {
-    let top = forest.plan.top;
+fn assert_sound(octree: &Octree, mock: &Mock) {
+    let top = octree.plan.top;
     let volume = |chunk: &ChunkId| 1u64 << (3 * chunk.level);
     assert_eq!(
-        stage.leaves.iter().map(volume).sum::<u64>(),
-        forest.roots.iter().map(volume).sum::<u64>(),
+        mock.shown.iter().map(volume).sum::<u64>(),
+        octree.roots.iter().map(volume).sum::<u64>(),
         "not covered"
     );
-    for &leaf in &stage.leaves {
-        assert!(forest.roots.contains(&ancestors(leaf, top).last().unwrap()));
+    for &leaf in &mock.shown {
+        assert!(octree.roots.contains(&ancestors(leaf, top).last().unwrap()));
         assert!(
-            !ancestors(leaf.parent(), top).any(|above| stage.leaves.contains(&above)),
+            !ancestors(leaf.parent(), top).any(|above| mock.shown.contains(&above)),
             "{leaf:?} overlaps"
         );
     }
-    let parents: FxHashSet<ChunkId> = stage.leaves.iter().map(|leaf| leaf.parent()).collect();
+    let parents: FxHashSet<ChunkId> = mock.shown.iter().map(|leaf| leaf.parent()).collect();
     for near in parents.iter().flat_map(|parent| parent.neighbourhood()) {
         assert!(
-            !ancestors(near.parent(), top).any(|above| stage.leaves.contains(&above)),
+            !ancestors(near.parent(), top).any(|above| mock.shown.contains(&above)),
             "not 2:1 at {near:?}"
         );
     }
 }
 
-fn assert_nearest_first(forest: &Forest, stage: &Mock) {
-    let requested: Vec<ChunkId> = forest.refinements().map(ChunkId::parent).collect();
-    assert!(requested.is_sorted_by(|a, b| forest.plan.distance(*a) <= forest.plan.distance(*b)));
-    let exists = |chunk: ChunkId| stage.leaves.contains(&chunk) || forest.is_split(chunk);
-    for &leaf in stage.leaves.iter().filter(|leaf| forest.plan.split.contains(leaf)) {
-        let unblocked = leaf.level == forest.plan.top || leaf.neighbourhood().all(exists);
+fn assert_nearest_first(octree: &Octree, mock: &Mock) {
+    let requested: Vec<ChunkId> = octree.refinements().map(ChunkId::parent).collect();
+    assert!(requested.is_sorted_by(|a, b| octree.plan.distance(*a) <= octree.plan.distance(*b)));
+    let exists = |chunk: ChunkId| mock.shown.contains(&chunk) || octree.is_split(chunk);
+    for &leaf in mock.shown.iter().filter(|leaf| octree.plan.split.contains(leaf)) {
+        let unblocked = leaf.level == octree.plan.top || leaf.neighbourhood().all(exists);
         assert_eq!(requested.contains(&leaf), unblocked, "{leaf:?}");
     }
 }
@@ -106,28 +106,28 @@ proptest! {
         split_ratio in 0.2..1.2f64,
         second in prop::option::of(prop::array::uniform3(-40.0..40.0f64)),
     ) {
-        let (mut forest, mut stage) = (Forest::default(), Mock::default());
+        let (mut octree, mut mock) = (Octree::default(), Mock::default());
         let mut views = vec![view(DVec3::ZERO, 16.0, split_ratio)];
         views.extend(second.map(|at| view(at.into(), 5.0, 0.5)));
-        for (direction, leap, stride, thrift) in legs {
+        for (direction, leap, stride, bias) in legs {
             views[0].position += DVec3::from(direction) * 4f64.powi(leap as i32);
-            forest.aim(&views, Thrift(thrift * 19), &mut stage);
+            octree.replan(&views, LodBias(bias * 19), &mut mock);
             for _ in 0..3 {
-                step(&mut forest, &mut stage, 300, stride);
-                assert_sound(&forest, &stage);
-                assert_nearest_first(&forest, &stage);
+                step(&mut octree, &mut mock, 300, stride);
+                assert_sound(&octree, &mock);
+                assert_nearest_first(&octree, &mock);
             }
         }
-        settle(&mut forest, &mut stage, &views, Thrift(0));
-        assert_sound(&forest, &stage);
-        prop_assert_eq!(&forest.roots, &forest.plan.roots);
+        settle(&mut octree, &mut mock, &views, LodBias(0));
+        assert_sound(&octree, &mock);
+        prop_assert_eq!(&octree.roots, &octree.plan.roots);
         for view in &views {
-            for leaf in stage.leaves.iter().filter(|leaf| leaf.level > 0) {
+            for leaf in mock.shown.iter().filter(|leaf| leaf.level > 0) {
                 let limit = (view.split_ratio * leaf.size()).min(view.view_distance);
                 prop_assert!(leaf.distance(view.position) > limit - 0.2, "{:?} is too coarse", leaf);
             }
             for far in [DVec3::X, DVec3::NEG_Y, DVec3::ONE.normalize()].map(|way| view.position + way * (view.view_distance - 0.2)) {
-                prop_assert!(stage.leaves.iter().any(|leaf| leaf.distance(far) == 0.0));
+                prop_assert!(mock.shown.iter().any(|leaf| leaf.distance(far) == 0.0));
             }
         }
     }
@@ -135,13 +135,13 @@ proptest! {
 
 #[test]
 fn a_camera_that_wavers_over_a_border_builds_nothing() {
-    let (mut forest, mut stage) = (Forest::default(), Mock::default());
+    let (mut octree, mut mock) = (Octree::default(), Mock::default());
     let mut waver = |turns: usize| {
         for turn in 0..turns {
             let at = DVec3::splat(if turn % 2 == 0 { 0.06 } else { -0.06 });
-            settle(&mut forest, &mut stage, &[view(at, 64.0, 1.0)], Thrift(0));
+            settle(&mut octree, &mut mock, &[view(at, 64.0, 1.0)], LodBias(0));
         }
-        stage.built
+        mock.built
     };
     assert_eq!(waver(4), waver(6));
 }
@@ -150,7 +150,7 @@ fn a_camera_that_wavers_over_a_border_builds_nothing() {
 fn thrift_takes_the_far_detail_first_and_in_the_end_all() {
     let views = [view(DVec3::splat(0.3), 256.0, 2.0)];
     let plans: Vec<Plan> =
-        (0..70).map(|steps| Plan::new(&views, Thrift(steps), &Plan::default())).collect();
+        (0..70).map(|steps| Plan::new(&views, LodBias(steps), &Plan::default())).collect();
     assert!(plans.windows(2).all(|pair| pair[1].split.is_subset(&pair[0].split)));
     let (full, last) = (&plans[0], &plans[69]);
     let lost_at = |chunk: &ChunkId| plans.iter().position(|plan| !plan.split.contains(chunk));

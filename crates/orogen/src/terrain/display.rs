@@ -1,14 +1,14 @@
 //! The leaves that are drawn: their meshes, their morphing and their neighbours.
 
 use super::{
+    builder::Builder,
     table::{Beside, Table},
-    workshop::Workshop,
 };
 use crate::{
     Result,
     chunk::ChunkId,
     pool::Slot,
-    stream::{Forest, Stage},
+    stream::{Leaves, Octree},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -94,9 +94,9 @@ impl Display {
         &mut self,
         device: &wgpu::Device,
         encoder: &mut wgpu::CommandEncoder,
-        forest: &Forest,
+        octree: &Octree,
     ) -> Result<()> {
-        for chunk in self.affected(forest) {
+        for chunk in self.affected(octree) {
             let mut around = [Beside::Nothing; 27];
             for (beside, near) in around.iter_mut().zip(chunk.neighbourhood()) {
                 *beside = match self.leaves.get(&near) {
@@ -104,7 +104,7 @@ impl Display {
                         .slot
                         .as_ref()
                         .map_or(Beside::Nothing, |slot| Beside::Mesh(slot.index() as u16)),
-                    None if forest.is_split(near) => Beside::Finer,
+                    None if octree.is_split(near) => Beside::Finer,
                     None if self.leaves.contains_key(&near.parent()) => Beside::Coarser,
                     None => Beside::Nothing,
                 };
@@ -122,7 +122,7 @@ impl Display {
     }
 
     /// The leaves with meshes whose neighbours may have changed.
-    fn affected(&self, forest: &Forest) -> FxHashSet<ChunkId> {
+    fn affected(&self, octree: &Octree) -> FxHashSet<ChunkId> {
         let has_mesh = |chunk: &ChunkId| {
             self.leaves.get(chunk).is_some_and(|leaf| leaf.slots().next().is_some())
         };
@@ -131,7 +131,7 @@ impl Display {
         }
         // A change of level names the parent and its children, and the parent's surroundings hold theirs.
         let is_covered =
-            |chunk: ChunkId| self.changed.contains(&chunk.parent()) && !forest.is_split(chunk);
+            |chunk: ChunkId| self.changed.contains(&chunk.parent()) && !octree.is_split(chunk);
         let changed = || self.changed.iter().copied().filter(|&chunk| !is_covered(chunk));
         let finer = changed().filter(|chunk| chunk.level > 0).flat_map(ChunkId::children_around);
         // The table follows morphs from mesh to mesh, and so does not reach the upcoming ones.
@@ -151,12 +151,12 @@ impl Leaf {
 /// The display with the meshes that it can be given.
 pub(super) struct Scene<'a> {
     pub display: &'a mut Display,
-    pub workshop: &'a mut Workshop,
+    pub builder: &'a mut Builder,
 }
 
-impl Stage for Scene<'_> {
+impl Leaves for Scene<'_> {
     fn is_ready(&self, chunk: ChunkId) -> bool {
-        self.workshop.ready(chunk).is_some()
+        self.builder.ready(chunk).is_some()
     }
 
     /// New leaves have the latest edits, so they must not meet old ones that may not show them yet.
@@ -169,30 +169,30 @@ impl Stage for Scene<'_> {
             .any(|other| other.touches(chunk))
     }
 
-    fn unfold(&mut self, chunk: ChunkId) -> bool {
+    fn unmorph(&mut self, chunk: ChunkId) -> bool {
         self.display.leaves.get_mut(&chunk).is_none_or(|leaf| {
             leaf.pace = -HURRY;
             leaf.morph == 0.0
         })
     }
 
-    fn fold(&mut self, parent: ChunkId, hurry: bool) -> bool {
-        let mut folded = true;
+    fn morph_to_parent(&mut self, parent: ChunkId, hurry: bool) -> bool {
+        let mut morphed = true;
         for child in parent.children() {
             if let Some(leaf) =
                 self.display.leaves.get_mut(&child).filter(|leaf| leaf.slot.is_some())
             {
                 leaf.pace = if hurry { HURRY } else { 1.0 };
-                folded &= leaf.morph == 1.0;
+                morphed &= leaf.morph == 1.0;
                 self.display.morphing.insert(child);
             }
         }
-        folded || self.display.instant
+        morphed || self.display.instant
     }
 
-    fn show(&mut self, chunk: ChunkId, folded: bool) {
-        let slot = self.workshop.ready(chunk).and_then(|built| built.slot.clone());
-        let morphs = folded && slot.is_some() && !self.display.instant;
+    fn show(&mut self, chunk: ChunkId, morphed: bool) {
+        let slot = self.builder.ready(chunk).and_then(|built| built.slot.clone());
+        let morphs = morphed && slot.is_some() && !self.display.instant;
         if morphs {
             self.display.morphing.insert(chunk);
         }
@@ -209,6 +209,6 @@ impl Stage for Scene<'_> {
             set.remove(&chunk);
         }
         display.changed.insert(chunk);
-        self.workshop.loosen(chunk);
+        self.builder.loosen(chunk);
     }
 }

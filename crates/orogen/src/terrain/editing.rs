@@ -31,8 +31,8 @@ impl Terrain {
     /// Takes back the last step. False if there is none.
     pub fn undo(&mut self) -> bool {
         let undone = self.history.undo();
-        while self.workshop.edits.len() > self.history.edits().len() {
-            if let Some(stamp) = self.workshop.edits.pop() {
+        while self.builder.edits.len() > self.history.edits().len() {
+            if let Some(stamp) = self.builder.edits.pop() {
                 self.outdate(&stamp);
             }
         }
@@ -51,7 +51,7 @@ impl Terrain {
     fn stamp(&mut self, edits: &[Edit]) -> Result<()> {
         for stamp in Stamp::all(edits, &self.world)? {
             self.outdate(&stamp);
-            self.workshop.edits.push(stamp);
+            self.builder.edits.push(stamp);
         }
         Ok(())
     }
@@ -64,7 +64,7 @@ impl Terrain {
             (0..=MAX_LEVEL).map(|level| stamp.chunks(level, self.world.chunk())).collect();
         let count = spans.iter().flatten().fold(0u64, |sum, span| sum.saturating_add(span.count()));
         // Whichever is fewer: the chunks that it reaches, or those that exist.
-        let reached: Vec<ChunkId> = if count < self.workshop.chunks().len() as u64 {
+        let reached: Vec<ChunkId> = if count < self.builder.chunks().len() as u64 {
             let levels =
                 (0..).zip(spans).flat_map(|(level, spans)| spans.map(|span| (level, span)));
             levels
@@ -74,14 +74,14 @@ impl Terrain {
             let is_reached = |chunk: &ChunkId| {
                 spans[usize::from(chunk.level)].iter().any(|span| span.contains(chunk.at.into()))
             };
-            self.workshop
+            self.builder
                 .chunks()
                 .chain(self.display.unconfirmed.iter().copied())
                 .filter(is_reached)
                 .collect()
         };
         for chunk in reached {
-            self.workshop.outdate(chunk);
+            self.builder.outdate(chunk);
             if self.display.leaves.contains_key(&chunk) {
                 self.display.stale.insert(chunk);
             }

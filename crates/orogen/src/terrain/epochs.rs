@@ -4,7 +4,7 @@
 //! under a new epoch, and the GPU draws the latest epoch that has wholly fitted. When the batches
 //! come back, the host either drops the old meshes or takes the epoch back and tries again.
 
-use super::{display::Display, workshop::Workshop};
+use super::{builder::Builder, display::Display};
 use crate::{
     Result,
     chunk::ChunkId,
@@ -37,10 +37,10 @@ impl Epochs {
         encoder: &mut wgpu::CommandEncoder,
         failed: &[u32],
         display: &mut Display,
-        workshop: &Workshop,
+        builder: &Builder,
     ) {
         let succeeded = |epoch: &mut Epoch| {
-            workshop.has_finished(epoch.last_batch) && !failed.contains(&epoch.number)
+            builder.has_finished(epoch.last_batch) && !failed.contains(&epoch.number)
         };
         while let Some(epoch) = self.open.pop_front_if(succeeded) {
             for chunk in epoch.leaves {
@@ -50,7 +50,7 @@ impl Epochs {
                             .upcoming
                             .remove(0)
                             .1
-                            .filter(|slot| workshop.pool.extent(slot).is_some());
+                            .filter(|slot| builder.pool.extent(slot).is_some());
                     }
                 });
             }
@@ -62,7 +62,7 @@ impl Epochs {
                 display.remesh(chunk, |leaf| leaf.upcoming.clear());
                 display.stale.insert(chunk);
             }
-            workshop.pool.forget_failure(encoder);
+            builder.pool.forget_failure(encoder);
         }
     }
 
@@ -71,27 +71,26 @@ impl Epochs {
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         display: &mut Display,
-        workshop: &mut Workshop,
+        builder: &mut Builder,
     ) -> Result<Vec<ChunkId>> {
         if display.stale.is_empty() {
             return Ok(Vec::new());
         }
         let mut missing: Vec<ChunkId> =
-            display.stale.iter().copied().filter(|&chunk| workshop.get(chunk).is_none()).collect();
+            display.stale.iter().copied().filter(|&chunk| builder.get(chunk).is_none()).collect();
         missing.sort_unstable();
         let careful = std::mem::take(&mut self.careful);
         if careful || missing.len() > MAX_AT_ONCE {
             return Ok(missing);
         }
         // A mesh from an ordinary batch may yet turn out not to fit, unknown to the GPU's epochs.
-        if display.stale.iter().any(|&chunk| workshop.get(chunk).is_some_and(|built| !built.ready))
-        {
+        if display.stale.iter().any(|&chunk| builder.get(chunk).is_some_and(|built| !built.ready)) {
             return Ok(Vec::new());
         }
         let mut jobs: Vec<Job> = Vec::new();
         let mut edits = 0;
         for &chunk in &missing {
-            let job = workshop.mesher.plan(chunk, &workshop.edits);
+            let job = builder.mesher.plan(chunk, &builder.edits);
             edits += job.edit_count();
             if !job.is_complete() || edits > MAX_BATCH_EDITS {
                 return Ok(missing);
@@ -99,16 +98,16 @@ impl Epochs {
             jobs.push(job);
         }
         let number = self.last + 1;
-        if !workshop.start(encoder, jobs, number)? {
+        if !builder.start(encoder, jobs, number)? {
             return Ok(missing);
         }
         self.last = number;
         let leaves: Vec<ChunkId> = display.stale.drain().collect();
         for &chunk in &leaves {
-            let slot = workshop.get(chunk).and_then(|built| built.slot.clone());
+            let slot = builder.get(chunk).and_then(|built| built.slot.clone());
             display.remesh(chunk, |leaf| leaf.upcoming.push((number, slot)));
         }
-        self.open.push_back(Epoch { number, leaves, last_batch: workshop.last_batch() });
+        self.open.push_back(Epoch { number, leaves, last_batch: builder.last_batch() });
         Ok(Vec::new())
     }
 }

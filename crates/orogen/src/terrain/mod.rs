@@ -1,7 +1,8 @@
 //! The streaming engine: what a renderer or a server calls once a frame.
 
 mod budget;
-mod courier;
+mod builder;
+mod collision_readback;
 mod display;
 mod editing;
 mod epochs;
@@ -10,7 +11,6 @@ mod snapshot;
 mod stats;
 mod table;
 mod view;
-mod workshop;
 
 pub use settings::{Observer, Settings};
 pub use stats::{Stats, Work};
@@ -21,19 +21,19 @@ use crate::{
     ChunkId, Collision, CollisionEvent, Error, History, Result, World,
     contour::{MAX_JOBS, Mesher, Options},
     edit::{EditIndex, Stamp},
-    gpu::{Program, Receipt, poll, poll_device},
+    gpu::{Fence, Program, poll, poll_device},
     pool::Pool,
-    stream::{Forest, Lookout},
+    stream::{LodObserver, Octree},
 };
 use budget::Budget;
-use courier::Courier;
+use builder::Builder;
+use collision_readback::CollisionReadback;
 use display::{Display, Scene};
 use epochs::Epochs;
 use std::{collections::VecDeque, sync::Arc};
-use workshop::Workshop;
 
 /// Streaming waits while this many batches have not come back: the GPU is behind.
-const MAX_FLIGHTS: usize = 4;
+const MAX_IN_FLIGHT: usize = 4;
 
 /// A world on a device: its meshes around the observers, its edits and its collision.
 ///
@@ -44,14 +44,14 @@ pub struct Terrain {
     world: World,
     settings: Settings,
     history: History,
-    workshop: Workshop,
-    forest: Forest,
+    builder: Builder,
+    octree: Octree,
     display: Display,
     epochs: Epochs,
     budget: Budget,
-    courier: Courier,
+    readback: CollisionReadback,
     /// For the encoders of the updates that are not known to have run, oldest first.
-    receipts: VecDeque<Receipt>,
+    fences: VecDeque<Fence>,
     lost: bool,
     settled: bool,
 }
@@ -75,7 +75,7 @@ impl Terrain {
         settings: Settings,
         history: History,
         cap: Option<Stamp>,
-        earlier: Option<&Workshop>,
+        earlier: Option<&Builder>,
     ) -> Result<Self> {
         if settings.chunks_per_frame == 0 || !(0.0..=60.0).contains(&settings.morph_seconds) {
             let message = "`chunks_per_frame` must be at least 1, and `morph_seconds` from 0 to 60";
@@ -104,13 +104,13 @@ impl Terrain {
             world: world.clone(),
             settings,
             history,
-            workshop: Workshop::new(device, mesher, draws, pool, edits, world.chunk()),
-            forest: Forest::default(),
+            builder: Builder::new(device, mesher, draws, pool, edits, world.chunk()),
+            octree: Octree::default(),
             display: Display::new(device, world.chunk()),
             epochs: Epochs::default(),
             budget: Budget::default(),
-            courier: Courier::new(world),
-            receipts: VecDeque::new(),
+            readback: CollisionReadback::new(world),
+            fences: VecDeque::new(),
             lost: false,
             settled: false,
         })
@@ -124,15 +124,15 @@ impl Terrain {
         history: History,
     ) -> Result<()> {
         // Devices of two instances can compare equal, so only the caller knows whether it is another.
-        let earlier = Some(&self.workshop).filter(|_| other.is_none());
-        let (device, queue) = other.unwrap_or((&self.workshop.device, &self.queue));
+        let earlier = Some(&self.builder).filter(|_| other.is_none());
+        let (device, queue) = other.unwrap_or((&self.builder.device, &self.queue));
         let fresh =
             Self::assemble(device, queue, &world, self.settings.clone(), history, None, earlier)?;
         let old = std::mem::replace(self, fresh);
-        self.courier.succeed(old.courier);
+        self.readback.succeed(old.readback);
         // Encoders that are still to run write to the buffers that were lent.
-        let is_open = |receipt: &Receipt| other.is_none() && receipt.outcome().is_none();
-        self.receipts = old.receipts.into_iter().filter(is_open).collect();
+        let is_open = |fence: &Fence| other.is_none() && fence.outcome().is_none();
+        self.fences = old.fences.into_iter().filter(is_open).collect();
         Ok(())
     }
 
@@ -163,7 +163,7 @@ impl Terrain {
     pub fn raise_memory_budget(&mut self, bytes: u64) {
         if bytes > self.settings.memory_budget {
             self.settings.memory_budget = bytes;
-            self.workshop.pool.raise_budget(bytes);
+            self.builder.pool.raise_budget(bytes);
             self.budget.forget();
         }
     }
@@ -180,12 +180,12 @@ impl Terrain {
 
     /// The ground that has been read back around the observers.
     pub fn collision(&self) -> &Collision {
-        &self.courier.collision
+        &self.readback.collision
     }
 
     /// How [`Terrain::collision`] changed in the last update.
     pub fn collision_events(&self) -> &[CollisionEvent] {
-        &self.courier.events
+        &self.readback.events
     }
 
     /// Whether the last update found nothing left to build, morph or read back.
@@ -207,7 +207,7 @@ impl Terrain {
         observers: &[Observer],
         seconds: f32,
     ) -> Result<()> {
-        self.courier.events.clear();
+        self.readback.events.clear();
         observers.iter().try_for_each(|observer| observer.check(&self.world))?;
         if seconds.is_nan() || seconds < 0.0 {
             return Err(Error::Invalid(format!(
@@ -235,11 +235,11 @@ impl Terrain {
         observers: &[Observer],
         mut progress: impl FnMut(&Self),
     ) -> Result<()> {
-        let device = self.workshop.device.clone();
+        let device = self.builder.device.clone();
         // An encoder that the caller still holds would be waited for without end.
-        for receipt in &self.receipts {
-            let waited = receipt.wait(&device);
-            if receipt.outcome().is_none() {
+        for fence in &self.fences {
+            let waited = fence.wait(&device);
+            if fence.outcome().is_none() {
                 return waited;
             }
         }
@@ -247,7 +247,7 @@ impl Terrain {
         let result = loop {
             let mut encoder = device.create_command_encoder(&Default::default());
             let result = self.update(&mut encoder, observers, f32::INFINITY);
-            events.append(&mut self.courier.events);
+            events.append(&mut self.readback.events);
             if !self.lost {
                 self.queue.submit([encoder.finish()]);
                 self.lost = poll_device(&device, wgpu::PollType::wait_indefinitely()).is_err();
@@ -257,7 +257,7 @@ impl Terrain {
                 break result;
             }
         };
-        self.courier.events = events;
+        self.readback.events = events;
         result
     }
 
@@ -268,91 +268,90 @@ impl Terrain {
         seconds: f32,
     ) -> Result<()> {
         self.settled = false;
-        poll(&self.workshop.device)?;
-        self.check_receipts()?;
-        self.receipts.push_back(Receipt::of(encoder));
-        let failed = self.workshop.collect(encoder)?;
-        self.epochs.close(encoder, &failed, &mut self.display, &self.workshop);
-        self.courier.deliver(observers)?;
+        poll(&self.builder.device)?;
+        self.check_fences()?;
+        self.fences.push_back(Fence::of(encoder));
+        let failed = self.builder.collect(encoder)?;
+        self.epochs.close(encoder, &failed, &mut self.display, &self.builder);
+        self.readback.deliver(observers)?;
 
-        let lookouts: Vec<Lookout> =
-            observers.iter().filter_map(|observer| observer.lookout(&self.world)).collect();
+        let observers: Vec<LodObserver> =
+            observers.iter().filter_map(|observer| observer.in_chunks(&self.world)).collect();
         let morph_seconds = self.settings.morph_seconds;
         self.display.morph(if morph_seconds > 0.0 { seconds / morph_seconds } else { 1.0 });
-        let mut scene = Scene { display: &mut self.display, workshop: &mut self.workshop };
-        self.forest.aim(&lookouts, self.budget.thrift, &mut scene);
-        self.forest.advance(&mut scene);
-        self.workshop.sweep(
+        let mut scene = Scene { display: &mut self.display, builder: &mut self.builder };
+        self.octree.replan(&observers, self.budget.bias, &mut scene);
+        self.octree.advance(&mut scene);
+        self.builder.sweep(
             |chunk| self.display.leaves.contains_key(&chunk),
-            |chunk| self.forest.awaits(chunk) || self.courier.wants(chunk),
+            |chunk| self.octree.awaits(chunk) || self.readback.wants(chunk),
         );
 
-        self.courier.fetch(encoder, &mut self.workshop);
+        self.readback.fetch(encoder, &mut self.builder);
         self.start_work(encoder)?;
-        let kept = self.keep_budget(&lookouts);
-        self.display.write(&self.workshop.device, encoder, &self.forest)?;
+        let kept = self.keep_budget(&observers);
+        self.display.write(&self.builder.device, encoder, &self.octree)?;
         kept
     }
 
-    fn check_receipts(&mut self) -> Result<()> {
-        let is_dropped =
-            |receipt: &Receipt| receipt.outcome().is_some_and(|outcome| outcome.is_err());
-        if self.receipts.iter().any(is_dropped) {
+    fn check_fences(&mut self) -> Result<()> {
+        let is_dropped = |fence: &Fence| fence.outcome().is_some_and(|outcome| outcome.is_err());
+        if self.fences.iter().any(is_dropped) {
             return Err(Error::NotSubmitted);
         }
-        self.receipts.retain(|receipt| receipt.outcome().is_none());
+        self.fences.retain(|fence| fence.outcome().is_none());
         Ok(())
     }
 
     /// Edits first, then ground to stand on, then what frees memory, then detail.
     fn start_work(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         let budget = self.settings.chunks_per_frame as usize;
-        let is_behind = self.workshop.flights() >= MAX_FLIGHTS * budget.div_ceil(MAX_JOBS);
-        let edited = self.epochs.open(encoder, &mut self.display, &mut self.workshop)?;
+        let is_behind = self.builder.in_flight() >= MAX_IN_FLIGHT * budget.div_ceil(MAX_JOBS);
+        let edited = self.epochs.open(encoder, &mut self.display, &mut self.builder)?;
         if is_behind {
             return Ok(());
         }
-        let is_full = Budget::is_full(self.workshop.fullness());
+        let is_full = Budget::is_full(self.builder.fullness());
         // Merges keep a share of the work, or a flight that never slows would never unload.
         let early_merges = if is_full { usize::MAX } else { budget.div_ceil(4) };
-        let unbuilt = |chunk: &ChunkId| self.workshop.get(*chunk).is_none();
+        let unbuilt = |chunk: &ChunkId| self.builder.get(*chunk).is_none();
         let wanted: Vec<ChunkId> = (edited.into_iter())
-            .chain(self.forest.missing_roots())
-            .chain(self.courier.wanted())
-            .chain(self.forest.coarsenings().filter(unbuilt).take(early_merges))
-            .chain((!is_full).then(|| self.forest.refinements()).into_iter().flatten())
-            .chain(self.forest.coarsenings())
+            .chain(self.octree.missing_roots())
+            .chain(self.readback.wanted())
+            .chain(self.octree.coarsenings().filter(unbuilt).take(early_merges))
+            .chain((!is_full).then(|| self.octree.refinements()).into_iter().flatten())
+            .chain(self.octree.coarsenings())
             .filter(unbuilt)
             .take(2 * budget)
             .collect();
-        self.workshop.build(encoder, wanted.into_iter(), budget)
+        self.builder.build(encoder, wanted.into_iter(), budget)
     }
 
     /// Gives up detail when memory is short, and takes it back when there is room.
-    fn keep_budget(&mut self, lookouts: &[Lookout]) -> Result<()> {
-        let fullness = self.workshop.fullness();
-        let is_idle = self.workshop.flights() == 0 && !self.display.is_morphing();
-        let is_merging = self.forest.coarsenings().next().is_some();
-        let starved = self.workshop.starved.take().filter(|_| is_idle);
+    fn keep_budget(&mut self, observers: &[LodObserver]) -> Result<()> {
+        let fullness = self.builder.fullness();
+        let is_idle = self.builder.in_flight() == 0 && !self.display.is_morphing();
+        let is_merging = self.octree.coarsenings().next().is_some();
+        let starved = self.builder.starved.take().filter(|_| is_idle);
         if starved.is_some()
             && (is_merging || self.display.outdated() > 0)
-            && self.forest.has_splits()
+            && self.octree.has_splits()
         {
             // There is no room even for the meshes that would replace others.
-            self.forest
-                .clear(&mut Scene { display: &mut self.display, workshop: &mut self.workshop });
-            self.budget.tighten(lookouts);
+            self.octree
+                .clear(&mut Scene { display: &mut self.display, builder: &mut self.builder });
+            self.budget.tighten(observers);
         } else if (starved.is_some() || Budget::is_full(fullness) && !is_merging)
-            && self.forest.has_detail()
+            && self.octree.has_detail()
         {
-            self.budget.tighten(lookouts);
+            self.budget.tighten(observers);
         } else if let Some(units) = starved {
-            return self.workshop.pool.exhausted(units);
+            return self.builder.pool.exhausted(units);
         } else {
-            let backlog = self.forest.backlog() + self.display.outdated();
-            let relaxed = backlog == 0 && self.budget.relax(fullness, lookouts);
+            let backlog = self.octree.backlog() + self.display.outdated();
+            let relaxed = backlog == 0 && self.budget.relax(fullness, observers);
             self.settled =
-                is_idle && backlog == 0 && !relaxed && self.courier.backlog(&self.workshop) == 0;
+                is_idle && backlog == 0 && !relaxed && self.readback.backlog(&self.builder) == 0;
         }
         Ok(())
     }

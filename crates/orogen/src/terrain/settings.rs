@@ -1,6 +1,6 @@
 //! What the caller chooses: budgets, and who is looking.
 
-use crate::{Result, World, error::require_within, stream::Lookout};
+use crate::{Result, World, error::require_within, stream::LodObserver};
 use glam::DVec3;
 
 /// The budgets of a [`Terrain`](crate::Terrain).
@@ -137,11 +137,11 @@ impl Observer {
         )
     }
 
-    pub(super) fn lookout(&self, world: &World) -> Option<Lookout> {
+    pub(super) fn in_chunks(&self, world: &World) -> Option<LodObserver> {
         // Past this, a plan has more chunks than there are slots for meshes.
         const MAX_SPLIT_RATIO: f64 = 8.0;
         let focal_pixels = f64::from(self.screen_height) / 2.0 / (self.field_of_view / 2.0).tan();
-        (self.view_distance > 0.0).then(|| Lookout {
+        (self.view_distance > 0.0).then(|| LodObserver {
             position: self.position / world.chunk_metres(),
             view_distance: self.view_distance / world.chunk_metres(),
             split_ratio: (focal_pixels / self.voxel_pixels / f64::from(world.chunk()))

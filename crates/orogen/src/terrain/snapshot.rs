@@ -11,14 +11,14 @@ impl Terrain {
     /// `clip_from_eye`, in all directions. Smooth vertices at one position are joined, and the mesh's origin
     /// is the voxel nearest to `eye`. It blocks, and the last update must have been submitted.
     pub fn snapshot(&self, eye: DVec3, clip_from_eye: Option<Mat4>) -> Result<Mesh> {
-        let device = &self.workshop.device;
+        let device = &self.builder.device;
         let mut encoder = device.create_command_encoder(&Default::default());
         let mut view = View::new(device);
         view.prepare(&mut encoder, self, eye, clip_from_eye.unwrap_or(Mat4::ZERO))?;
-        let (pool, listed) = (self.workshop.pool.buffer(), self.display.table.listed);
+        let (pool, listed) = (self.builder.pool.buffer(), self.display.table.listed);
         view.resources.reserve("placed", pool.size() / 2);
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        self.workshop.draws.run(&mut pass, "place_drawn", &view.resources, [1, listed, 1])?;
+        self.builder.draws.run(&mut pass, "place_drawn", &view.resources, [1, listed, 1])?;
         drop(pass);
         let mut read = |buffer: &wgpu::Buffer, size: u64| {
             Readback::new(device, &mut encoder, &[(buffer, 0..size)])

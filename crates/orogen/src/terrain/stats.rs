@@ -27,7 +27,7 @@ pub struct Stats {
     pub mesh_bytes: u64,
     /// The pool's size, which never passes the memory budget.
     pub pool_bytes: u64,
-    /// GPU memory for building: the column cache, samples and bakes.
+    /// GPU memory for building: the column cache, samples and checkpoints.
     pub scratch_bytes: u64,
     /// The vertex bytes of the largest mesh in view.
     pub largest_vertex_bytes: u64,
@@ -79,29 +79,29 @@ impl Work {
 impl Terrain {
     /// [`Stats::work`] alone, which is cheap enough to ask for in every frame.
     pub fn work(&self) -> Work {
-        self.workshop.work
+        self.builder.work
     }
 
     /// Counts chunks, bytes and work. It visits every chunk in view.
     pub fn stats(&self) -> Stats {
-        let workshop = &self.workshop;
+        let builder = &self.builder;
         let mut stats = Stats {
-            queued_chunks: self.forest.backlog()
-                + self.courier.backlog(workshop)
+            queued_chunks: self.octree.backlog()
+                + self.readback.backlog(builder)
                 + self.display.outdated(),
-            building_chunks: workshop.building(),
+            building_chunks: builder.building(),
             collision_chunks: self.collision().len(),
-            mesh_bytes: u64::from(workshop.pool.used()) * UNIT_BYTES,
-            pool_bytes: workshop.pool.buffer().size(),
-            scratch_bytes: workshop.mesher.bytes(),
-            short_of_memory: self.budget.is_thrifty(),
-            work: workshop.work,
+            mesh_bytes: u64::from(builder.pool.used()) * UNIT_BYTES,
+            pool_bytes: builder.pool.buffer().size(),
+            scratch_bytes: builder.mesher.bytes(),
+            short_of_memory: self.budget.is_biased(),
+            work: builder.work,
             ..Stats::default()
         };
         for (chunk, slot) in self.display.leaves() {
             let level = usize::from(chunk.level);
             let floor = f64::from(chunk.at.y) * chunk.size() * self.world.chunk_metres();
-            match slot.and_then(|slot| workshop.pool.extent(slot)) {
+            match slot.and_then(|slot| builder.pool.extent(slot)) {
                 Some(extent) => {
                     stats.meshes_by_level.resize(stats.meshes_by_level.len().max(level + 1), 0);
                     stats.meshes_by_level[level] += 1;
@@ -109,7 +109,7 @@ impl Terrain {
                     stats.largest_vertex_bytes =
                         stats.largest_vertex_bytes.max(u64::from(extent.vertices) * UNIT_BYTES);
                 }
-                None if workshop.ready(chunk).is_some_and(|built| built.solid) => {
+                None if builder.ready(chunk).is_some_and(|built| built.solid) => {
                     stats.solid_chunks += 1
                 }
                 None if self.world.sea_level().is_some_and(|sea| floor < sea) => {

@@ -100,7 +100,7 @@ impl View {
         eye: DVec3,
         clip_from_eye: Mat4,
     ) -> Result<()> {
-        let Terrain { workshop, display, .. } = terrain;
+        let Terrain { builder, display, .. } = terrain;
         self.draws = 0;
         terrain.bind_shown(&self.device, encoder, &mut self.resources, eye, clip_from_eye)?;
         self.resources.set("listed", &display.table.list_buffer);
@@ -108,7 +108,7 @@ impl View {
             self.bound = Some((display.table.rows_buffer.clone(), self.bind_group()));
         }
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        workshop.draws.run(
+        builder.draws.run(
             &mut pass,
             "cull",
             &self.resources,
@@ -153,13 +153,13 @@ impl Terrain {
         eye: DVec3,
         clip_from_eye: Mat4,
     ) -> Result<()> {
-        let Terrain { world, workshop, display, .. } = self;
+        let Terrain { world, builder, display, .. } = self;
         world.require_in_range("the eye", eye)?;
         if !clip_from_eye.is_finite() {
             return Err(Error::Invalid("the camera's matrix is not finite".into()));
         } else if self.lost {
             return Err(Error::DeviceLost);
-        } else if *device != workshop.device {
+        } else if *device != builder.device {
             return Err(Error::Invalid("the view and the terrain are on different devices".into()));
         }
         let eye_voxel = (eye / world.voxel()).round();
@@ -173,7 +173,7 @@ impl Terrain {
         };
         resources.reserve("orogen_view", ViewRow::min_size().get());
         upload(device, encoder, &resources["orogen_view"], 0, &encode(&row))?;
-        workshop.pool.bind(resources);
+        builder.pool.bind(resources);
         resources.set("orogen_chunks", &display.table.rows_buffer);
         Ok(())
     }

@@ -2,7 +2,7 @@
 //!
 //! Stored worlds must compile in every later release, so whatever they can reach can never change.
 
-use super::scope::{self, PREFIX};
+use super::scope::{self, own};
 use crate::{Error, Result, text::Text};
 use naga::{
     Function, Handle, Module,
@@ -14,6 +14,7 @@ use rustc_hash::FxHashSet;
 const OFFERED: &str = "
     world params tables BLOCKS HAS_HEIGHTMAP NOWHERE UNBOUNDED NO_LANDMARK datum heightmap spline
     Point point metres moved resolvable Lattice2 Lattice3 Lattice4 lattice2 lattice3 lattice4 lattice_stretched
+    quotient sphere_distance sphere_normal sphere_point
     Region height_span Estimate estimate_fbm3 estimate_height combined span_of SIMPLEX_SLOPE SIMPLEX_BEND
     Surface made_of covered meadow Material Stratum strata stratum
     Climate mild habitat_of Biome BiomeMix biome_mix biome_relief biome_weight
@@ -59,9 +60,6 @@ pub(super) fn refuse_constructors(wgsl: &Text) -> Result<()> {
 
 /// A world must be a pure function of its arguments and its recipe.
 pub(super) fn refuse_state(wgsl: &Text, module: &Module, info: &ModuleInfo) -> Result<()> {
-    fn own(name: &Option<String>) -> Option<&str> {
-        name.as_ref()?.strip_prefix(PREFIX)
-    }
     let globals = || module.global_variables.iter();
     let binds = globals().any(|(_, global)| {
         own(&global.name).is_some() && global.space != naga::AddressSpace::Private

@@ -5,7 +5,7 @@
 //! forward to those functions or to stand in for the missing ones.
 
 use super::{
-    column,
+    column, complexity,
     hooks::{HOOKS, Hook},
     library,
     recipe::Recipe,
@@ -43,8 +43,14 @@ impl Linked {
         let enclosed = scope::enclose(&wgsl.text, &library::hidden_names(source.text()));
         source.add(&wgsl.name, &enclosed);
         library::refuse_constructors(wgsl)?;
+        source.set_depth(complexity::depth(wgsl)?);
+        source.with_stack(|| Self::link(recipe, wgsl, source.clone()))
+    }
+
+    fn link(recipe: &Recipe, wgsl: &Text, mut source: Source) -> Result<Self> {
         let (module, info) = source.validate().map_err(unprefixed)?;
         library::refuse_state(wgsl, &module, &info)?;
+        complexity::refuse_bulk(wgsl, &module, &info)?;
         let mistake =
             |name: &str, message: String| scope::error_at_declaration(wgsl, name, message);
         // With structures, `world/sites.wgsl` defines the engine's functions on top of these.

@@ -2,6 +2,9 @@
 
 mod biome;
 mod column;
+mod complexity;
+#[cfg(test)]
+mod division_tests;
 mod document;
 mod heightmap;
 mod hooks;

@@ -38,7 +38,8 @@ impl Params {
         Ok(params)
     }
 
-    /// Every member starts on 16 bytes, which suits any type in a uniform. Returns the type's name.
+    /// Returns the type's name. A struct in a uniform starts and ends on 16 bytes. The padding is
+    /// spelt out, as naga's GLSL drops `@align` and `@size`.
     fn add_struct(&mut self, table: &Entry) -> Result<String> {
         let mut members = String::new();
         for entry in table.entries()? {
@@ -47,19 +48,31 @@ impl Params {
                 return Err(entry.error("is a reserved word in WGSL; give it another name"));
             }
             let kind = match entry.item {
-                Some(item) if item.is_table_like() => self.add_struct(&entry)?,
+                Some(item) if item.is_table_like() => {
+                    self.pad(&mut members);
+                    self.add_struct(&entry)?
+                }
                 Some(item) if item.is_array() => self.add_vector(&entry)?,
                 _ => self.add_numbers(std::slice::from_ref(&entry)).map(|()| "f32".to_owned())?,
             };
-            let _ = write!(members, " @align(16) {name}: {kind},");
+            let _ = write!(members, " {name}: {kind},");
         }
         if members.is_empty() {
-            members.push_str(" @align(16) empty_: f32");
+            members.push_str(" Empty: vec4f,");
             self.words.extend([0.0; 4]);
         }
+        self.pad(&mut members);
         let name = format!("Params{}_", self.wgsl.lines().count());
         let _ = writeln!(self.wgsl, "struct {name} {{{members} }}");
         Ok(name)
+    }
+
+    /// No parameter starts with a capital, so these names are free.
+    fn pad(&mut self, members: &mut String) {
+        while !self.words.len().is_multiple_of(4) {
+            let _ = write!(members, " Pad{}: f32,", self.words.len());
+            self.words.push(0.0);
+        }
     }
 
     fn add_vector(&mut self, entry: &Entry) -> Result<String> {
@@ -72,8 +85,9 @@ impl Params {
     }
 
     fn add_numbers(&mut self, entries: &[Entry]) -> Result<()> {
-        let mut words = [0.0; 4];
-        for (word, entry) in words.iter_mut().zip(entries) {
+        let alignment = entries.len().next_power_of_two();
+        self.words.resize(self.words.len().next_multiple_of(alignment), 0.0);
+        for entry in entries {
             if self.list.len() == MAX_PARAMS {
                 return Err(entry.error(format!("is past the limit of {MAX_PARAMS} parameters")));
             }
@@ -82,9 +96,8 @@ impl Params {
                 flag.map_or_else(|| entry.number(ANY), |flag| Ok(f64::from(u8::from(flag))))?;
             let whole = entry.item.is_some_and(|item| !item.is_float());
             self.list.push(Param { key: entry.key.join("."), value, whole });
-            *word = value as f32;
+            self.words.push(value as f32);
         }
-        self.words.extend(words);
         Ok(())
     }
 }

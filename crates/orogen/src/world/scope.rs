@@ -10,8 +10,13 @@ use std::collections::BTreeSet;
 /// Put before each global name of a world.
 pub(super) const PREFIX: &str = "own_";
 
+/// The name that a world gave to something in its module, if it is the world's.
+pub(super) fn own(name: &Option<String>) -> Option<&str> {
+    name.as_ref()?.strip_prefix(PREFIX)
+}
+
 /// Words and single signs with their byte offsets, without comments and white space.
-fn tokens(text: &str) -> Vec<(usize, &str)> {
+pub(super) fn tokens(text: &str) -> Vec<(usize, &str)> {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let mut found = Vec::new();
     let (mut at, mut open_comments) = (0, 0usize);
@@ -50,7 +55,8 @@ fn declarations<'a>(tokens: &[(usize, &'a str)]) -> (FxHashSet<&'a str>, FxHashS
             ":" if in_struct && depth == 1 => drop(members.insert(i - 1)),
             keyword @ ("fn" | "struct" | "const" | "override" | "alias" | "var") if depth == 0 => {
                 in_struct = keyword == "struct";
-                let close = (i..tokens.len()).find(|&j| word(i + 1) != "<" || word(j) == ">");
+                // The longest template of a variable is `<storage, read_write,>`.
+                let close = (i..i + 8).find(|&j| word(i + 1) != "<" || word(j) == ">");
                 declared.insert(word(close.unwrap_or(i) + 1));
             }
             _ => {}

@@ -58,9 +58,9 @@ struct BiomeRow {
 struct StratumRow {
     top: f32,
     material: u32,
-    /// An array in a uniform has elements of 16 bytes at least.
-    #[shader(size(8))]
     arid: u32,
+    /// An array in a uniform has elements of 16 bytes at least.
+    padding: u32,
 }
 
 #[derive(Default, ShaderType)]
@@ -122,7 +122,8 @@ fn biome_row(biome: &Biome) -> BiomeRow {
 }
 
 fn stratum_row(stratum: &Stratum) -> StratumRow {
-    StratumRow { top: stratum.top, material: stratum.material as u32, arid: stratum.arid as u32 }
+    let (material, arid) = (stratum.material as u32, stratum.arid as u32);
+    StratumRow { top: stratum.top, material, arid, padding: 0 }
 }
 
 fn spline_row(spline: &Spline) -> SplineRow {
@@ -234,7 +235,7 @@ mod tests {
                 rock_density
             }
         );
-        assert_layout!(source, "Stratum", StratumRow { top, material, arid });
+        assert_layout!(source, "Stratum", StratumRow { top, material, arid, padding });
         assert_layout!(source, "Spline", SplineRow { count, knots });
         assert_layout!(
             source,

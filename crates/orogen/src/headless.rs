@@ -1,6 +1,6 @@
 //! A device for programs that have none of their own.
 
-use crate::{Error, Result};
+use crate::{Error, Result, known_answers};
 
 /// A device and its queue, for tools, servers and tests. A renderer passes the engine its own.
 #[derive(Clone, Debug)]
@@ -15,8 +15,8 @@ pub struct Gpu {
 }
 
 impl Gpu {
-    /// Opens the best adapter with wgpu's default limits and no optional feature, which is all
-    /// that the engine needs. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` choose another.
+    /// Opens the best adapter that computes rightly, with its own limits and no optional feature.
+    /// The engine needs no more than wgpu's default limits. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` choose another.
     pub fn new() -> Result<Self> {
         Self::with_features(wgpu::Features::empty())
     }
@@ -33,22 +33,54 @@ impl Gpu {
         surface: Option<&wgpu::Surface>,
         features: wgpu::Features,
     ) -> Result<Self> {
-        let adapter = choose_adapter(instance, surface)?;
+        let mut first_refusal = None;
+        for adapter in ranked_adapters(instance, surface)? {
+            match Self::on(adapter, features) {
+                Ok(gpu) => return Ok(gpu),
+                Err(error) => first_refusal = first_refusal.or(Some(error)),
+            }
+        }
+        Err(first_refusal.unwrap_or(Error::NoAdapter))
+    }
+
+    /// As [`Gpu::with_features`], on this adapter.
+    ///
+    /// # Errors
+    /// [`Error::WrongResults`] if its driver fails a small check against known answers.
+    pub fn on(adapter: wgpu::Adapter, features: wgpu::Features) -> Result<Self> {
+        let refusal = |cause: String| {
+            let info = adapter.get_info();
+            Error::Gpu(format!("{} ({}): {cause}", info.name, info.backend))
+        };
+        let mut short = Vec::new();
+        wgpu::Limits::default().check_limits_with_fail_fn(
+            &adapter.limits(),
+            false,
+            |name, least, found| {
+                short.push(format!("its {name} is {found}, where {least} is needed"))
+            },
+        );
+        if !short.is_empty() {
+            return Err(refusal(short.join("; ")));
+        }
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("orogen"),
             required_features: features & adapter.features(),
+            required_limits: adapter.limits(),
             ..Default::default()
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| Error::Gpu(error.to_string()))?;
+            .map_err(|error| refusal(error.to_string()))?;
+        known_answers::check(&device, &queue)?;
         Ok(Self { adapter, device, queue })
     }
 }
 
-fn choose_adapter(
+/// Those that could run the engine, best first.
+fn ranked_adapters(
     instance: &wgpu::Instance,
     surface: Option<&wgpu::Surface>,
-) -> Result<wgpu::Adapter> {
+) -> Result<Vec<wgpu::Adapter>> {
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     adapters.retain(|adapter| {
         let needed =
@@ -75,5 +107,6 @@ fn choose_adapter(
         };
         (kind, info.backend == wgpu::Backend::Gl)
     };
-    adapters.into_iter().min_by_key(rank).ok_or(Error::NoAdapter)
+    adapters.sort_by_key(rank);
+    Ok(adapters)
 }

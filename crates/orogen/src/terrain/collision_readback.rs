@@ -1,16 +1,16 @@
 //! Reads the chunks near the observers back from the GPU, as collision meshes.
 
-use super::{Observer, workshop::Workshop};
+use super::{Observer, builder::Builder};
 use crate::{
     Collision, CollisionEvent, Mesh, Result, World,
     chunk::{ChunkId, span},
-    gpu::Readback,
+    gpu::{InFlight, Readback},
     mesh::PackedMesh,
     pool::Extent,
 };
 use glam::IVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::{collections::VecDeque, sync::Arc};
+use std::sync::Arc;
 
 /// The chunks within `reach` of `home` on each axis.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,13 +19,13 @@ struct Surroundings {
     reach: IVec3,
 }
 
-struct Parcel {
+struct PendingMeshes {
     readback: Readback,
     /// Each chunk, whether its origin is solid, and its mesh's size if it has one.
     chunks: Vec<(IVec3, bool, Option<Extent>)>,
 }
 
-pub(super) struct Courier {
+pub(super) struct CollisionReadback {
     pub collision: Collision,
     pub events: Vec<CollisionEvent>,
     /// Events from between updates.
@@ -36,7 +36,7 @@ pub(super) struct Courier {
     wanted: Vec<IVec3>,
     /// The batch of the mesh that was last fetched for each chunk.
     fetched: FxHashMap<IVec3, u64>,
-    parcels: VecDeque<Parcel>,
+    pending: InFlight<PendingMeshes>,
 }
 
 impl Surroundings {
@@ -53,7 +53,7 @@ impl Surroundings {
     }
 }
 
-impl Courier {
+impl CollisionReadback {
     pub fn new(world: &World) -> Self {
         Self {
             collision: Collision::new(world),
@@ -63,11 +63,11 @@ impl Courier {
             surroundings: Vec::new(),
             wanted: Vec::new(),
             fetched: FxHashMap::default(),
-            parcels: VecDeque::new(),
+            pending: InFlight::new(),
         }
     }
 
-    /// Takes over from the courier of a terrain that has started again.
+    /// Takes over from the readback of a terrain that has started again.
     pub fn succeed(&mut self, mut old: Self) {
         self.held = old.held;
         old.collision.retain(|_| false, &mut self.held);
@@ -82,13 +82,13 @@ impl Courier {
     }
 
     /// How many of the wanted chunks have not arrived as they are now.
-    pub fn backlog(&self, workshop: &Workshop) -> usize {
+    pub fn backlog(&self, builder: &Builder) -> usize {
         let is_fetched = |chunk: &ChunkId| {
-            workshop
+            builder
                 .ready(*chunk)
                 .is_some_and(|built| self.fetched.get(&chunk.at) == Some(&built.batch))
         };
-        let under_way: usize = self.parcels.iter().map(|parcel| parcel.chunks.len()).sum();
+        let under_way: usize = self.pending.iter().map(|meshes| meshes.chunks.len()).sum();
         self.wanted().filter(|chunk| !is_fetched(chunk)).count() + under_way
     }
 
@@ -96,9 +96,10 @@ impl Courier {
     pub fn deliver(&mut self, observers: &[Observer]) -> Result<()> {
         self.events.append(&mut self.held);
         self.follow(observers);
-        while let Some(parcel) = self.parcels.pop_front_if(|parcel| parcel.readback.arrived()) {
-            parcel.readback.read(|mut bytes| {
-                for (at, solid, extent) in parcel.chunks {
+        self.pending.next_frame();
+        while let Some(meshes) = self.pending.pop_if(|meshes| meshes.readback.arrived()) {
+            meshes.readback.read(|mut bytes| {
+                for (at, solid, extent) in meshes.chunks {
                     let size = extent.map_or(0, |extent| extent.bytes().count());
                     if self.fetched.contains_key(&at) {
                         let mesh = extent
@@ -138,24 +139,24 @@ impl Courier {
     }
 
     /// Asks for the wanted chunks that have been built since they were last fetched.
-    pub fn fetch(&mut self, encoder: &mut wgpu::CommandEncoder, workshop: &mut Workshop) {
-        let overtaken = std::mem::take(&mut workshop.overtaken);
+    pub fn fetch(&mut self, encoder: &mut wgpu::CommandEncoder, builder: &mut Builder) {
+        let overtaken = std::mem::take(&mut builder.overtaken);
         let mut chunks = Vec::new();
         for &at in &self.wanted {
             let latest =
                 || overtaken.iter().rfind(|(chunk, _)| chunk.at == at).map(|(_, built)| built);
-            let Some(built) = workshop.ready(ChunkId::new(at, 0)).or_else(latest) else { continue };
+            let Some(built) = builder.ready(ChunkId::new(at, 0)).or_else(latest) else { continue };
             if self.fetched.insert(at, built.batch) != Some(built.batch) {
-                let extent = built.slot.as_ref().and_then(|slot| workshop.pool.extent(slot));
+                let extent = built.slot.as_ref().and_then(|slot| builder.pool.extent(slot));
                 chunks.push((at, built.solid, extent));
             }
         }
         if !chunks.is_empty() {
             let extents = chunks.iter().filter_map(|(_, _, extent)| *extent);
             let parts: Vec<_> =
-                extents.map(|extent| (workshop.pool.buffer(), extent.bytes())).collect();
-            self.parcels.push_back(Parcel {
-                readback: Readback::new(&workshop.device, encoder, &parts),
+                extents.map(|extent| (builder.pool.buffer(), extent.bytes())).collect();
+            self.pending.push(PendingMeshes {
+                readback: Readback::new(&builder.device, encoder, &parts),
                 chunks,
             });
         }

@@ -6,11 +6,11 @@ use crate::{
     chunk::ChunkId,
     contour::{Job, MAX_BATCH_EDITS, MAX_JOBS, Mesher, PendingReport},
     edit::EditIndex,
-    gpu::{Program, Resources, upload},
+    gpu::{InFlight, Program, Resources, upload},
     pool::{Area, Extent, Pool, Slot},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::{collections::VecDeque, sync::Arc};
+use std::sync::Arc;
 
 /// A chunk that is built, or being built, from the edits as they are now.
 pub(crate) struct Built {
@@ -23,16 +23,16 @@ pub(crate) struct Built {
     pub batch: u64,
 }
 
-struct Flight {
+struct PendingBatch {
     batch: u64,
     pending: PendingReport,
-    landing: Area,
+    staging: Area,
     /// Each job's chunk and slot, and whether its mesh is of any use.
     jobs: Vec<(ChunkId, Slot, bool)>,
     epoch: u32,
 }
 
-/// The room that a chunk takes in a landing area.
+/// The room that a chunk takes in a staging area.
 #[derive(Clone, Copy)]
 enum Demand {
     Counted(u32),
@@ -40,7 +40,7 @@ enum Demand {
     Before(u32),
 }
 
-pub(crate) struct Workshop {
+pub(crate) struct Builder {
     pub device: wgpu::Device,
     pub mesher: Mesher,
     pub pool: Pool,
@@ -59,11 +59,11 @@ pub(crate) struct Workshop {
     /// Chunks that may not be shown, and so may have to go.
     loose: FxHashSet<ChunkId>,
     demands: FxHashMap<ChunkId, Demand>,
-    flights: VecDeque<Flight>,
+    in_flight: InFlight<PendingBatch>,
     batches: u64,
 }
 
-impl Workshop {
+impl Builder {
     pub fn new(
         device: &wgpu::Device,
         mesher: Mesher,
@@ -88,7 +88,7 @@ impl Workshop {
             chunks: FxHashMap::default(),
             loose: FxHashSet::default(),
             demands: FxHashMap::default(),
-            flights: VecDeque::new(),
+            in_flight: InFlight::new(),
             batches: 0,
         }
     }
@@ -105,12 +105,12 @@ impl Workshop {
         self.chunks.keys().copied()
     }
 
-    pub fn flights(&self) -> usize {
-        self.flights.len()
+    pub fn in_flight(&self) -> usize {
+        self.in_flight.iter().len()
     }
 
     pub fn building(&self) -> usize {
-        self.flights.iter().map(|flight| flight.jobs.len()).sum()
+        self.in_flight.iter().map(|sent| sent.jobs.len()).sum()
     }
 
     /// The number of the last batch started.
@@ -120,16 +120,16 @@ impl Workshop {
 
     /// Whether every batch up to `batch` has come back.
     pub fn has_finished(&self, batch: u64) -> bool {
-        self.flights.front().is_none_or(|flight| flight.batch > batch)
+        self.in_flight.iter().next().is_none_or(|sent| sent.batch > batch)
     }
 
-    /// How full the pool is, landing areas aside.
+    /// How full the pool is, staging areas aside.
     pub fn fullness(&self) -> f64 {
-        self.pool.fullness(self.landing_units())
+        self.pool.fullness(self.staging_units())
     }
 
-    fn landing_units(&self) -> u32 {
-        self.flights.iter().map(|flight| flight.landing.units().len() as u32).sum()
+    fn staging_units(&self) -> u32 {
+        self.in_flight.iter().map(|sent| sent.staging.units().len() as u32).sum()
     }
 
     /// Forgets a chunk that an edit has changed.
@@ -168,7 +168,7 @@ impl Workshop {
     ) -> Result<()> {
         let mut jobs: Vec<Job> = Vec::new();
         let mut edits = 0;
-        let room = self.pool.largest_landing();
+        let room = self.pool.largest_staging();
         for chunk in chunks {
             if jobs.len() >= budget || edits >= MAX_BATCH_EDITS {
                 break;
@@ -187,7 +187,7 @@ impl Workshop {
             }
         }
         // A batch at a time, and only while there is room to move the meshes under way to.
-        while !jobs.is_empty() && self.landing_units() <= self.pool.limit() - self.pool.used() {
+        while !jobs.is_empty() && self.staging_units() <= self.pool.limit() - self.pool.used() {
             let batch = jobs.drain(..jobs.len().min(MAX_JOBS)).collect();
             if !self.start(encoder, batch, 0)? {
                 break;
@@ -231,13 +231,13 @@ impl Workshop {
             let counted = batch.iter().map(|job| self.least(job.chunk));
             let least = if epoch == 0 { counted.max().unwrap_or(1) } else { counted.sum() };
             let slots: Option<Vec<Slot>> = batch.iter().map(|_| self.pool.slot()).collect();
-            let Some(room) = slots.zip(self.pool.landing(encoder, wanted, least)) else {
+            let Some(room) = slots.zip(self.pool.staging(encoder, wanted, least)) else {
                 self.starved = self.starved.or((epoch == 0).then_some(least));
                 return Ok(false);
             };
             batches.push(room);
         }
-        for (jobs, (slots, landing)) in jobs.chunks_mut(MAX_JOBS).zip(batches) {
+        for (jobs, (slots, staging)) in jobs.chunks_mut(MAX_JOBS).zip(batches) {
             self.batches += 1;
             let batch = self.batches;
             for (job, slot) in jobs.iter_mut().zip(&slots) {
@@ -248,13 +248,13 @@ impl Workshop {
                 );
                 self.loose.insert(job.chunk);
             }
-            let pending = self.mesher.record(encoder, &self.pool, jobs, landing.units(), epoch)?;
+            let pending = self.mesher.record(encoder, &self.pool, jobs, staging.units(), epoch)?;
             let jobs = jobs
                 .iter()
                 .zip(slots)
                 .map(|(job, slot)| (job.chunk, slot, job.is_complete()))
                 .collect();
-            self.flights.push_back(Flight { batch, pending, landing, jobs, epoch });
+            self.in_flight.push(PendingBatch { batch, pending, staging, jobs, epoch });
         }
         Ok(true)
     }
@@ -262,28 +262,23 @@ impl Workshop {
     /// Takes in the batches that have come back. Returns the epochs with a mesh that did not fit.
     pub fn collect(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<Vec<u32>> {
         let mut failed = Vec::new();
-        while let Some(flight) = self.flights.pop_front_if(|flight| flight.pending.arrived()) {
-            let report = flight.pending.report()?;
+        self.in_flight.next_frame();
+        while let Some(sent) = self.in_flight.pop_if(|sent| sent.pending.arrived()) {
+            let report = sent.pending.report()?;
             self.work.add(&report);
             let mut moves = Vec::new();
-            for ((chunk, slot, complete), outcome) in flight.jobs.into_iter().zip(report.outcomes) {
+            for ((chunk, slot, complete), outcome) in sent.jobs.into_iter().zip(report.outcomes) {
                 let usable = complete && outcome.fitted();
                 if usable && outcome.quads > 0 && (slot.is_shared() || chunk.level == 0) {
-                    moves.extend(self.rehome(
-                        encoder,
-                        &slot,
-                        Extent::of(&outcome),
-                        &flight.landing,
-                    ));
+                    moves.extend(self.relocate(encoder, &slot, outcome.extent(), &sent.staging));
                 }
-                if !outcome.fitted() && flight.epoch != 0 {
-                    failed.push(flight.epoch);
+                if !outcome.fitted() && sent.epoch != 0 {
+                    failed.push(sent.epoch);
                 }
-                let current =
-                    self.chunks.get_mut(&chunk).filter(|built| built.batch == flight.batch);
+                let current = self.chunks.get_mut(&chunk).filter(|built| built.batch == sent.batch);
                 let slot = (outcome.quads > 0).then_some(slot);
                 let finished =
-                    Built { slot, ready: true, solid: outcome.is_solid(), batch: flight.batch };
+                    Built { slot, ready: true, solid: outcome.is_solid(), batch: sent.batch };
                 match current {
                     Some(built) if usable => {
                         *built = finished;
@@ -304,19 +299,19 @@ impl Workshop {
     }
 
     /// Gives a mesh an area of its own, and returns the move that takes it there. A mesh that fills
-    /// most of its landing area, or finds no other, stays where it is.
-    fn rehome(
+    /// most of its staging area, or finds no other, stays where it is.
+    fn relocate(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         slot: &Slot,
         extent: Extent,
-        landing: &Area,
+        staging: &Area,
     ) -> Option<[u32; 4]> {
-        let worth_moving = (extent.units() as usize) < landing.units().len() * 3 / 4;
+        let worth_moving = (extent.units() as usize) < staging.units().len() * 3 / 4;
         let area = worth_moving.then(|| self.pool.allocate(encoder, extent.units())).flatten();
         let base = area.as_ref().map(|area| area.units().start);
         let moved = Extent { base: base.unwrap_or(extent.base), ..extent };
-        self.pool.assign(slot, moved, area.unwrap_or_else(|| landing.clone()));
+        self.pool.assign(slot, moved, area.unwrap_or_else(|| staging.clone()));
         base.map(|base| [slot.index(), extent.base, base, extent.units()])
     }
 

@@ -11,52 +11,52 @@ use std::{
 const PATIENCE: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy)]
-enum Fate {
+enum Status {
     Done,
     Failed,
     Dropped,
 }
 
-pub(crate) struct Receipt(Arc<OnceLock<Fate>>);
+pub(crate) struct Fence(Arc<OnceLock<Status>>);
 
 /// wgpu drops the callbacks of an encoder that is never submitted, and this with them.
-struct Signer(Arc<OnceLock<Fate>>);
+struct Signaller(Arc<OnceLock<Status>>);
 
-impl Signer {
-    fn sign(&self, fate: Fate) {
-        self.0.get_or_init(|| fate);
+impl Signaller {
+    fn signal(&self, status: Status) {
+        self.0.get_or_init(|| status);
     }
 }
 
-impl Drop for Signer {
+impl Drop for Signaller {
     fn drop(&mut self) {
-        self.sign(Fate::Dropped);
+        self.signal(Status::Dropped);
     }
 }
 
-impl Receipt {
-    /// A receipt, and the callback that tells it whether the work succeeded.
+impl Fence {
+    /// A fence, and the callback that tells it whether the work succeeded.
     pub fn new() -> (Self, impl FnOnce(bool) + Send + 'static) {
-        let fate = Arc::new(OnceLock::new());
-        let signer = Signer(fate.clone());
-        (Self(fate), move |succeeded| {
-            signer.sign(if succeeded { Fate::Done } else { Fate::Failed })
+        let status = Arc::new(OnceLock::new());
+        let signaller = Signaller(status.clone());
+        (Self(status), move |succeeded| {
+            signaller.signal(if succeeded { Status::Done } else { Status::Failed })
         })
     }
 
     /// For all that `encoder` holds.
     pub fn of(encoder: &wgpu::CommandEncoder) -> Self {
-        let (receipt, sign) = Self::new();
-        encoder.on_submitted_work_done(|| sign(true));
-        receipt
+        let (fence, signal) = Self::new();
+        encoder.on_submitted_work_done(|| signal(true));
+        fence
     }
 
     /// `None` while it is not known.
     pub fn outcome(&self) -> Option<Result<()>> {
-        self.0.get().map(|fate| match fate {
-            Fate::Done => Ok(()),
-            Fate::Failed => Err(Error::DeviceLost),
-            Fate::Dropped => Err(Error::NotSubmitted),
+        self.0.get().map(|status| match status {
+            Status::Done => Ok(()),
+            Status::Failed => Err(Error::DeviceLost),
+            Status::Dropped => Err(Error::NotSubmitted),
         })
     }
 
