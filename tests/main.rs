@@ -16,6 +16,7 @@ mod large_wgsl;
 mod levels;
 mod noise;
 mod picture;
+mod planets;
 mod plants;
 mod probe;
 mod recipes;

@@ -1,16 +1,14 @@
-// A planet at the origin. It has no columns, as nothing about it depends on x and z alone.
+// A planet of any size. It has no columns, as nothing about it depends on x and z alone.
 
 /// Metres above the mean radius.
 fn altitude(p: Point) -> f32 {
-    return length(metres(p)) - params.radius;
+    return sphere_distance(p, params.centre, params.radius);
 }
 
 /// The altitude of the ground over or under `p`.
 fn ground(p: Point) -> f32 {
-    let on_sphere = normalize(metres(p) + 1e-6) * params.radius;
-    // Keeping the spacing leaves out octaves that this level of detail cannot show.
-    let at = Point(vec3i(0), on_sphere, p.spacing);
-    return params.relief * fbm3(at, fractal(SIMPLEX, 7, params.frequency, 0u)).x;
+    let at = sphere_point(p, params.centre, params.radius);
+    return params.relief * fbm3(at, fractal(SIMPLEX, i32(params.octaves), params.frequency, 0u)).x;
 }
 
 fn density(p: Point) -> f32 {
@@ -24,10 +22,10 @@ fn bounds(region: Region) -> vec2f {
 }
 
 fn climate(p: Point, season: f32) -> Climate {
-    let north = normalize(metres(p) + 1e-6).y;
+    let north = dot(sphere_normal(p, params.centre), normalize(params.axis));
     var here = mild(p);
     here.altitude = altitude(p);
-    here.mean_temperature = mix(params.temperatures.y, params.temperatures.x, north * north) - 0.4 * here.altitude;
+    here.mean_temperature = mix(params.temperatures.y, params.temperatures.x, north * north) - params.lapse_rate * here.altitude;
     here.temperature = here.mean_temperature + 8.0 * north * sin(6.2832 * season);
     return here;
 }
@@ -40,7 +38,7 @@ fn surface(p: Point, normal: vec3f) -> Surface {
 
     // A coarse mesh strays from the true surface by a share of its spacing: that is not depth.
     let depth = density(p) - 0.5 * p.spacing;
-    let steep = 1.0 - smoothstep(0.65, 0.8, dot(normal, normalize(metres(p) + 1e-6)));
+    let steep = 1.0 - smoothstep(0.65, 0.8, dot(normal, sphere_normal(p, params.centre)));
     let rock = strata(depth + 10.0 * steep, 2.0, 0.0);
     var result = covered(rock, cover, (1.0 - steep) * (1.0 - smoothstep(0.5, 1.5, depth)));
     result.biome = biomes.first;
@@ -51,8 +49,8 @@ fn surface(p: Point, normal: vec3f) -> Surface {
 
 /// Asked about x and z, with y = 0: high ground on the upper half.
 fn landmark(p: Point) -> u32 {
-    let flat = metres(p).xz;
+    let flat = metres(p).xz - params.centre.xz;
     let rise = sqrt(max(params.radius * params.radius - dot(flat, flat), 0.0));
-    let is_high = rise > 0.0 && ground(moved(p, vec3f(0.0, rise, 0.0))) > 0.4 * params.relief;
+    let is_high = rise > 0.0 && ground(moved(p, vec3f(0.0, params.centre.y + rise, 0.0))) > 0.4 * params.relief;
     return select(NO_LANDMARK, LANDMARK_SUMMIT, is_high);
 }
