@@ -10,6 +10,7 @@ mod earth;
 mod edits;
 mod embedding;
 mod folds;
+mod fuzz;
 mod fxc;
 mod heightmaps;
 mod large_wgsl;
