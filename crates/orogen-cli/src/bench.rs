@@ -135,7 +135,7 @@ pub fn run(args: Args) -> Result<()> {
     let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
     let spot = probe.start()?;
     let observer = Observer::at(spot.eye).with_view_distance(args.view_distance);
-    eprintln!("measuring {} on {}", world.name(), gpu.adapter.get_info().name);
+    output::tell(format_args!("measuring {} on {}", world.name(), gpu.adapter.get_info().name));
 
     // Some drivers compile a kernel only when it first runs, so the cold start ends with a picture.
     let start = Instant::now();

@@ -22,13 +22,16 @@ const LIMITS: [(&str, &str, u64); 5] = [
     ("export_triangles", "triangles in an export", Export::MAX_TRIANGLES as u64),
 ];
 
-pub fn run(args: Args) -> Result<()> {
+pub fn adapters() -> Vec<wgpu::Adapter> {
     let instance =
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-    let adapters: Vec<wgpu::AdapterInfo> = adapters.iter().map(wgpu::Adapter::get_info).collect();
+    pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let adapters: Vec<wgpu::AdapterInfo> = adapters().iter().map(wgpu::Adapter::get_info).collect();
     if adapters.is_empty() {
-        eprintln!("warning: {}", orogen::Error::NoAdapter);
+        output::tell(format_args!("warning: {}", orogen::Error::NoAdapter));
     }
     let presets = World::presets().map(World::preset).collect::<Result<Vec<_>, _>>()?;
     output::print(if args.json {

@@ -39,6 +39,11 @@ pub fn run(mut args: Args) -> Result<()> {
         false => (probe.locate(what, from)?)
             .with_context(|| format!("no {what} was found within {reach:.0} km"))?,
     };
-    eprintln!("{what} is {:.0} m from {},{}", place.xz().distance(from), from.x, from.y);
+    output::tell(format_args!(
+        "{what} is {:.0} m from {},{}",
+        place.xz().distance(from),
+        from.x,
+        from.y
+    ));
     output::print(format!("{:.1},{:.1},{:.1}", place.x, place.y, place.z))
 }

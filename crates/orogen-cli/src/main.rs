@@ -1,8 +1,11 @@
 //! The `orogen` program: the viewer and the commands.
+// These panic at a closed pipe, and those of `output` do not.
+#![deny(clippy::print_stderr, clippy::print_stdout)]
 
 mod args;
 mod bench;
 mod check;
+mod doctor;
 mod edit;
 mod export;
 mod info;
@@ -49,6 +52,8 @@ enum Command {
     Check(check::Args),
     /// Measure this adapter against the engine's budgets
     Bench(bench::Args),
+    /// Check this adapter against known answers, in a report for a bug
+    Doctor(doctor::Args),
     /// Write the composed WGSL modules, for shader tools
     Shaders(shaders::Args),
     /// List adapters, presets and limits
@@ -68,6 +73,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Edit(args) => edit::run(args),
         Command::Check(args) => check::run(args),
         Command::Bench(args) => bench::run(args),
+        Command::Doctor(args) => doctor::run(args),
         Command::Shaders(args) => shaders::run(args),
         Command::Info(args) => info::run(args),
         Command::Completions { shell } => {
@@ -94,7 +100,7 @@ fn main() -> ExitCode {
     match run(cli.command.unwrap_or(Command::View(cli.view))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error:#}");
+            output::tell(format_args!("error: {error:#}"));
             ExitCode::FAILURE
         }
     }

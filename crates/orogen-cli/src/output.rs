@@ -77,6 +77,11 @@ pub fn print(text: impl std::fmt::Display) -> Result<()> {
     }
 }
 
+/// Writes a line to standard error. With no one to read it, the work goes on.
+pub fn tell(text: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
 /// A bar on standard error, shown only on a terminal.
 pub fn progress_bar(unit: &str) -> ProgressBar {
     let style =

@@ -57,7 +57,10 @@ pub fn run(args: Args) -> Result<()> {
             most if most <= budget => (most, "all that this device allows"),
             _ => (budget, "which --memory raises"),
         };
-        eprintln!("note: far detail was given up to fit {} MiB, {cause}", budget >> 20);
+        output::tell(format_args!(
+            "note: far detail was given up to fit {} MiB, {cause}",
+            budget >> 20
+        ));
     }
     let flags = flags_for(camera::place_of(&camera));
     output::print(format_args!("{}: {flags}", args.output.display()))
@@ -76,7 +79,7 @@ fn viewpoint(flags: &CameraArgs, loaded: &Loaded, gpu: &Gpu) -> Result<Camera> {
 }
 
 /// Loads all that `scene` shows, and draws it.
-fn photograph(
+pub fn photograph(
     gpu: &Gpu,
     terrain: &mut Terrain,
     scene: &Scene,

@@ -511,3 +511,39 @@ fn nothing_that_is_written_names_its_authors_folders() {
         World::load(home.join("a.toml")).unwrap().heightmap_extent()
     );
 }
+
+#[test]
+fn a_closed_standard_error_changes_no_outcome() {
+    let folder = Folder::with(&[]);
+    for (line, status) in [
+        ("export hills -o sky.ply --min 0,500,0 --max 8,508,8", 0),
+        ("check nowhere", 1),
+        ("--nonsense", 2),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        assert_eq!(
+            folder.command(line).stderr(writer).status().unwrap().code(),
+            Some(status),
+            "{line}"
+        );
+    }
+    assert!(folder.path("sky.ply").exists());
+}
+
+#[test]
+fn the_doctor_passes_this_adapter_and_fails_with_none() {
+    let folder = Folder::with(&[]);
+    let report: serde_json::Value = serde_json::from_str(&folder.run("doctor --json")).unwrap();
+    let checks = report["checks"].as_array().unwrap();
+    let names: Vec<_> = checks.iter().map(|check| check["name"].as_str().unwrap()).collect();
+    assert_eq!(
+        names,
+        ["device", "noise", "earth", "meshes", "seams", "edits", "readback", "picture"]
+    );
+    assert!(report["passed"] == true && report["adapter"]["driver"].is_string(), "{report:#}");
+
+    let output = folder.command("doctor").env("WGPU_ADAPTER_NAME", "no such").output().unwrap();
+    let said = String::from_utf8(output.stdout).unwrap();
+    assert!(output.status.code() == Some(1) && said.contains("FAILED device"), "{said}");
+}

@@ -95,7 +95,7 @@ impl WorldArgs {
             .collect();
         let default = World::presets().next().unwrap_or_default();
         let world = World::load_with(self.world.as_deref().unwrap_or(default.as_ref()), &keys)?;
-        world.notes().iter().for_each(|note| eprintln!("note: {note}"));
+        world.notes().iter().for_each(|note| crate::output::tell(format_args!("note: {note}")));
         Ok(Loaded { world: self.apply(world)?, history: History::default(), place: None })
     }
 

@@ -68,7 +68,9 @@ pub fn run(args: Args) -> Result<()> {
     })?;
     drop(bar);
     if mesh.triangles.is_empty() {
-        eprintln!("warning: no surface passes through the box, so the mesh is empty");
+        output::tell(format_args!(
+            "warning: no surface passes through the box, so the mesh is empty"
+        ));
     }
     output.write(|file| format.write(&mesh, loaded.world.style(), file))?;
     let (vertices, triangles) = (mesh.positions.len(), mesh.triangles.len());
@@ -91,11 +93,11 @@ fn warn_of_lost_detail(export: &Export, world: &World) {
                 .into(),
             false => format!("pass --origin {x},{y},{z}"),
         };
-        eprintln!(
+        output::tell(format_args!(
             "warning: {:.0} m from the origin, the file's 32-bit positions are up to {:.3} m apart \
              and lose detail; {advice}",
             farthest(export.origin),
             step(export.origin),
-        );
+        ));
     }
 }

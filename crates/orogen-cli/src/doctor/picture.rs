@@ -1,0 +1,47 @@
+//! The check of the renderer: a small picture against the colours that it is known to have.
+
+use crate::shot::photograph;
+use anyhow::{Context, Result, ensure};
+use glam::dvec3;
+use image::{RgbaImage, imageops::thumbnail};
+use orogen::{Gpu, Settings, Terrain, World};
+use orogen_render::{Camera, Quality, Scene};
+
+/// The mean colour of each of 4×3 parts, from the top left.
+type Colors = [[[u8; 3]; 4]; 3];
+
+const LOW: Colors = [
+    [[128, 160, 197], [124, 157, 196], [131, 163, 199], [134, 167, 202]],
+    [[113, 141, 90], [124, 151, 94], [127, 151, 96], [123, 152, 95]],
+    [[95, 127, 59], [109, 142, 65], [105, 139, 64], [96, 133, 60]],
+];
+const HIGH: Colors = [
+    [[155, 175, 202], [177, 188, 206], [190, 198, 211], [177, 191, 210]],
+    [[113, 137, 87], [121, 143, 88], [124, 144, 91], [126, 147, 91]],
+    [[99, 128, 60], [106, 134, 61], [100, 132, 61], [94, 126, 57]],
+];
+
+/// Of 255. Drivers filter textures and round differently.
+const TOLERANCE: u8 = 10;
+
+pub fn hills(gpu: &Gpu) -> Result<String> {
+    let world = World::preset("hills")?;
+    let mut terrain = Terrain::new(&gpu.device, &gpu.queue, &world, Settings::default())?;
+    let camera = Camera::at(dvec3(0.0, 34.0, 0.0)).looking_at(dvec3(60.0, 24.0, -40.0));
+    let scene = Scene::new(camera, [128, 72]);
+    let mut worst = 0;
+    for (name, quality, known) in [("low", Quality::LOW, LOW), ("high", Quality::HIGH, HIGH)] {
+        let pixels = photograph(gpu, &mut terrain, &scene, quality)?.rgba;
+        let picture = RgbaImage::from_raw(scene.size[0], scene.size[1], pixels);
+        let parts = thumbnail(&picture.context("pixels are missing")?, 4, 3);
+        for ((x, y, found), right) in parts.enumerate_pixels().zip(known.into_iter().flatten()) {
+            worst = std::iter::zip(found.0, right).map(|(a, b)| a.abs_diff(b)).fold(worst, u8::max);
+            ensure!(
+                worst <= TOLERANCE,
+                "at {name} quality, part {x}, {y} of the picture is {:?}, not {right:?}",
+                found.0
+            );
+        }
+    }
+    Ok(format!("`hills` at two qualities is within {worst} of 255 of its colours"))
+}
