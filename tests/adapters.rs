@@ -55,3 +55,13 @@ fn gl_gives_the_same_ground() {
         );
     }
 }
+
+/// `.ci/run` runs this both ways, so that the switch cannot stop working unnoticed.
+#[test]
+fn the_switch_gives_a_software_adapter_a_gpus_paths() {
+    let is_cpu = gpu().adapter.get_info().device_type == wgpu::DeviceType::Cpu;
+    let is_software = is_cpu && std::env::var_os("OROGEN_AS_GPU").is_none();
+    assert_eq!(orogen::is_software(&gpu().device), is_software);
+    let cache = terrain(&World::default(), Default::default()).stats().scratch_bytes;
+    assert_eq!(cache > 48 << 20, is_software, "{cache}");
+}

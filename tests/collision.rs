@@ -21,11 +21,10 @@ fn the_five_by_five_by_three_arrive_two_frames_after_their_meshes() {
     let mut terrain =
         terrain(&World::preset("hills").unwrap(), Settings::default().with_chunks_per_frame(75));
     let observer = [Observer::collision_only(dvec3(-1.0, 5.0, 40.0))];
-    let arrived = [(); 3].map(|()| {
+    for step in 0..=2 * latency() {
         frame(&mut terrain, &observer);
-        terrain.stats().collision_chunks
-    });
-    assert_eq!(arrived, [0, 0, 75]);
+        assert_eq!(terrain.stats().collision_chunks, if step < 2 * latency() { 0 } else { 75 });
+    }
     let offsets: Vec<IVec3> = terrain
         .collision()
         .meshes()

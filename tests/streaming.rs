@@ -9,8 +9,7 @@ fn a_teleport_shows_a_whole_landscape_in_two_frames_and_sharpens_from_the_viewer
     let mut terrain = terrain(&small_hills(), Settings::default());
     terrain.settle(&[glance(DVec3::ZERO, 2000.0)]).unwrap();
     let observer = glance(dvec3(5e5, 15.0, -3e5), 2000.0).with_voxel_pixels(40.0);
-    frame(&mut terrain, &[observer]);
-    frame(&mut terrain, &[observer]);
+    (0..=latency()).for_each(|_| frame(&mut terrain, &[observer]));
     let mesh = closed_view(&terrain, &observer);
     let area: f64 = mesh.corners().map(|[a, b, c]| (b - a).cross(c - a).y / 2.0).sum();
     assert!(area > std::f64::consts::PI * 2000.0 * 2000.0);
@@ -29,7 +28,9 @@ fn no_frame_starts_more_than_its_budget_and_stale_requests_are_dropped() {
     let first = Observer::collision_only(DVec3::ZERO).with_collision_radius(100.0);
     for step in 0..3 {
         frame(&mut terrain, &[first]);
-        assert_eq!((terrain.stats().work.chunks, terrain.stats().building_chunks), (10 * step, 10));
+        let building = 10 * latency().min(step + 1);
+        let done = (10 * (step + 1) - building) as u64;
+        assert_eq!((terrain.stats().work.chunks, terrain.stats().building_chunks), (done, building));
     }
     assert!(terrain.stats().queued_chunks > 2000);
     assert!(terrain.collision().meshes().all(|(id, _)| id.at().length_squared() <= 2));
@@ -183,7 +184,6 @@ fn a_checkerboard_streams_in_whole_or_fails_with_its_neighbours_intact() {
 
     let mut tiny = terrain(&world, Settings::default().with_memory_budget(2 << 20));
     assert!(matches!(tiny.settle(&[observer]), Err(Error::OutOfMemory { .. })));
-    let _ = tiny.settle(&[observer]);
     assert_eq!((triangles(&tiny, 0), triangles(&tiny, -1)), (vec![], vec![2048; 9]));
 }
 

@@ -7,6 +7,11 @@ use orogen::{Gpu, Mesh, Observer, Result, Settings, Terrain, World, wgpu};
 /// A sixtieth of a second would only make the morphs take more frames.
 const FRAME_SECONDS: f32 = 0.15;
 
+/// How many frames a readback takes, with the device idle between them.
+pub fn latency() -> usize {
+    1 + std::env::var("OROGEN_LATE_READBACKS").map_or(0, |frames| frames.parse().unwrap())
+}
+
 pub fn terrain(world: &World, settings: Settings) -> Terrain {
     Terrain::new(&gpu().device, &gpu().queue, world, settings).unwrap()
 }

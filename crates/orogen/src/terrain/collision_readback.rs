@@ -88,8 +88,11 @@ impl CollisionReadback {
                 .ready(*chunk)
                 .is_some_and(|built| self.fetched.get(&chunk.at) == Some(&built.batch))
         };
-        let under_way: usize = self.pending.iter().map(|meshes| meshes.chunks.len()).sum();
-        self.wanted().filter(|chunk| !is_fetched(chunk)).count() + under_way
+        self.wanted().filter(|chunk| !is_fetched(chunk)).count() + self.under_way()
+    }
+
+    pub fn under_way(&self) -> usize {
+        self.pending.iter().map(|meshes| meshes.chunks.len()).sum()
     }
 
     /// Follows the observers, and takes in what has arrived.

@@ -346,7 +346,10 @@ impl Terrain {
         {
             self.budget.tighten(observers);
         } else if let Some(units) = starved {
-            return self.builder.pool.exhausted(units);
+            // What did fit is delivered first.
+            if self.readback.under_way() == 0 {
+                return self.builder.pool.exhausted(units);
+            }
         } else {
             let backlog = self.octree.backlog() + self.display.outdated();
             let relaxed = backlog == 0 && self.budget.relax(fullness, observers);
