@@ -64,10 +64,8 @@ fn sum_slices(@builtin(global_invocation_id) id: vec3u) {
     work.grids[g].slices[id.x] = vec2u(sum & 0xffffu, sum >> 16u);
 }
 
-/// Each grid's vertices and quads.
+/// Each grid's vertices and quads; zero past the last grid.
 var<workgroup> totals: array<vec2u, 2u * MAX_JOBS>;
-/// Each grid's first entry of `vertex_groups`.
-var<workgroup> first_groups: array<u32, 2u * MAX_JOBS>;
 
 fn sum_grid(g: u32) -> vec2u {
     var sum = vec2u(0u);
@@ -83,22 +81,29 @@ fn index_units(quads: u32) -> u32 {
     return (quads * 6u + OROGEN_UNIT_WORDS - 1u) / OROGEN_UNIT_WORDS;
 }
 
-/// Lays a job out from unit `base`: vertices, indices, then its parent's vertices, which only this
-/// batch needs. A job that does not fit writes nothing, and its demand tells the host what it takes.
-/// Returns the units taken.
-fn place_job(job: u32, base: u32) -> u32 {
+/// The units that a job takes: vertices, indices, then its parent's vertices, which only this batch needs.
+fn demand_of(job: u32) -> u32 {
+    let own = totals[job];
+    return select(0u, own.x + index_units(own.y) + totals[job + batch.jobs].x, own.y != 0u);
+}
+
+fn fits_at(base: u32, demand: u32) -> bool {
+    return base + demand <= batch.staging + batch.room;
+}
+
+/// Lays a job out from unit `base`. One that does not fit writes nothing, and its demand tells the host
+/// what it takes.
+fn place_job(job: u32, base: u32) {
     let own = totals[job];
     let parent = job + batch.jobs;
-    let has_parent = parent < batch.grid_count;
-    let parent_vertices = select(0u, totals[parent].x, has_parent);
-    let demand = select(0u, own.x + index_units(own.y) + parent_vertices, own.y != 0u);
-    let fits = base + demand <= batch.staging + batch.room;
+    let demand = demand_of(job);
+    let fits = fits_at(base, demand);
     let built = fits && demand != 0u;
 
     const UNIT = OROGEN_UNIT_WORDS / 2u;
     work.grids[job].mesh = vec3u(base * UNIT, (base + own.x) * UNIT, select(0u, own.x, built));
-    if has_parent {
-        work.grids[parent].mesh = vec3u((base + own.x + index_units(own.y)) * UNIT, 0u, select(0u, parent_vertices, built));
+    if parent < batch.grid_count {
+        work.grids[parent].mesh = vec3u((base + own.x + index_units(own.y)) * UNIT, 0u, select(0u, totals[parent].x, built));
     }
 
     let seam_quads = select(0u, own.y - work.grids[job].slices[CELL_SLICES].y, demand != 0u);
@@ -113,36 +118,46 @@ fn place_job(job: u32, base: u32) -> u32 {
     if !fits && batch.epoch != 0u {
         atomicMax(&ranges.failed, ~batch.epoch);
     }
-    return select(0u, demand, fits);
 }
 
-fn place_jobs() {
-    var base = batch.staging;
-    for (var job = 0u; job < batch.jobs; job++) {
-        base += place_job(job, base);
+/// Where a job lies, and its first entries of `vertex_groups`: for its own grid (x) and its parent's (y).
+struct Start { base: u32, groups: vec2u }
+
+/// It reads workgroup memory alone, so each thread can afford to go through all the jobs before its own.
+fn start_of(job: u32) -> Start {
+    var start = Start(batch.staging, vec2u(0u));
+    for (var before = 0u; before < job; before++) {
+        let demand = demand_of(before);
+        if demand != 0u && fits_at(start.base, demand) {
+            start = Start(start.base + demand, start.groups + groups_for(vec2u(totals[before].x, totals[before + batch.jobs].x)));
+        }
     }
-    var groups = 0u;
-    for (var g = 0u; g < batch.grid_count; g++) {
-        first_groups[g] = groups;
-        groups += (mesh_place(g).vertices + GROUP - 1u) / GROUP;
-        if g + 1u == batch.jobs { dispatches[1] = vec4u(groups, 1u, 1u, 0u); }
-    }
-    dispatches[0] = vec4u(groups, 1u, 1u, 0u);
+    return start;
 }
 
+fn list_groups(g: u32, first: u32) {
+    let mesh = work.grids[g].mesh;
+    for (var group = 0u; group * GROUP < mesh.z; group++) {
+        work.vertex_groups[first + group] = vec4u(mesh, g | (group << 8u));
+    }
+}
+
+/// A thread takes one grid.
 @compute @workgroup_size(2u * MAX_JOBS)
 fn place_meshes(@builtin(local_invocation_index) g: u32) {
     if g < batch.grid_count && !is_uniform(g) {
         totals[g] = sum_grid(g);
     }
     workgroupBarrier();
-    storageBarrier();
-    if g == 0u { place_jobs(); }
-    workgroupBarrier();
+    let start = start_of(min(job_of(g), batch.jobs));
+    if g < batch.jobs { place_job(g, start.base); }
     storageBarrier();
     if g >= batch.grid_count { return; }
-    let mesh = work.grids[g].mesh;
-    for (var group = 0u; group * GROUP < mesh.z; group++) {
-        work.vertex_groups[first_groups[g] + group] = vec4u(mesh, g | (group << 8u));
+    // The chunks' own vertices come first, so that a dispatch can cover just those.
+    let total = start_of(batch.jobs).groups;
+    list_groups(g, select(total.x + start.groups.y, start.groups.x, g < batch.jobs));
+    if g == 0u {
+        dispatches[0] = vec4u(total.x + total.y, 1u, 1u, 0u);
+        dispatches[1] = vec4u(total.x, 1u, 1u, 0u);
     }
 }

@@ -55,14 +55,22 @@ fn reject(@builtin(global_invocation_id) id: vec3u) {
     atomicOr(&outcomes[job_of(g)].saw, saw.x | saw.y);
 }
 
-/// Lists the jobs that are neither all air nor all solid, and sizes the passes over them.
-@compute @workgroup_size(1)
-fn list_live() {
-    var count = 0u;
-    for (var job = 0u; job < batch.jobs; job++) {
-        work.live[count] = job;
-        count += u32(!is_uniform(job));
-    }
+/// A bit for each job that is neither all air nor all solid.
+var<workgroup> live_jobs: array<atomic<u32>, 2>;
+
+/// Lists those jobs, and sizes the passes over them. A thread takes one job.
+@compute @workgroup_size(MAX_JOBS)
+fn list_live(@builtin(local_invocation_index) job: u32) {
+    const_assert MAX_JOBS == 64u;
+    let bit = select(vec2u(0u), vec2u(1u << (job % 32u)), vec2u(job / 32u) == vec2u(0u, 1u));
+    let is_live = job < batch.jobs && !is_uniform(job);
+    if is_live { atomicOr(&live_jobs[job / 32u], bit.x | bit.y); }
+    workgroupBarrier();
+    let live = vec2u(atomicLoad(&live_jobs[0]), atomicLoad(&live_jobs[1]));
+    let before = countOneBits(live & (bit - vec2u(1u, job / 32u)));
+    if is_live { work.live[before.x + before.y] = job; }
+    if job != 0u { return; }
+    let count = countOneBits(live.x) + countOneBits(live.y);
     let grids = vec2u(1u, u32(batch.grid_count > batch.jobs));
     dispatches[2] = vec4u(dot(grids, groups_for(SAMPLE_COLUMNS)), count, 1u, 0u);
     dispatches[3] = vec4u(dot(grids, groups_for(CELL_COLUMNS)), count, 1u, 0u);
