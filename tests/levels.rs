@@ -95,7 +95,8 @@ fn every_frame_of_a_flight_with_teleports_is_closed() {
         }
         frame(&mut terrain, &[observer]);
         // The roots that a teleport calls for come a frame later. Until then the rim can be near.
-        let covered = if step >= 39 && (step - 39) % 40 < latency() { 0.0 } else { observer.view_distance };
+        let covered =
+            if step >= 39 && (step - 39) % 40 < latency() { 0.0 } else { observer.view_distance };
         closed_within(&terrain, &observer, covered);
         finest_frames +=
             usize::from(terrain.stats().meshes_by_level.first().is_some_and(|&count| count > 0));

@@ -30,7 +30,10 @@ fn no_frame_starts_more_than_its_budget_and_stale_requests_are_dropped() {
         frame(&mut terrain, &[first]);
         let building = 10 * latency().min(step + 1);
         let done = (10 * (step + 1) - building) as u64;
-        assert_eq!((terrain.stats().work.chunks, terrain.stats().building_chunks), (done, building));
+        assert_eq!(
+            (terrain.stats().work.chunks, terrain.stats().building_chunks),
+            (done, building)
+        );
     }
     assert!(terrain.stats().queued_chunks > 2000);
     assert!(terrain.collision().meshes().all(|(id, _)| id.at().length_squared() <= 2));
@@ -256,4 +259,21 @@ fn passes_are_timed_where_the_device_can() {
         let is_timed = terrain.stats().work.times.is_some_and(|times| !times.total().is_zero());
         assert_eq!(is_timed, gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY));
     }
+}
+
+#[test]
+fn with_no_cap_on_chunks_a_view_takes_fewer_round_trips_than_it_has_levels() {
+    let observer = glance(dvec3(3.0, 12.0, 5.0), 30_000.0).with_voxel_pixels(60.0);
+    let mut terrain = terrain(
+        &small_hills(),
+        Settings::default().with_chunks_per_frame(u32::MAX).with_morph_seconds(0.0),
+    );
+    let mut frames = 0;
+    while !terrain.is_settled() {
+        frame(&mut terrain, &[observer]);
+        frames += 1;
+    }
+    let levels = terrain.stats().meshes_by_level.len();
+    assert!(levels >= 10 && frames < levels * latency(), "{frames} frames for {levels} levels");
+    closed_view(&terrain, &observer);
 }

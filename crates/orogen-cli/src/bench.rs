@@ -49,6 +49,7 @@ struct Run<'a> {
 struct Load {
     first_picture: f64,
     full_view: f64,
+    frames: u32,
     most_in_flight: usize,
     stats: Stats,
 }
@@ -64,9 +65,10 @@ impl Run<'_> {
 
     fn load(&mut self) -> Result<Load> {
         let start = Instant::now();
-        let (mut first_picture, mut most_in_flight) = (None, 0);
+        let (mut first_picture, mut frames, mut most_in_flight) = (None, 0, 0);
         while !self.terrain.is_settled() {
             self.frame()?;
+            frames += 1;
             let stats = self.terrain.stats();
             most_in_flight = stats.building_chunks.max(most_in_flight);
             first_picture =
@@ -76,6 +78,7 @@ impl Run<'_> {
         Ok(Load {
             first_picture,
             full_view: milliseconds_since(start),
+            frames,
             most_in_flight,
             stats: self.terrain.stats(),
         })
@@ -146,7 +149,10 @@ pub fn run(args: Args) -> Result<()> {
     }
     let cold_start = milliseconds_since(start);
     run.terrain.set_world(&world)?;
-    let Load { first_picture, full_view, most_in_flight, stats } = run.load()?;
+    let Load { first_picture, full_view, frames, most_in_flight, stats } = run.load()?;
+    run.terrain.set_world(&world)?;
+    run.terrain.set_chunks_per_frame(u32::MAX);
+    let fewest_frames = run.load()?.frames;
     let (remesh, readback) = run.edit(spot.ground)?;
     let chunk = chunk_time(&gpu, &world, &mut probe, spot.ground)?;
 
@@ -177,7 +183,10 @@ pub fn run(args: Args) -> Result<()> {
         },
         "pass_ms": passes,
         "counts": {
+            "frames": frames,
+            "frames_with_no_cap": fewest_frames,
             "chunks": work.chunks,
+            "chunks_per_mesh": work.chunks as f64 / stats.meshes_by_level.iter().sum::<usize>() as f64,
             "triangles": stats.triangles,
             "samples_per_triangle": work.samples as f64 / work.triangles as f64,
             "share_rejected": 1.0 - work.samples as f64 / work.dense_samples as f64,

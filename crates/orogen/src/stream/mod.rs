@@ -147,10 +147,19 @@ impl Octree {
         }
         self.merges = merges;
 
+        // One split can make way for others, whose meshes may be ready too.
+        while self.split_ready(leaves) {}
+    }
+
+    /// Whether any leaf split.
+    fn split_ready(&mut self, leaves: &mut impl Leaves) -> bool {
         let mut splits = std::mem::take(&mut self.splits);
+        let before = splits.len();
         splits.retain(|&chunk| {
+            // A leaf that is two levels too coarse is not worth the wait for its morph.
+            let is_late = || chunk.children().iter().any(|child| self.plan.split.contains(child));
             let now = self.can_split(chunk)
-                && leaves.unmorph(chunk)
+                && (leaves.unmorph(chunk) || is_late())
                 && chunk.children().iter().all(|&child| leaves.is_ready(child))
                 && leaves.may_change(chunk);
             if now {
@@ -161,6 +170,7 @@ impl Octree {
             !now
         });
         self.splits = splits;
+        self.splits.len() < before
     }
 
     /// The roots that the view still lacks, nearest first.
@@ -171,6 +181,13 @@ impl Octree {
     /// The chunks that adding detail waits for: the children of the leaves that can split, nearest first.
     pub fn refinements(&self) -> impl Iterator<Item = ChunkId> {
         let splits = self.splits.iter().filter(|&&chunk| self.can_split(chunk));
+        splits.flat_map(|chunk| chunk.children())
+    }
+
+    /// The chunks that adding detail will wait for later, nearest first. Built ahead, they keep a fast
+    /// GPU from idling for a readback at each level.
+    pub fn prefetches(&self) -> impl Iterator<Item = ChunkId> {
+        let splits = self.splits.iter().filter(|&&chunk| !self.can_split(chunk));
         splits.flat_map(|chunk| chunk.children())
     }
 

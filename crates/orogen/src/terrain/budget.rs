@@ -7,6 +7,8 @@ use crate::stream::{LodBias, LodObserver};
 const FULL: f64 = 0.85;
 /// Below this share, a step of detail is tried again.
 const ROOMY: f64 = 0.78;
+/// Below this share, chunks are built before they can be shown.
+const SPARE: f64 = 0.6;
 /// After running short, how many chunks an observer must move before that is worth a try.
 const RETRY_DISTANCE: f64 = 4.0;
 
@@ -20,6 +22,11 @@ pub(super) struct Budget {
 impl Budget {
     pub fn is_full(fullness: f64) -> bool {
         fullness > FULL
+    }
+
+    /// Meshes that are built ahead must never take the room of those that could be shown.
+    pub fn may_prefetch(&self, fullness: f64) -> bool {
+        fullness < SPARE && !self.is_biased()
     }
 
     pub fn is_biased(&self) -> bool {

@@ -167,13 +167,13 @@ impl Builder {
         budget: usize,
     ) -> Result<()> {
         let mut jobs: Vec<Job> = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut edits = 0;
         let room = self.pool.largest_staging();
         for chunk in chunks {
             if jobs.len() >= budget || edits >= MAX_BATCH_EDITS {
                 break;
-            } else if self.chunks.contains_key(&chunk) || jobs.iter().any(|job| job.chunk == chunk)
-            {
+            } else if self.chunks.contains_key(&chunk) || !seen.insert(chunk) {
                 continue;
             } else if self.edits.is_capped_away(chunk) {
                 self.chunks

@@ -303,7 +303,7 @@ impl Terrain {
         Ok(())
     }
 
-    /// Edits first, then ground to stand on, then what frees memory, then detail.
+    /// Edits first, then ground to stand on, then what frees memory, then detail, then later detail.
     fn start_work(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         let budget = self.settings.chunks_per_frame as usize;
         let is_behind = self.builder.in_flight() >= MAX_IN_FLIGHT * budget.div_ceil(MAX_JOBS);
@@ -312,6 +312,7 @@ impl Terrain {
             return Ok(());
         }
         let is_full = Budget::is_full(self.builder.fullness());
+        let is_roomy = self.budget.may_prefetch(self.builder.fullness());
         // Merges keep a share of the work, or a flight that never slows would never unload.
         let early_merges = if is_full { usize::MAX } else { budget.div_ceil(4) };
         let unbuilt = |chunk: &ChunkId| self.builder.get(*chunk).is_none();
@@ -321,8 +322,9 @@ impl Terrain {
             .chain(self.octree.coarsenings().filter(unbuilt).take(early_merges))
             .chain((!is_full).then(|| self.octree.refinements()).into_iter().flatten())
             .chain(self.octree.coarsenings())
+            .chain(is_roomy.then(|| self.octree.prefetches()).into_iter().flatten())
             .filter(unbuilt)
-            .take(2 * budget)
+            .take(budget.saturating_mul(2))
             .collect();
         self.builder.build(encoder, wanted.into_iter(), budget)
     }
