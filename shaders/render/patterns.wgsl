@@ -180,8 +180,6 @@ fn draw_noises(at: Fullscreen) -> @location(0) vec4f {
     );
 }
 
-@group(0) @binding(10) var new_cloud_noise: texture_storage_3d<rgba8unorm, write>;
-
 /// The distance to the nearest of some points scattered in space, in cells.
 fn nearest_in_space(at: vec3f, cells: i32) -> f32 {
     let place = at * f32(cells);
@@ -193,8 +191,9 @@ fn nearest_in_space(at: vec3f, cells: i32) -> f32 {
     return least;
 }
 
-@compute @workgroup_size(4, 4, 4)
-fn draw_cloud_noise(@builtin(global_invocation_id) id: vec3u) {
-    let at = (vec3f(id) + 0.5) / vec3f(textureDimensions(new_cloud_noise));
-    textureStore(new_cloud_noise, id, vec4f(0.68 * nearest_in_space(at, 4) + 0.32 * nearest_in_space(at, 10)));
+/// The instance is the slice to draw.
+@fragment
+fn draw_cloud_noise(slice: Fullscreen) -> @location(0) vec4f {
+    let at = vec3f(slice.uv, (f32(slice.instance) + 0.5) / CLOUD_NOISE_SIDE);
+    return vec4f(0.68 * nearest_in_space(at, 4) + 0.32 * nearest_in_space(at, 10));
 }

@@ -13,12 +13,13 @@ fn near(preset: Quality) -> Quality {
     preset.with_voxel_pixels(60.0).with_view_distance(800.0).with_plant_distance(150.0)
 }
 
-/// With `OROGEN_AS_GPU=1`, or on a GPU, textures are filtered anisotropically.
+/// With `OROGEN_AS_GPU=1`, or on a GPU, textures are filtered anisotropically. Mesa's software
+/// filter takes minutes over the sea or a change of tile size, so the camera sees only what is near.
 #[test]
 fn medium_and_ultra_match_their_references() {
     let filter = if orogen::is_software(&gpu().device) { "" } else { "_anisotropic" };
-    // Low over the beach, where the filter matters most.
-    let mut seen = scene(looking(dvec3(0.0, 2.5, 2.0), 35.0, -8.0));
+    let camera = looking(dvec3(0.0, 3.2, -12.0), 35.0, -28.0).with_field_of_view(0.5);
+    let mut seen = scene(camera);
     seen.size = [128, 72];
     let mut studio = Studio::new(&cove(), near(Quality::MEDIUM));
     let medium = studio.shoot(&seen).unlike_reference(&format!("beach_medium{filter}"));

@@ -1,6 +1,7 @@
 //! Reads a picture back, for screenshots and tests.
 
-use orogen::{Error, Result, catch_gpu_errors, poll_device};
+use crate::gpu::{buffer, read_back};
+use orogen::{Error, Result, catch_gpu_errors};
 use wgpu::TextureFormat::{Bgra8Unorm, Rgba8Unorm};
 
 /// The pixels of an 8-bit RGBA or BGRA texture with `COPY_SRC`, as RGBA rows from the top, after
@@ -20,13 +21,9 @@ pub fn capture(
     }
     let row_bytes = texture.width() * 4;
     let stride = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-    let descriptor = wgpu::BufferDescriptor {
-        label: Some("capture"),
-        size: u64::from(stride) * u64::from(texture.height()),
-        usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
-        mapped_at_creation: false,
-    };
-    let buffer = catch_gpu_errors(device, || device.create_buffer(&descriptor))?;
+    let size = u64::from(stride) * u64::from(texture.height());
+    let buffer =
+        catch_gpu_errors(device, || buffer(device, "capture", size, wgpu::BufferUsages::MAP_READ))?;
     let mut encoder = device.create_command_encoder(&Default::default());
     let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
     encoder.copy_texture_to_buffer(
@@ -34,14 +31,7 @@ pub fn capture(
         wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
         wgpu::Extent3d { depth_or_array_layers: 1, ..texture.size() },
     );
-    let (sender, mapped) = std::sync::mpsc::channel();
-    encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., move |result| {
-        let _ = sender.send(result);
-    });
-    queue.submit([encoder.finish()]);
-    poll_device(device, wgpu::PollType::wait_indefinitely())?;
-    mapped.recv().ok().and_then(Result::ok).ok_or(Error::DeviceLost)?;
-    let bytes = buffer.get_mapped_range(..).map_err(|_| Error::DeviceLost)?;
+    let bytes = read_back(device, queue, encoder, &buffer)?;
     let rows = bytes.chunks(stride as usize).map(|row| &row[..row_bytes as usize]);
     let mut pixels = rows.collect::<Vec<_>>().concat();
     if format == Bgra8Unorm {

@@ -22,7 +22,7 @@ pub(crate) struct Effects {
     occlusion: Option<AmbientOcclusion>,
     reflection: Option<Reflection>,
     sky: Sky,
-    camera: View,
+    pub camera: View,
     cutouts: PlantPipelines,
     opaque: Opaque,
     debug: Pipeline,
@@ -69,7 +69,7 @@ impl Effects {
         picture.multisample.count = target.samples;
         Self {
             target,
-            surroundings: Surroundings::new(builder),
+            surroundings: Surroundings::new(builder, meshes),
             shadows: Shadows::new(builder, meshes, quality),
             occlusion: quality.ambient_occlusion.then(|| AmbientOcclusion::new(builder, meshes)),
             reflection: quality.reflections.then(|| Reflection::new(builder, meshes)),
@@ -92,9 +92,11 @@ impl Effects {
         context: &Context,
         before: Option<Conditions>,
     ) -> Result<()> {
+        context.lap(encoder, "scatter", &[])?;
         self.sky.record_table(encoder, context.resources, context.scene.conditions, before);
         self.surroundings.record(encoder, context)?;
         self.sky.record_clouds(encoder, context.resources);
+        context.lap(encoder, "clouds", &[])?;
         if context.scene.debug == DebugView::Off {
             self.shadows.as_mut().map_or(Ok(()), |effect| effect.record(encoder, context))?;
             self.occlusion.as_mut().map_or(Ok(()), |effect| effect.record(encoder, context))?;

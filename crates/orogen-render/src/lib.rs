@@ -30,6 +30,7 @@ mod ground;
 mod lighting;
 mod pass;
 mod plants;
+mod profile;
 mod quality;
 mod range;
 mod renderer;
@@ -42,6 +43,7 @@ mod view;
 
 pub use capture::capture;
 pub use pass::PassRenderer;
+pub use profile::PassCost;
 pub use quality::Quality;
 pub use renderer::Renderer;
 pub use scene::{Camera, Conditions, DebugView, Scene, Weather};

@@ -6,11 +6,12 @@ use crate::{
     frame::{Bindings, Frame},
     gpu::{Compiler, Resources},
     plants::PlantMeshes,
+    profile::Profiler,
     shaders,
     view::Context,
 };
 use orogen::{Plants, Result, Terrain, catch_gpu_errors};
-use std::sync::Arc;
+use std::{cell::RefCell, sync::Arc};
 
 /// Draws the terrain with its sea, sky, plants and weather inside a render pass of the caller's.
 ///
@@ -40,13 +41,13 @@ use std::sync::Arc;
 /// ```
 pub struct PassRenderer {
     device: wgpu::Device,
-    queue: wgpu::Queue,
+    pub(crate) queue: wgpu::Queue,
     pub(crate) compiler: Compiler,
     bindings: Bindings,
     meshes: Arc<PlantMeshes>,
     plants: Plants,
     quality: Quality,
-    effects: Effects,
+    pub(crate) effects: Effects,
     pub(crate) resources: Resources,
     /// The size of picture that `resources` has render targets for.
     size: Option<[u32; 2]>,
@@ -198,7 +199,7 @@ impl PassRenderer {
         terrain: &Terrain,
         scene: &Scene,
     ) -> Result<()> {
-        self.prepare_at(encoder, terrain, scene, |_| scene.size).map(drop)
+        self.prepare_at(encoder, terrain, scene, |_| scene.size, None).map(drop)
     }
 
     /// `drawn_size` gives the pixels that are drawn at a quality. It returns those of this frame.
@@ -208,6 +209,7 @@ impl PassRenderer {
         terrain: &Terrain,
         scene: &Scene,
         drawn_size: impl FnOnce(&Quality) -> [u32; 2],
+        profiler: Option<&RefCell<Profiler>>,
     ) -> Result<[u32; 2]> {
         let before = self.shown.take().map(|(conditions, _)| conditions);
         scene.check(&self.device)?;
@@ -239,6 +241,7 @@ impl PassRenderer {
             frame: &frame,
             resources: &self.resources,
             plant_capacity: if has_plants { self.plants.capacity() } else { 0 },
+            profiler,
         };
         self.effects.record(encoder, &context, before)?;
         self.shown = Some((scene.conditions, scene.debug));

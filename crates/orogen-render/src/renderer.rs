@@ -6,9 +6,11 @@ use crate::{
         Builder, DEPTH, Output, Pipeline, Resources, begin, cleared, render_target, texture,
         transient,
     },
+    profile::{PassCost, Profiler},
     shaders,
 };
 use orogen::{Error, Result, Terrain, catch_gpu_errors};
+use std::cell::RefCell;
 use wgpu::TextureView;
 
 /// Draws whole frames into a texture, with anti-aliasing and a render scale.
@@ -113,13 +115,23 @@ impl Renderer {
         terrain: &Terrain,
         scene: &Scene,
     ) -> Result<()> {
+        self.prepare_with(encoder, terrain, scene, None)
+    }
+
+    fn prepare_with(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        terrain: &Terrain,
+        scene: &Scene,
+        profiler: Option<&RefCell<Profiler>>,
+    ) -> Result<()> {
         let largest = self.device.limits().max_texture_dimension_2d;
         let scaled = |quality: &Quality| {
             let scale = quality.render_scale;
             scene.size.map(|side| ((side as f32 * scale).round() as u32).clamp(1, largest))
         };
         let earlier = self.attachments.take();
-        let sizes = [scene.size, self.inner.prepare_at(encoder, terrain, scene, scaled)?];
+        let sizes = [scene.size, self.inner.prepare_at(encoder, terrain, scene, scaled, profiler)?];
         let target = self.inner.target();
         let fitting = earlier.filter(|earlier| (earlier.target, earlier.sizes) == (target, sizes));
         let create =
@@ -155,6 +167,28 @@ impl Renderer {
             );
         }
         Ok(())
+    }
+
+    /// Prepares and draws a frame one pass at a time, and tells what each cost. It submits and
+    /// blocks, so the last [`Terrain::update`] must have been submitted.
+    ///
+    /// # Errors
+    /// As [`Renderer::prepare`] and [`Renderer::render`].
+    pub fn profile(
+        &mut self,
+        terrain: &Terrain,
+        scene: &Scene,
+        target: &TextureView,
+    ) -> Result<Vec<PassCost>> {
+        let profiler = RefCell::new(Profiler::new(&self.device, &self.inner.queue)?);
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        self.prepare_with(&mut encoder, terrain, scene, Some(&profiler))?;
+        let drawn = self.render(&mut encoder, target);
+        let mut profiler = profiler.into_inner();
+        // Plants are cut out, and then shaded.
+        let camera = &self.inner.effects.camera;
+        profiler.lap(&mut encoder, "picture", |queue, cost| camera.count(queue, 2, cost))?;
+        drawn.map(|()| profiler.passes)
     }
 }
 

@@ -46,6 +46,7 @@ impl Reflection {
         let [color, depth] = ["reflection", "reflection_depth"].map(|name| resources.texture(name));
         let mut pass = begin(encoder, "reflection", Some(cleared(color)), Some(depth));
         self.view.draw(&mut pass, &self.opaque, resources);
-        Ok(())
+        drop(pass);
+        context.lap(encoder, "reflection", &[&self.view])
     }
 }

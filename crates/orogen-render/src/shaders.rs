@@ -8,6 +8,7 @@ use crate::{
         textures::{PATTERNS, TEXTURES},
     },
     plants::{MAX_MESH_INSTANCES, Part, textures::ELEVATIONS},
+    sky::CLOUD_NOISE_SIDE,
     view::TERRAIN_GROUP,
 };
 use orogen::{MAX_BIOMES, MAX_MATERIALS, PlantKind, Plants, View};
@@ -54,6 +55,7 @@ fn body() -> String {
         ("TILE_SIZES", frame::TILE_SIZES.to_string()),
         ("TILE_RATIO", format!("{:?}", frame::TILE_RATIO)),
         ("CLOUD_PERIOD", format!("{:?}", frame::CLOUD_PERIOD)),
+        ("CLOUD_NOISE_SIDE", format!("{CLOUD_NOISE_SIDE}.0")),
         ("LOOP_SECONDS", format!("{:?}", frame::LOOP_SECONDS)),
         ("COLLIDING_SIDE", format!("{COLLIDING_SIDE}u")),
         ("MAX_MATERIALS", format!("{MAX_MATERIALS}u")),

@@ -2,10 +2,10 @@
 
 use crate::{
     Conditions, Quality, Weather,
-    gpu::{BYTES, Builder, Geometry, HALF, Output, Pipeline, Resources, render_target},
+    gpu::{BYTES, Builder, Geometry, HALF, Output, Pipeline, Resources, begin, cleared, render_target},
 };
 
-const CLOUD_NOISE_SIDE: u32 = 48;
+pub(crate) const CLOUD_NOISE_SIDE: u32 = 48;
 
 pub(crate) struct Sky {
     table: Pipeline,
@@ -78,13 +78,18 @@ fn provide_cloud_noise(builder: &mut Builder) {
     let mut descriptor = render_target("cloud_noise", BYTES, [CLOUD_NOISE_SIDE; 2]);
     descriptor.size.depth_or_array_layers = CLOUD_NOISE_SIDE;
     descriptor.dimension = wgpu::TextureDimension::D3;
-    descriptor.usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::TEXTURE_BINDING;
-    if builder.provide(&descriptor).is_some() {
-        builder.resources.alias("new_cloud_noise", "cloud_noise");
-        let kernel = builder.kernel("draw_cloud_noise");
-        builder.bake(move |encoder, resources| {
-            let groups = CLOUD_NOISE_SIDE / 4;
-            kernel.begin_compute(encoder, &[resources]).dispatch_workgroups(groups, groups, groups);
-        });
+    if builder.provide(&descriptor).is_none() {
+        return;
     }
+    // A compute pass would write only the first slice on OpenGL.
+    let draw = builder.fullscreen("draw_cloud_noise", &Output::color(BYTES));
+    builder.bake(move |encoder, resources| {
+        for slice in 0..CLOUD_NOISE_SIDE {
+            let mut target = cleared(resources.texture("cloud_noise"));
+            target.depth_slice = Some(slice);
+            let mut pass = begin(encoder, "cloud noise", Some(target), None);
+            draw.bind(&mut pass, &[]);
+            pass.draw(0..3, slice..slice + 1);
+        }
+    });
 }

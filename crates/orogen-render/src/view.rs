@@ -6,11 +6,12 @@ use crate::{
     gpu::{Builder, DEPTH, Output, Pipeline, Resources, buffer, encode},
     ground,
     plants::{PlantMeshes, PlantPipelines, VisiblePlants},
+    profile::{PassCost, Profiler},
 };
 use encase::ShaderType;
 use glam::{Mat4, Vec4};
 use orogen::{Result, Terrain};
-use std::sync::Arc;
+use std::{cell::RefCell, sync::Arc};
 
 /// The bind group of the terrain's [`orogen::View`]. Everything else is in group 0.
 pub(crate) const TERRAIN_GROUP: u32 = 1;
@@ -25,6 +26,7 @@ pub(crate) struct ViewUniform {
 }
 
 /// What all the views of a frame share.
+#[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub queue: &'a wgpu::Queue,
     pub terrain: &'a Terrain,
@@ -34,9 +36,23 @@ pub(crate) struct Context<'a> {
     pub resources: &'a Resources,
     /// That of the engine's buffer of plants; with 0, none is drawn.
     pub plant_capacity: u32,
+    pub profiler: Option<&'a RefCell<Profiler>>,
 }
 
 impl Context<'_> {
+    /// In a frame that is being profiled, ends a part of the pass `name`, in which `views` drew.
+    pub fn lap(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        name: &'static str,
+        views: &[&View],
+    ) -> Result<()> {
+        let Some(profiler) = self.profiler else { return Ok(()) };
+        profiler.borrow_mut().lap(encoder, name, |queue, cost| {
+            views.iter().try_for_each(|view| view.count(queue, 1, cost))
+        })
+    }
+
     /// The camera's own view.
     pub fn camera(&self, order: DepthOrder) -> ViewUniform {
         ViewUniform {
@@ -131,6 +147,14 @@ impl View {
         resources: &Resources,
     ) {
         self.plants.draw(pass, plants, &[&self.resources, resources]);
+    }
+
+    /// Adds what it draws to `cost`, with the plants drawn `plant_draws` times. It blocks.
+    pub fn count(&self, queue: &wgpu::Queue, plant_draws: u64, cost: &mut PassCost) -> Result<()> {
+        cost.ground_draws += self.ground.draw_count();
+        cost.ground_triangles += self.ground.read_triangle_count(queue)?;
+        cost.plant_triangles += plant_draws * self.plants.read_triangle_count(queue)?;
+        Ok(())
     }
 }
 

@@ -1,6 +1,7 @@
 //! Short ways to ask wgpu for buffers, textures and passes.
 
 use encase::{ShaderType, internal::WriteInto};
+use orogen::{Error, Result, poll_device};
 use wgpu::{TextureFormat, TextureUsages, TextureView};
 
 pub(crate) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
@@ -29,6 +30,23 @@ pub(crate) fn buffer(
         usage,
         mapped_at_creation: false,
     })
+}
+
+/// The bytes of a buffer that can be mapped, once `encoder` has filled it. It blocks.
+pub(crate) fn read_back(
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
+    encoder: wgpu::CommandEncoder,
+    buffer: &wgpu::Buffer,
+) -> Result<wgpu::BufferView> {
+    let (sender, mapped) = std::sync::mpsc::channel();
+    encoder.map_buffer_on_submit(buffer, wgpu::MapMode::Read, .., move |result| {
+        let _ = sender.send(result);
+    });
+    queue.submit([encoder.finish()]);
+    poll_device(device, wgpu::PollType::wait_indefinitely())?;
+    mapped.recv().ok().and_then(Result::ok).ok_or(Error::DeviceLost)?;
+    buffer.get_mapped_range(..).map_err(|_| Error::DeviceLost)
 }
 
 /// A texture to draw to and then sample, with one level and one layer.

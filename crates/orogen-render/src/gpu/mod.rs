@@ -11,7 +11,8 @@ mod resources;
 
 pub(crate) use builder::{Backlog, Builder};
 pub(crate) use commands::{
-    BYTES, DEPTH, HALF, begin, buffer, cleared, encode, render_target, slice, texture, transient,
+    BYTES, DEPTH, HALF, begin, buffer, cleared, encode, read_back, render_target, slice, texture,
+    transient,
 };
 pub(crate) use compiler::Compiler;
 #[cfg(test)]

@@ -1,6 +1,5 @@
 //! The WGSL module on a device, and what each of its entry points uses.
 
-use super::commands::BYTES;
 use naga::{
     Expression, GlobalVariable, Handle,
     valid::{Capabilities, ModuleInfo, ValidationFlags, Validator},
@@ -134,20 +133,11 @@ fn binding_type(
                 (_, true) => TextureViewDimension::D2Array,
                 (_, false) => TextureViewDimension::D2,
             };
-            let sampled = |sample_type| BindingType::Texture {
-                sample_type,
-                view_dimension,
-                multisampled: false,
+            let sample_type = match class {
+                ImageClass::Depth { .. } => TextureSampleType::Depth,
+                _ => TextureSampleType::Float { filterable },
             };
-            match class {
-                ImageClass::Storage { .. } => BindingType::StorageTexture {
-                    access: wgpu::StorageTextureAccess::WriteOnly,
-                    format: BYTES,
-                    view_dimension,
-                },
-                ImageClass::Depth { .. } => sampled(TextureSampleType::Depth),
-                _ => sampled(TextureSampleType::Float { filterable }),
-            }
+            BindingType::Texture { sample_type, view_dimension, multisampled: false }
         }
         (naga::AddressSpace::Storage { access }, _) => {
             buffer(BufferBindingType::Storage { read_only: access == naga::StorageAccess::LOAD })

@@ -41,8 +41,9 @@ impl AmbientOcclusion {
         let mut pass = begin(encoder, "prepass", None, Some(resources.texture("prepass_depth")));
         self.view.draw(&mut pass, &self.prepass, resources);
         drop(pass);
+        context.lap(encoder, "prepass", &[&self.view])?;
         self.find.fill(encoder, resources.texture("raw_occlusion"), 0, &[resources]);
         self.blur.fill(encoder, resources.texture("occlusion"), 0, &[resources]);
-        Ok(())
+        context.lap(encoder, "occlusion", &[])
     }
 }

@@ -73,6 +73,8 @@ impl Shadows {
             view.cull(encoder, context, uniform)?;
             let mut pass = begin(encoder, "shadows", None, Some(map));
             view.draw(&mut pass, &self.casters, context.resources);
+            drop(pass);
+            context.lap(encoder, "shadows", &[view])?;
         }
         Ok(())
     }

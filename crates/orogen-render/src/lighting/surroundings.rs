@@ -3,10 +3,12 @@
 use crate::{
     gpu::{Builder, DEPTH, HALF, Output, Pipeline, begin, cleared, render_target, transient},
     ground,
-    view::{Context, TERRAIN_GROUP},
+    plants::PlantMeshes,
+    view::{Context, View, ViewUniform},
 };
 use glam::{Mat4, Vec4};
 use orogen::Result;
+use std::sync::Arc;
 
 /// A view straight down and up through the eye, 0.1 m wide and 40 km long.
 const PROBE: Mat4 = Mat4::from_cols(
@@ -17,18 +19,18 @@ const PROBE: Mat4 = Mat4::from_cols(
 );
 
 pub(crate) struct Surroundings {
-    view: orogen::View,
+    view: View,
     probe: Pipeline,
     light: Pipeline,
 }
 
 impl Surroundings {
-    pub fn new(builder: &mut Builder) -> Self {
+    pub fn new(builder: &mut Builder, meshes: &Arc<PlantMeshes>) -> Self {
         builder.provide(&render_target("probe_hits", HALF, [2, 1]));
         builder.provide(&transient("probe_depth", DEPTH, [2, 1]));
         let output = Output::color(HALF).with_depth(DEPTH, true);
         Self {
-            view: orogen::View::new(builder.device()),
+            view: View::new(builder, meshes),
             probe: builder.draw(
                 &["probe_vertex", "probe_fragment"],
                 ground::geometry(None),
@@ -39,14 +41,14 @@ impl Surroundings {
     }
 
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder, context: &Context) -> Result<()> {
-        let Context { terrain, scene, resources, .. } = *context;
-        self.view.prepare(encoder, terrain, scene.camera.position, PROBE)?;
+        let resources = context.resources;
+        let uniform = ViewUniform { clip_from_eye: PROBE, ..context.offscreen_camera() };
+        self.view.cull(encoder, &Context { plant_capacity: 0, ..*context }, uniform)?;
         let hits = cleared(resources.texture("probe_hits"));
         let mut pass = begin(encoder, "probe", Some(hits), Some(resources.texture("probe_depth")));
-        self.probe.bind(&mut pass, &[resources]);
-        self.view.draw(&mut pass, TERRAIN_GROUP);
+        self.view.draw_ground(&mut pass, &self.probe, resources);
         drop(pass);
         self.light.begin_compute(encoder, &[resources]).dispatch_workgroups(1, 1, 1);
-        Ok(())
+        context.lap(encoder, "surroundings", &[&self.view])
     }
 }

@@ -1,15 +1,15 @@
 //! The plants that one view sees, listed on the GPU and drawn from those lists.
 
 use super::{meshes::PlantMeshes, pipelines::PlantPipelines};
-use crate::gpu::{Pipeline, Resources, buffer};
-use orogen::PlantKind;
+use crate::gpu::{Pipeline, Resources, buffer, read_back};
+use orogen::{PlantKind, Result};
 use std::sync::Arc;
-use wgpu::BufferUsages;
+use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
 
 /// The most meshes of one species that a view draws. Any more are drawn as impostors.
 pub(crate) const MAX_MESH_INSTANCES: u32 = 1 << 15;
 const SPECIES: u64 = PlantKind::ALL.len() as u64;
-const DRAW_BYTES: u64 = size_of::<wgpu::util::DrawIndexedIndirectArgs>() as u64;
+const DRAW_BYTES: u64 = size_of::<DrawIndexedIndirectArgs>() as u64;
 /// The bytes of the list that each species' meshes have.
 const LIST_BYTES: u64 = MAX_MESH_INSTANCES as u64 * 4;
 
@@ -23,7 +23,7 @@ pub(crate) struct VisiblePlants {
 
 impl VisiblePlants {
     pub fn new(device: &wgpu::Device, meshes: &Arc<PlantMeshes>) -> Self {
-        let usage = BufferUsages::STORAGE | BufferUsages::INDIRECT;
+        let usage = BufferUsages::STORAGE | BufferUsages::INDIRECT | BufferUsages::COPY_SRC;
         let draws = buffer(device, "plant draws", (SPECIES + 1) * DRAW_BYTES, usage);
         Self { device: device.clone(), meshes: meshes.clone(), draws, lists: None }
     }
@@ -74,6 +74,22 @@ impl VisiblePlants {
             draw_lists(meshes, 0..SPECIES);
         }
         draw_lists(&pipelines.impostors, SPECIES..SPECIES + 1);
+    }
+
+    /// The triangles of one [`VisiblePlants::draw`], as last culled and submitted. It blocks.
+    pub fn read_triangle_count(&self, queue: &wgpu::Queue) -> Result<u64> {
+        if self.lists.is_none() {
+            return Ok(0);
+        }
+        let copy = buffer(&self.device, "plant draws", self.draws.size(), BufferUsages::MAP_READ);
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        encoder.copy_buffer_to_buffer(&self.draws, 0, &copy, 0, None);
+        let bytes = read_back(&self.device, queue, encoder, &copy)?;
+        let draws: Vec<DrawIndexedIndirectArgs> = bytemuck::pod_collect_to_vec(&bytes);
+        Ok(draws
+            .iter()
+            .map(|draw| u64::from(draw.index_count / 3) * u64::from(draw.instance_count))
+            .sum())
     }
 }
 

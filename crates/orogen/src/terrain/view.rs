@@ -3,7 +3,7 @@
 use super::Terrain;
 use crate::{
     ChunkId, Error, Result,
-    gpu::{Resources, Source, buffer, encode, upload},
+    gpu::{Readback, Resources, Source, buffer, encode, upload},
     pool::{MAX_SLOTS, UNIT_BYTES},
 };
 use encase::ShaderType;
@@ -140,6 +140,22 @@ impl View {
             pass.set_index_buffer(pool.slice(..), wgpu::IndexFormat::Uint32);
             pass.multi_draw_indexed_indirect(&self.resources["draws"], 0, self.draws);
         }
+    }
+
+    /// The draws that [`View::draw`] encodes. The GPU may find some of them empty.
+    pub fn draw_count(&self) -> u32 {
+        self.draws
+    }
+
+    /// The triangles in those draws, as last prepared and submitted. It blocks.
+    pub fn read_triangle_count(&self, queue: &wgpu::Queue) -> Result<u64> {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let bytes = 0..u64::from(self.draws) * DRAW_BYTES;
+        let draws = Readback::new(&self.device, &mut encoder, &[(&self.resources["draws"], bytes)]);
+        queue.submit([encoder.finish()]);
+        let draws: Vec<wgpu::util::DrawIndexedIndirectArgs> =
+            draws.read(bytemuck::pod_collect_to_vec)?;
+        Ok(draws.iter().map(|draw| u64::from(draw.index_count / 3)).sum())
     }
 }
 
