@@ -107,8 +107,17 @@ pub const SIGHT: File = file!("viewer/picking.wgsl");
 /// Divides the parts of a frame for the viewer's GPU timer.
 pub const MARKER: File = file!("viewer/marker.wgsl");
 
-/// Moves, culls and snapshots meshes. It follows [`DECODE`].
+/// Moves and snapshots meshes. It follows [`DECODE`].
 pub const DRAWS: File = file!("passes/draws.wgsl");
+
+/// A depth pyramid, and the test of a box against it.
+pub const PYRAMID: File = file!("passes/pyramid.wgsl");
+
+/// Builds a depth pyramid. It follows [`PYRAMID`].
+pub const REDUCE: File = file!("passes/reduce.wgsl");
+
+/// Culls meshes for a view. It follows [`DRAWS`] and [`PYRAMID`].
+pub const CULL: File = file!("passes/cull.wgsl");
 
 /// A plant in the instance buffer.
 pub const PLANT: File = file!("passes/plant.wgsl");
@@ -116,7 +125,7 @@ pub const PLANT: File = file!("passes/plant.wgsl");
 /// Places plants on the meshes that are shown. It follows [`DECODE`] and [`PLANT`].
 pub const SCATTER: File = file!("passes/scatter.wgsl");
 
-/// All of the renderer. It follows [`DECODE`] and [`PLANT`].
+/// All of the renderer. It follows [`DECODE`], [`PYRAMID`] and [`PLANT`].
 pub const RENDER: &[File] = files![
     "render/frame.wgsl",
     "render/tonemap.wgsl",

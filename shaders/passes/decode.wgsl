@@ -10,7 +10,12 @@ struct OrogenView {
     eye_offset: vec3f,
     /// Cells along a chunk's side.
     cells: u32,
+    /// For culling: what is wholly on its negative side is left out.
+    clip_plane: vec4f,
+    /// How many of the listed meshes have a draw of their own.
     draws: u32,
+    /// Chunks of the levels below this are drawn in their parents' shape.
+    coarse_levels: u32,
 }
 
 struct OrogenChunk {
@@ -25,6 +30,8 @@ struct OrogenChunk {
     /// It is drawn from epoch `born` on and before epoch `dies`.
     born: u32,
     dies: u32,
+    /// It differs for each mesh that the slot has held, and is never 0.
+    serial: u32,
 }
 
 const OROGEN_FULL_MORPH = 128;
@@ -71,6 +78,7 @@ fn orogen_place(shape: vec4u, slot: u32) -> vec4f {
     let part = 1 + vec3i(cell == vec3i(i32(orogen_view.cells) - 1)) - vec3i(cell == vec3i(-1));
     let index = u32(part.x + 3 * part.y + 9 * part.z);
     var morph = i32((orogen_chunks[slot].morphs[index / 4u] >> (index % 4u * 8u)) & 255u);
+    morph = max(morph, select(0, OROGEN_FULL_MORPH, orogen_chunks[slot].level < orogen_view.coarse_levels));
     morph = select(morph, 0, (shape.x & OROGEN_BLOCK) != 0u);
     var offset = orogen_offset(shape.y);
     if morph == OROGEN_BESIDE_FINER {

@@ -1,4 +1,4 @@
-// What happens to meshes once they are built: moving them in the pool, and choosing which to draw.
+// What happens to meshes once they are built: moving them in the pool, and placing them for a snapshot.
 
 @group(0) @binding(2) var<storage, read_write> ranges: OrogenRanges;
 @group(0) @binding(3) var<storage, read_write> pool: array<vec4u>;
@@ -21,38 +21,9 @@ fn move_meshes(@builtin(global_invocation_id) id: vec3u) {
 
 struct Draw { indices: u32, instances: u32, first_index: u32, base_vertex: u32, first_instance: u32 }
 
-/// The slots to consider, finest first, which is roughly front to back.
+/// The slots that a view considers, finest first, which is roughly front to back.
 @group(0) @binding(5) var<storage> listed: array<u32>;
 @group(0) @binding(6) var<storage, read_write> draws: array<Draw>;
-
-/// Whether a box, in metres from the eye, is wholly outside a plane of the frustum.
-fn is_outside(plane: vec4f, centre: vec3f, reach: f32) -> bool {
-    return dot(plane, vec4f(centre, 1.0)) + dot(abs(plane.xyz), vec3f(reach)) < 0.0;
-}
-
-fn in_frustum(slot: u32) -> bool {
-    // Vertices lie up to four cells before the chunk and two after it, once they have morphed.
-    let half = f32(orogen_view.cells) / 2.0;
-    let centre = orogen_voxels(vec3f(half - 1.0), slot) * orogen_view.voxel - orogen_view.eye_offset;
-    let reach = (half + 3.0) * f32(1i << orogen_chunks[slot].level) * orogen_view.voxel;
-    let m = transpose(orogen_view.clip_from_eye);
-    return !(is_outside(m[3] + m[0], centre, reach) || is_outside(m[3] - m[0], centre, reach)
-        || is_outside(m[3] + m[1], centre, reach) || is_outside(m[3] - m[1], centre, reach)
-        || is_outside(m[2], centre, reach) || is_outside(m[3] - m[2], centre, reach));
-}
-
-/// Writes a draw for each listed slot: empty if it is out of view, or not of the epoch to show.
-/// That is the last before any whose meshes did not all fit, which only the GPU knows in time.
-@compute @workgroup_size(64)
-fn cull(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= orogen_view.draws { return; }
-    let slot = listed[id.x];
-    let epoch = ~atomicLoad(&ranges.failed) - 1u;
-    let shown = orogen_chunks[slot].born <= epoch && epoch < orogen_chunks[slot].dies && in_frustum(slot);
-    let range = ranges.slots[slot];
-    let quads = range.quads - select(0u, range.seam_quads, (orogen_chunks[slot].seams & 63u) == 0u);
-    draws[id.x] = Draw(select(0u, 6u * quads, shown), u32(shown), (range.base + range.vertices) * OROGEN_UNIT_WORDS, range.base, 0u);
-}
 
 /// For each unit of the pool, its vertex in voxels from the eye's.
 @group(0) @binding(7) var<storage, read_write> placed: array<vec4f>;

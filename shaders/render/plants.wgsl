@@ -1,5 +1,5 @@
 // Plants: culled for one view, sorted by LOD into meshes and impostors, then drawn instanced.
-// Reads the engine's `plants`. Writes `plant_draws` and `visible_plants`.
+// Reads the engine's `plants` and `orogen_pyramid`. Writes `plant_draws` and `visible_plants`.
 
 @group(0) @binding(25) var<storage> plants: PlantList;
 
@@ -36,12 +36,15 @@ fn is_in_frustum(centre: vec3f, radius: f32) -> bool {
 
 @compute @workgroup_size(256)
 fn cull_plants(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= min(plants.count, arrayLength(&plants.each)) || light.underwater > 0.0 { return; }
+    if id.x >= min(plants.count, arrayLength(&plants.each)) || light.underwater * view.viewer.w > 0.0 { return; }
     let plant = plant_instance(plants.each[id.x]);
     let species = palette.species[plant.species];
     let radius = species.radius * max(plant.scale.x, plant.scale.y);
     let is_grass = plant.species == PLANT_GRASS;
-    if radius <= view.smallest || (is_grass && view.smallest > 0.0) || !is_in_frustum(plant.foot + species.centre * plant.scale.y * UP, radius) { return; }
+    let centre = plant.foot + species.centre * plant.scale.y * UP;
+    if radius <= view.smallest || (is_grass && view.smallest > 0.0) || !is_in_frustum(centre, radius) { return; }
+    // Wind and slopes take it a little out of its sphere.
+    if orogen_is_occluded(centre, vec3f(1.2 * radius)) { return; }
 
     // Each changes at a distance of its own, so that no ring of change sweeps over a forest.
     if is_grass || length(plant.foot) < view.mesh_distance * (0.8 + 0.4 * plant.rand.z) * clamp(radius / 8.0, 0.45, 1.2) {

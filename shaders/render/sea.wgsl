@@ -88,12 +88,10 @@ fn reflected_light(ray: vec3f, normal: vec3f, unseen: f32, pixel: vec2f) -> vec3
     return color;
 }
 
-/// The light that leaves the surface on the ray to `bed`, which sends `radiance` and is `depth` down.
-fn sea_from_above(radiance: vec3f, bed: vec3f, depth: f32, pixel: vec2f) -> vec3f {
-    let point = bed * (frame.sea / bed.y);
+/// The light that leaves a `point` of the surface, over a bed that sends `radiance` and is `depth` down.
+fn sea_from_above(radiance: vec3f, point: vec3f, waves: Waves, depth: f32, pixel: vec2f) -> vec3f {
     let away = length(point);
     let ray = point / away;
-    let waves = waves_at(point, ease(0.0, 4.0, depth));
     var sun = 1.0;
     if FINE { sun = shadow_at(point, UP) * cloud_shade(point); }
 
@@ -117,7 +115,7 @@ fn sea_from_above(radiance: vec3f, bed: vec3f, depth: f32, pixel: vec2f) -> vec3
 }
 
 /// What an eye under water sees on the ray to `position`, which sends `radiance`.
-fn sea_from_below(radiance: vec3f, position: vec3f) -> vec3f {
+fn sea_from_below(radiance: vec3f, position: vec3f, waves: Waves) -> vec3f {
     var away = length(position);
     let ray = position / away;
     let daylight = light_on_water(1.0) * exp(-WATER_DIMMING * frame.sea * 0.6);
@@ -125,7 +123,7 @@ fn sea_from_below(radiance: vec3f, position: vec3f) -> vec3f {
     var color = radiance;
     if position.y > frame.sea {
         away = frame.sea / ray.y;
-        let normal = -waves_at(ray * away, 1.0).normal;
+        let normal = -waves.normal;
         // The sky fits in a window overhead. Outside it, the surface reflects the deep.
         let out = refract(ray, normal, WATER_INDEX);
         let escaping = ease(0.0, 0.75, dot(out, -normal));
@@ -141,15 +139,35 @@ fn end_of_air(position: vec3f, floodable: f32) -> vec3f {
     return position * select(1.0, frame.sea / position.y, is_bed);
 }
 
-/// What the eye sees of ground that sends `radiance`, through the sea and through `fog`.
+/// What the eye sees of a point that sends `radiance`, on a ray that runs through water.
+fn through_water(radiance: vec3f, position: vec3f, depth: f32, fog: Fog, pixel: vec2f) -> vec3f {
+    let is_underwater = light.underwater > 0.0;
+    let point = position * (frame.sea / position.y);
+    var waves: Waves;
+    if !is_underwater || position.y > frame.sea { waves = waves_at(point, select(ease(0.0, 4.0, depth), 1.0, is_underwater)); }
+    if is_underwater { return sea_from_below(radiance, position, waves); }
+    return fogged(sea_from_above(radiance, point, waves, depth, pixel), fog);
+}
+
+/// What the eye sees of ground that sends `radiance`, through any sea and through `fog`.
 fn through_sea(radiance: vec3f, position: vec3f, floodable: f32, fog: Fog, pixel: vec2f) -> vec3f {
-    if light.underwater > 0.0 { return sea_from_below(radiance * light_on_bed(position), position); }
-    var color = radiance;
+    var depth = 0.0;
     if floodable > 0.5 && frame.sea < 0.0 && position.y < min(frame.sea + 0.07, 0.5 * frame.sea) {
-        let depth = frame.sea + wash_at(position) - position.y;
-        if depth > 0.0 { color = sea_from_above(radiance * light_on_bed(position), position, depth, pixel); }
+        depth = frame.sea + wash_at(position) - position.y;
     }
-    return fogged(color, fog);
+    if depth <= 0.0 && light.underwater == 0.0 { return fogged(radiance, fog); }
+    return through_water(radiance * light_on_bed(position), position, depth, fog, pixel);
+}
+
+/// Depth for culling the reflection: far where the sea may show past the prepass's ground, else near.
+@fragment
+fn mask_sea(at: Fullscreen) -> @location(0) vec4f {
+    let ray = ray_through(at.uv);
+    let texel = length(dpdx(ray)) + length(dpdy(ray));
+    // The lowest ray of the texel meets the sea soonest, and the wash lifts it.
+    let fall = ray.y - texel;
+    let along = min(frame.sea + 0.1, 0.0) / min(fall, -1e-9);
+    return vec4f(f32(fall >= 0.0 || orogen_is_occluded(ray * along, vec3f(0.5 * texel * along))));
 }
 
 struct Waterline { @builtin(frag_depth) depth: f32 }

@@ -1,5 +1,6 @@
 //! The renderer: reference pictures, and what must hold in any picture.
 
+mod culling;
 mod glsl;
 mod quality;
 mod studio;

@@ -1,10 +1,10 @@
 //! Takes small pictures, and measures them.
 
-use crate::support::{gpu, terrain};
+use crate::support::gpu;
 use glam::Vec3;
 use image::{RgbImage, RgbaImage, buffer::ConvertBuffer};
-use orogen::{Settings, Terrain, World, wgpu};
-use orogen_render::{Camera, Quality, Renderer, Scene, capture};
+use orogen::{Gpu, Settings, Terrain, World, wgpu};
+use orogen_render::{Camera, PassCost, Quality, Renderer, Scene, capture};
 use std::path::Path;
 
 const SIZE: [u32; 2] = [256, 144];
@@ -42,18 +42,24 @@ pub fn scene(camera: Camera) -> Scene {
 pub struct Studio {
     pub terrain: Terrain,
     pub renderer: Renderer,
+    gpu: Gpu,
     format: wgpu::TextureFormat,
 }
 
 impl Studio {
     pub fn new(world: &World, quality: Quality) -> Self {
+        Self::on(gpu(), world, quality)
+    }
+
+    pub fn on(gpu: &Gpu, world: &World, quality: Quality) -> Self {
         let format = wgpu::TextureFormat::Rgba8UnormSrgb;
-        let renderer = Renderer::new(&gpu().device, &gpu().queue, format, quality).unwrap();
-        Self { terrain: terrain(world, Settings::default()), renderer, format }
+        let renderer = Renderer::new(&gpu.device, &gpu.queue, format, quality).unwrap();
+        let terrain = Terrain::new(&gpu.device, &gpu.queue, world, Settings::default()).unwrap();
+        Self { terrain, renderer, gpu: gpu.clone(), format }
     }
 
     pub fn set_target(&mut self, format: wgpu::TextureFormat, quality: Quality) {
-        self.renderer = Renderer::new(&gpu().device, &gpu().queue, format, quality).unwrap();
+        self.renderer = Renderer::new(&self.gpu.device, &self.gpu.queue, format, quality).unwrap();
         self.format = format;
     }
 
@@ -67,8 +73,23 @@ impl Studio {
 
     /// Draws the terrain as it is.
     pub fn draw(&mut self, scene: &Scene) -> Picture {
-        let (device, queue, [width, height]) = (&gpu().device, &gpu().queue, scene.size);
-        let target = device.create_texture(&wgpu::TextureDescriptor {
+        let target = self.target(scene.size);
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        self.renderer.prepare(&mut encoder, &self.terrain, scene).unwrap();
+        self.renderer.render(&mut encoder, &target).unwrap();
+        self.gpu.queue.submit([encoder.finish()]);
+        self.read(target.texture())
+    }
+
+    /// As [`Studio::draw`], with what each pass cost.
+    pub fn profile(&mut self, scene: &Scene) -> (Picture, Vec<PassCost>) {
+        let target = self.target(scene.size);
+        let costs = self.renderer.profile(&self.terrain, scene, &target).unwrap();
+        (self.read(target.texture()), costs)
+    }
+
+    fn target(&self, [width, height]: [u32; 2]) -> wgpu::TextureView {
+        let target = self.gpu.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
             size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
             mip_level_count: 1,
@@ -78,13 +99,13 @@ impl Studio {
             usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
             view_formats: &[],
         });
-        let mut encoder = device.create_command_encoder(&Default::default());
-        self.renderer.prepare(&mut encoder, &self.terrain, scene).unwrap();
-        self.renderer.render(&mut encoder, &target.create_view(&Default::default())).unwrap();
-        queue.submit([encoder.finish()]);
-        let pixels = capture(device, queue, &target).unwrap();
+        target.create_view(&Default::default())
+    }
+
+    fn read(&self, target: &wgpu::Texture) -> Picture {
+        let pixels = capture(&self.gpu.device, &self.gpu.queue, target).unwrap();
         assert!(pixels.chunks(4).all(|pixel| pixel[3] == 255), "the picture is opaque");
-        Picture(RgbaImage::from_raw(width, height, pixels).unwrap().convert())
+        Picture(RgbaImage::from_raw(target.width(), target.height(), pixels).unwrap().convert())
     }
 }
 

@@ -220,10 +220,13 @@ fn shaders_are_written_whole() {
 #[test]
 fn bench_names_its_adapter_and_its_counts_repeat() {
     let folder = Folder::with(&[]);
-    let line = "bench plains --chunk 16 --view-distance 40";
+    let line = "bench plains --chunk 16 --view-distance 40 --frames 1";
     let [first, second]: [Value; 2] =
         [(); 2].map(|()| serde_json::from_str(&folder.run(&format!("{line} --json"))).unwrap());
-    assert_eq!(keys(&first), "adapter budgets clock counts loading pass_ms version world");
+    assert_eq!(
+        keys(&first),
+        "adapter budgets clock counts frame frame_ms loading pass_ms version world"
+    );
     let info: Value = serde_json::from_str(&folder.run("info --json")).unwrap();
     assert!(info["adapters"].as_array().unwrap().contains(&first["adapter"]));
     assert_eq!(first["version"], info["version"]);
@@ -233,6 +236,8 @@ fn bench_names_its_adapter_and_its_counts_repeat() {
         first["counts"] == second["counts"]
             && first["counts"]["share_rejected"].as_f64().unwrap() > 0.5
     );
+    assert!(first["frame"] == second["frame"] && first["frame"]["triangles"].as_u64() > Some(1000));
+    assert!(first["frame_ms"]["picture"].as_f64() > Some(0.0));
     assert!(folder.run(line).contains("chunks in flight"));
 }
 

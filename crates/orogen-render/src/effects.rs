@@ -6,20 +6,24 @@ use crate::{
     ground,
     lighting::{AmbientOcclusion, Shadows, Surroundings},
     plants::{self, PlantMeshes, PlantPipelines},
+    prepass::Prepass,
     sea::Reflection,
     shaders,
     sky::Sky,
     view::{Context, Opaque, View},
 };
-use orogen::{Result, catch_gpu_errors};
+use orogen::{Culling, DepthPyramid, Result, catch_gpu_errors};
 use std::sync::Arc;
+
+/// In metres. A camera whose near plane is farther means to see through ground that the prepass has drawn.
+const FARTHEST_NEAR_PLANE: f32 = 1.0;
 
 /// An effect that the quality leaves out is `None`, and nothing is compiled for it.
 pub(crate) struct Effects {
     pub target: Target,
     surroundings: Surroundings,
     pub shadows: Option<Shadows>,
-    occlusion: Option<AmbientOcclusion>,
+    occlusion: Option<(Prepass, AmbientOcclusion)>,
     reflection: Option<Reflection>,
     sky: Sky,
     pub camera: View,
@@ -71,7 +75,9 @@ impl Effects {
             target,
             surroundings: Surroundings::new(builder, meshes),
             shadows: Shadows::new(builder, meshes, quality),
-            occlusion: quality.ambient_occlusion.then(|| AmbientOcclusion::new(builder, meshes)),
+            occlusion: quality
+                .ambient_occlusion
+                .then(|| (Prepass::new(builder, meshes), AmbientOcclusion::new(builder))),
             reflection: quality.reflections.then(|| Reflection::new(builder, meshes)),
             sky: Sky::new(builder, quality, &picture),
             camera: View::new(builder, meshes),
@@ -90,6 +96,7 @@ impl Effects {
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         context: &Context,
+        pyramid: &mut DepthPyramid,
         before: Option<Conditions>,
     ) -> Result<()> {
         context.lap(encoder, "scatter", &[])?;
@@ -97,12 +104,23 @@ impl Effects {
         self.surroundings.record(encoder, context)?;
         self.sky.record_clouds(encoder, context.resources);
         context.lap(encoder, "clouds", &[])?;
-        if context.scene.debug == DebugView::Off {
-            self.shadows.as_mut().map_or(Ok(()), |effect| effect.record(encoder, context))?;
-            self.occlusion.as_mut().map_or(Ok(()), |effect| effect.record(encoder, context))?;
-            self.reflection.as_mut().map_or(Ok(()), |effect| effect.record(encoder, context))?;
+        let camera = context.camera(self.target.depth_order);
+        if context.scene.debug != DebugView::Off {
+            return self.camera.cull(encoder, context, camera, &Culling::default());
         }
-        self.camera.cull(encoder, context, context.camera(self.target.depth_order))
+
+        self.shadows.as_mut().map_or(Ok(()), |shadows| shadows.record(encoder, context))?;
+        let mut occluders = None;
+        if let Some((prepass, occlusion)) = &mut self.occlusion {
+            prepass.record(encoder, context, pyramid)?;
+            occlusion.record(encoder, context.resources);
+            context.lap(encoder, "occlusion", &[])?;
+            occluders = Some(pyramid).filter(|_| context.scene.camera.near <= FARTHEST_NEAR_PLANE);
+        }
+        let culling = Culling::default().with_occluders(occluders.as_deref());
+        self.camera.cull(encoder, context, camera, &culling)?;
+        context.lap(encoder, "culling", &[])?;
+        self.reflection.as_mut().map_or(Ok(()), |sea| sea.record(encoder, context, occluders))
     }
 
     pub fn draw(
@@ -139,6 +157,7 @@ pub(crate) fn with_targets(
     let half = |is_on: bool| size.map(|side| if is_on { side.div_ceil(2) } else { 1 });
     let targets = (AmbientOcclusion::targets(half(quality.ambient_occlusion)).into_iter())
         .chain(Reflection::targets(half(quality.reflections)))
+        .chain([Prepass::target(half(quality.ambient_occlusion))])
         .chain([Sky::cloud_target(half(quality.cloud_steps > 0))]);
     catch_gpu_errors(device, || {
         targets.for_each(|target| drop(resources.provide(device, &target)));

@@ -30,6 +30,7 @@ mod ground;
 mod lighting;
 mod pass;
 mod plants;
+mod prepass;
 mod profile;
 mod quality;
 mod range;

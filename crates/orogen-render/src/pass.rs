@@ -10,7 +10,7 @@ use crate::{
     shaders,
     view::Context,
 };
-use orogen::{Plants, Result, Terrain, catch_gpu_errors};
+use orogen::{DepthPyramid, Plants, Result, Terrain, catch_gpu_errors};
 use std::{cell::RefCell, sync::Arc};
 
 /// Draws the terrain with its sea, sky, plants and weather inside a render pass of the caller's.
@@ -46,6 +46,7 @@ pub struct PassRenderer {
     bindings: Bindings,
     meshes: Arc<PlantMeshes>,
     plants: Plants,
+    pyramid: DepthPyramid,
     quality: Quality,
     pub(crate) effects: Effects,
     pub(crate) resources: Resources,
@@ -86,6 +87,7 @@ impl PassRenderer {
             bindings,
             meshes,
             plants: catch_gpu_errors(device, || Plants::new(device))??,
+            pyramid: catch_gpu_errors(device, || DepthPyramid::new(device))??,
             quality,
             effects: build.effects,
             resources: build.resources,
@@ -228,7 +230,7 @@ impl PassRenderer {
         frame.is_anisotropic = self.bindings.is_anisotropic.into();
         frame.plant_origin = (self.plants.origin() - eye).as_vec3();
         if let Some(shadows) = &mut self.effects.shadows {
-            shadows.place(&scene.camera, quality, &mut frame);
+            shadows.place(terrain, scene, quality, last_time, &mut frame);
         }
         self.bindings.write(&self.queue, &frame, terrain, scene, &self.meshes);
 
@@ -243,7 +245,7 @@ impl PassRenderer {
             plant_capacity: if has_plants { self.plants.capacity() } else { 0 },
             profiler,
         };
-        self.effects.record(encoder, &context, before)?;
+        self.effects.record(encoder, &context, &mut self.pyramid, before)?;
         self.shown = Some((scene.conditions, scene.debug));
         Ok(size)
     }

@@ -11,7 +11,7 @@ use crate::{
     sky::CLOUD_NOISE_SIDE,
     view::TERRAIN_GROUP,
 };
-use orogen::{MAX_BIOMES, MAX_MATERIALS, PlantKind, Plants, View};
+use orogen::{DepthPyramid, MAX_BIOMES, MAX_MATERIALS, PlantKind, Plants, View};
 use std::fmt::Debug;
 use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
 
@@ -73,7 +73,7 @@ fn body() -> String {
         numbered("", TEXTURES.iter().zip(0..)),
         numbered("", PATTERNS.iter().zip(TEXTURES.len() as u32..)),
     ]);
-    text.extend([&View::wgsl(TERRAIN_GROUP), Plants::wgsl()]);
+    text.extend([&View::wgsl(TERRAIN_GROUP), &DepthPyramid::wgsl(0, 10), Plants::wgsl()]);
     text.extend(orogen_shaders::RENDER.iter().map(|file| file.text));
     text
 }

@@ -2,7 +2,9 @@
 
 use crate::{
     Conditions, Quality, Weather,
-    gpu::{BYTES, Builder, Geometry, HALF, Output, Pipeline, Resources, begin, cleared, render_target},
+    gpu::{
+        BYTES, Builder, Geometry, HALF, Output, Pipeline, Resources, begin, cleared, render_target,
+    },
 };
 
 pub(crate) const CLOUD_NOISE_SIDE: u32 = 48;

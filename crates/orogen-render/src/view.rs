@@ -3,14 +3,14 @@
 use crate::{
     DepthOrder, Quality, Scene,
     frame::{DEPTH_NEAR, Frame},
-    gpu::{Builder, DEPTH, Output, Pipeline, Resources, buffer, encode},
+    gpu::{Builder, DEPTH, Output, Pipeline, Resources, encode, filled_buffer},
     ground,
     plants::{PlantMeshes, PlantPipelines, VisiblePlants},
     profile::{PassCost, Profiler},
 };
 use encase::ShaderType;
 use glam::{Mat4, Vec4};
-use orogen::{Result, Terrain};
+use orogen::{Culling, Result, Terrain};
 use std::{cell::RefCell, sync::Arc};
 
 /// The bind group of the terrain's [`orogen::View`]. Everything else is in group 0.
@@ -53,6 +53,10 @@ impl Context<'_> {
         })
     }
 
+    pub fn without_plants(&self) -> Self {
+        Self { plant_capacity: 0, ..*self }
+    }
+
     /// The camera's own view.
     pub fn camera(&self, order: DepthOrder) -> ViewUniform {
         ViewUniform {
@@ -89,10 +93,11 @@ impl Opaque {
     }
 }
 
+/// It can serve one pass after another in a frame, if each is drawn before the next is culled.
 pub(crate) struct View {
-    /// Has `view`.
+    device: wgpu::Device,
+    /// Has `view`, and `orogen_pyramid` if it has occluders.
     pub resources: Resources,
-    uniform: wgpu::Buffer,
     ground: orogen::View,
     plants: VisiblePlants,
     cull_plants: Pipeline,
@@ -102,12 +107,13 @@ impl View {
     pub fn new(builder: &mut Builder, meshes: &Arc<PlantMeshes>) -> Self {
         let cull_plants = builder.kernel("cull_plants");
         let device = builder.device();
-        let size = ViewUniform::min_size().get();
-        let uniform = buffer(device, "view", size, wgpu::BufferUsages::UNIFORM);
-        let mut resources = Resources::default();
-        resources.set_buffer("view", &uniform);
-        let plants = VisiblePlants::new(device, meshes);
-        Self { resources, uniform, ground: orogen::View::new(device), plants, cull_plants }
+        Self {
+            device: device.clone(),
+            resources: Resources::default(),
+            ground: orogen::View::new(device),
+            plants: VisiblePlants::new(device, meshes),
+            cull_plants,
+        }
     }
 
     /// Culls the ground and the plants.
@@ -116,10 +122,28 @@ impl View {
         encoder: &mut wgpu::CommandEncoder,
         context: &Context,
         uniform: ViewUniform,
+        culling: &Culling,
     ) -> Result<()> {
         let Context { queue, terrain, scene, resources, plant_capacity, .. } = *context;
-        self.ground.prepare(encoder, terrain, scene.camera.position, uniform.clip_from_eye)?;
-        queue.write_buffer(&self.uniform, 0, &encode(&uniform));
+        self.ground.prepare_with(
+            encoder,
+            terrain,
+            scene.camera.position,
+            uniform.clip_from_eye,
+            culling,
+        )?;
+        let uniform = filled_buffer(
+            &self.device,
+            queue,
+            "view",
+            &encode(&uniform),
+            wgpu::BufferUsages::UNIFORM,
+        );
+        self.resources = Resources::default();
+        self.resources.set_buffer("view", &uniform);
+        if let Some(pyramid) = culling.occluders {
+            self.resources.set_buffer("orogen_pyramid", pyramid.buffer());
+        }
         let sets = [&self.resources, resources];
         self.plants.cull(encoder, queue, &self.cull_plants, plant_capacity, sets);
         Ok(())

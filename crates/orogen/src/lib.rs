@@ -72,7 +72,9 @@ pub use probe::{
 };
 #[cfg(feature = "saves")]
 pub use save::{Place, Save, Saved};
-pub use terrain::{Observer, Settings, Stats, Terrain, View, Work};
+pub use terrain::{
+    Culling, DepthPyramid, Observer, Revision, Settings, Stats, Terrain, View, Work,
+};
 pub use world::{
     Biome, MAX_BIOMES, MAX_MATERIALS, Material, Param, Seed, Stratum, Style, Texture, Tree,
     Unpacked, World,
@@ -88,6 +90,7 @@ impl World {
             ("meshing", contour::source(self)),
             ("probe", probe::source(self)),
             ("draws", terrain::draws_source()),
+            ("pyramid", terrain::pyramid_source()),
             ("plants", plants::source()),
         ];
         sources.map(|(name, source)| (name, source.text().to_owned())).into()

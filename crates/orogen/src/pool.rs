@@ -232,6 +232,10 @@ impl Pool {
     }
 
     pub fn extent(&self, slot: &Slot) -> Option<Extent> {
-        self.meshes[slot.index() as usize].as_ref().map(|(extent, _)| *extent)
+        self.extent_at(slot.index())
+    }
+
+    pub fn extent_at(&self, slot: u32) -> Option<Extent> {
+        self.meshes[slot as usize].as_ref().map(|(extent, _)| *extent)
     }
 }

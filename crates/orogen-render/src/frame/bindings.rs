@@ -61,6 +61,8 @@ impl Bindings {
         let palette = named("palette", Palette::min_size().get(), BufferUsages::STORAGE);
         let colliding = named("colliding", 4 * COLLIDING_SIDE.pow(2) as u64, BufferUsages::STORAGE);
         named("light", LIGHT_BYTES, BufferUsages::UNIFORM | BufferUsages::STORAGE);
+        // A pyramid of zeros hides nothing, in the views that have none of their own.
+        named("orogen_pyramid", 128, BufferUsages::STORAGE);
         resources.alias("new_light", "light");
         // Impostors are baked from the species, before any world is known.
         queue.write_buffer(&palette, 0, &encode(&Palette::new(&[], &[], &meshes.species)));

@@ -32,6 +32,20 @@ pub(crate) fn buffer(
     })
 }
 
+/// A buffer that holds `bytes` from the next submit on. A write to an older one would come before
+/// all of that submit, and so could not give two of its passes different numbers.
+pub(crate) fn filled_buffer(
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
+    label: &str,
+    bytes: &[u8],
+    usage: wgpu::BufferUsages,
+) -> wgpu::Buffer {
+    let buffer = buffer(device, label, bytes.len() as u64, usage);
+    queue.write_buffer(&buffer, 0, bytes);
+    buffer
+}
+
 /// The bytes of a buffer that can be mapped, once `encoder` has filled it. It blocks.
 pub(crate) fn read_back(
     device: &wgpu::Device,
@@ -127,6 +141,26 @@ pub(crate) fn begin<'e>(
         label: Some(label),
         color_attachments: color.map(Some).as_slice(),
         depth_stencil_attachment: depth,
+        ..Default::default()
+    })
+}
+
+/// A pass that adds to what `depth` holds.
+pub(crate) fn resume<'e>(
+    encoder: &'e mut wgpu::CommandEncoder,
+    label: &str,
+    depth: &TextureView,
+) -> wgpu::RenderPass<'e> {
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        label: Some(label),
+        depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+            view: depth,
+            depth_ops: Some(wgpu::Operations {
+                load: wgpu::LoadOp::Load,
+                store: wgpu::StoreOp::Store,
+            }),
+            stencil_ops: None,
+        }),
         ..Default::default()
     })
 }

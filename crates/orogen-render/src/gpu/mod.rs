@@ -11,8 +11,8 @@ mod resources;
 
 pub(crate) use builder::{Backlog, Builder};
 pub(crate) use commands::{
-    BYTES, DEPTH, HALF, begin, buffer, cleared, encode, read_back, render_target, slice, texture,
-    transient,
+    BYTES, DEPTH, HALF, begin, buffer, cleared, encode, filled_buffer, read_back, render_target,
+    resume, slice, texture, transient,
 };
 pub(crate) use compiler::Compiler;
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! What the picture's shaders need to light it: the eye's surroundings, shadow maps and SSAO.
 
+mod cascades;
 mod occlusion;
 mod shadows;
 mod surroundings;

@@ -1,33 +1,80 @@
-//! The sun's cascaded shadow maps: where they lie, and the passes that draw them.
+//! The sun's cascaded shadow maps. The nearest is drawn in every frame, and the others are kept.
 
+use super::cascades::{Cascade, cascades};
 use crate::{
-    Camera, Quality,
+    DebugView, Quality, Scene,
     frame::Frame,
     gpu::{Builder, DEPTH, begin, render_target, slice},
     plants::PlantMeshes,
     view::{Context, Opaque, View, ViewUniform},
 };
-use glam::{DVec3, Mat4, Vec3, Vec4};
-use orogen::Result;
+use glam::Vec3;
+use orogen::{Culling, Result, Revision, Terrain};
 use std::sync::Arc;
 
-/// Half the width of each map in metres, for each number of maps.
-const RADII: [&[f64]; 5] =
-    [&[], &[400.0], &[90.0, 2000.0], &[50.0, 500.0, 6000.0], &[32.0, 190.0, 1200.0, 9000.0]];
-/// How far outside a map a mountain can stand and still shade it, in metres.
-const CASTER_REACH: f64 = 10_000.0;
+/// For each map from the nearest, the frames for which it is kept while small changes go on.
+const LIFETIMES: [u32; 4] = [0, 4, 16, 32];
+/// How far a kept map may lie from where a new one would, as a share of its radius. Beyond its rim,
+/// the next map takes over.
+const MAX_DRIFT: f64 = 0.15;
+/// How far the light may turn from a kept map's, in radians: a texel or two at the end of a long shadow.
+const MAX_TURN: f32 = 0.002;
+/// Leaves are lost in texels wider than this many metres, where an impostor casts as good a shadow.
+const MAX_LEAF_TEXEL: f32 = 0.6;
 
 pub(crate) struct Shadows {
     casters: Opaque,
-    maps: Vec<(wgpu::TextureView, View)>,
-    cascades: Vec<Cascade>,
+    view: View,
+    maps: Vec<Map>,
 }
 
-struct Cascade {
-    /// Depth is 1 towards the light.
-    clip_from_eye: Mat4,
-    /// In metres.
-    texel: f32,
+struct Map {
+    target: wgpu::TextureView,
+    /// What it holds once this frame is drawn.
+    content: Option<Content>,
+    /// Frames since then: with 0, it is drawn in this one.
+    age: u32,
+}
+
+/// All that a map depends on.
+struct Content {
+    cascade: Cascade,
+    ground: Revision,
+    key: Vec3,
+    season: f32,
+    plant_distance: f32,
+    /// The clock, if the map is fine enough to show trees sway.
+    seconds: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Staleness {
+    Fresh,
+    /// It can wait for its turn.
+    Aging,
+    Wrong,
+}
+
+impl Content {
+    /// A still, of settled ground with the clock stopped, waits for no later frame.
+    fn staleness(&self, wanted: &Self, is_still: bool) -> Staleness {
+        let drift = self.cascade.centre.distance(wanted.cascade.centre) / self.cascade.radius;
+        let is_same_scene =
+            (&self.ground, self.key, self.season) == (&wanted.ground, wanted.key, wanted.season);
+        if !wanted.ground.is_close_to(&self.ground)
+            || drift > MAX_DRIFT
+            || self.key.distance(wanted.key) > MAX_TURN
+            || (self.season - wanted.season).abs() > 0.01
+            || self.plant_distance != wanted.plant_distance
+            || is_still && !is_same_scene
+        {
+            Staleness::Wrong
+        } else if is_same_scene && drift == 0.0 && self.seconds == wanted.seconds {
+            Staleness::Fresh
+        } else {
+            Staleness::Aging
+        }
+    }
 }
 
 impl Shadows {
@@ -46,76 +93,95 @@ impl Shadows {
         let texture = builder.resources.texture("shadow_maps").texture().clone();
         (count > 0).then(|| Self {
             casters: Opaque::depth_only(builder, None, -1.5),
-            maps: (0..count).map(|i| (slice(&texture, i, 0), View::new(builder, meshes))).collect(),
-            cascades: Vec::new(),
+            view: View::new(builder, meshes),
+            maps: (0..count)
+                .map(|i| Map { target: slice(&texture, i, 0), content: None, age: 0 })
+                .collect(),
         })
     }
 
-    /// Places the maps for this frame.
-    pub fn place(&mut self, camera: &Camera, quality: &Quality, frame: &mut Frame) {
-        self.cascades = cascades(camera, frame.key, quality);
-        for cascade in &self.cascades {
-            frame.push_cascade(cascade.clip_from_eye, cascade.texel);
+    /// Chooses the maps to draw: the nearest, all that are wrong, or else the one that is most
+    /// overdue. `last_time` is the clock of the frame before, if that was drawn.
+    pub fn place(
+        &mut self,
+        terrain: &Terrain,
+        scene: &Scene,
+        quality: &Quality,
+        last_time: Option<f64>,
+        frame: &mut Frame,
+    ) {
+        if last_time.is_none() || scene.debug != DebugView::Off {
+            self.maps.iter_mut().for_each(|map| map.content = None);
+        }
+        if scene.debug != DebugView::Off {
+            return;
+        }
+        let seconds = scene.conditions.seconds;
+        let is_still = terrain.is_settled() && last_time >= Some(seconds);
+        let mut overdue: Option<(u32, &mut Map, Content)> = None;
+        let mut is_busy = false;
+        let wanted = cascades(&scene.camera, frame.key, quality);
+        for ((map, cascade), lifetime) in self.maps.iter_mut().zip(wanted).zip(LIFETIMES) {
+            let wanted = Content {
+                cascade,
+                ground: terrain.revision(),
+                key: frame.key,
+                season: scene.conditions.season,
+                plant_distance: quality.plant_distance,
+                seconds: (cascade.texel < MAX_LEAF_TEXEL).then_some(seconds),
+            };
+            let kept = map.content.as_ref().filter(|_| lifetime > 0);
+            let staleness = kept.map_or(Staleness::Wrong, |kept| kept.staleness(&wanted, is_still));
+            map.age = map.age.saturating_add(1);
+            if staleness == Staleness::Wrong {
+                (map.content, map.age) = (Some(wanted), 0);
+                is_busy |= lifetime > 0;
+            } else if let (Staleness::Aging, Some(late)) =
+                (staleness, map.age.checked_sub(lifetime))
+                && overdue.as_ref().is_none_or(|(most, ..)| late > *most)
+            {
+                overdue = Some((late, map, wanted));
+            }
+        }
+        if let Some((_, map, wanted)) = overdue.filter(|_| !is_busy) {
+            (map.content, map.age) = (Some(wanted), 0);
+        }
+        for Content { cascade, .. } in self.maps.iter().filter_map(|map| map.content.as_ref()) {
+            frame.push_cascade(cascade.clip_from(scene.camera.position), cascade.texel);
         }
     }
 
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder, context: &Context) -> Result<()> {
         let camera = context.offscreen_camera();
-        for ((map, view), cascade) in self.maps.iter_mut().zip(&self.cascades) {
-            let Cascade { clip_from_eye, texel } = *cascade;
+        let voxel = context.terrain.world().voxel() as f32;
+        for (index, map) in self.maps.iter().enumerate() {
+            let (Some(content), 0) = (&map.content, map.age) else { continue };
+            let Cascade { clip_from_eye, texel, .. } = content.cascade;
             let uniform = ViewUniform {
                 clip_from_eye,
-                viewer: context.frame.key.extend(0.0),
+                viewer: content.key.extend(0.0),
                 smallest: 1.2 * texel,
-                // Leaves are lost in a coarse map, where an impostor casts as good a shadow.
-                mesh_distance: if texel < 0.6 { camera.mesh_distance } else { 0.0 },
+                mesh_distance: if texel < MAX_LEAF_TEXEL { camera.mesh_distance } else { 0.0 },
             };
-            view.cull(encoder, context, uniform)?;
-            let mut pass = begin(encoder, "shadows", None, Some(map));
-            view.draw(&mut pass, &self.casters, context.resources);
-            drop(pass);
-            context.lap(encoder, "shadows", &[view])?;
+            // Cells that are smaller than a texel can be twice as large and cast the same shadow.
+            let coarse_cells = Some(texel).filter(|_| index > 0 && texel >= voxel);
+            self.view.cull(
+                encoder,
+                context,
+                uniform,
+                &Culling::default().with_coarse_cells(coarse_cells),
+            )?;
+            self.view.draw(
+                &mut begin(encoder, "shadows", None, Some(&map.target)),
+                &self.casters,
+                context.resources,
+            );
+            context.lap(
+                encoder,
+                ["shadow 0", "shadow 1", "shadow 2", "shadow 3"][index],
+                &[&self.view],
+            )?;
         }
         Ok(())
-    }
-}
-
-/// The maps for a light in the direction `key`, from the nearest.
-fn cascades(camera: &Camera, key: Vec3, quality: &Quality) -> Vec<Cascade> {
-    let toward = key.as_dvec3().normalize();
-    let right = DVec3::Y.cross(toward).normalize_or(DVec3::X);
-    let up = toward.cross(right);
-    let cascade = |&radius: &f64| {
-        let texel = 2.0 * radius / f64::from(quality.shadow_size);
-        let ahead = camera.forward().as_dvec3() * radius * 0.6;
-        // The map moves through the world by whole texels, so that edges do not crawl.
-        let across = |axis: DVec3| {
-            let eye = axis.dot(camera.position);
-            let centre = ((eye + axis.dot(ahead)) / texel).round() * texel - eye;
-            (axis.extend(-centre) / radius).as_vec4()
-        };
-        let depth = (toward.extend(-toward.dot(ahead)) / (2.0 * (radius + CASTER_REACH))).as_vec4()
-            + Vec4::W / 2.0;
-        let clip_from_eye = Mat4::from_cols(across(right), across(up), depth, Vec4::W).transpose();
-        Cascade { clip_from_eye, texel: texel as f32 }
-    };
-    RADII[quality.shadow_cascades as usize].iter().map(cascade).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_point_keeps_its_place_in_a_texel_as_the_eye_moves_far_from_the_origin() {
-        let point = DVec3::new(1e9, 40.0, -1e9);
-        let in_texel = |step: f64| {
-            let camera =
-                Camera::at(point + DVec3::new(0.37, 0.11, 0.73) * step).with_look(step as f32, 0.0);
-            let near = &cascades(&camera, Vec3::new(0.6, 0.64, 0.48), &Quality::HIGH)[0];
-            let place = near.clip_from_eye.transform_point3((point - camera.position).as_vec3());
-            (place.truncate() * Quality::HIGH.shadow_size as f32 / 2.0).fract_gl()
-        };
-        assert!((1..20).all(|step| in_texel(step.into()).abs_diff_eq(in_texel(0.0), 0.01)));
     }
 }

@@ -43,7 +43,7 @@ impl Surroundings {
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder, context: &Context) -> Result<()> {
         let resources = context.resources;
         let uniform = ViewUniform { clip_from_eye: PROBE, ..context.offscreen_camera() };
-        self.view.cull(encoder, &Context { plant_capacity: 0, ..*context }, uniform)?;
+        self.view.cull(encoder, &context.without_plants(), uniform, &Default::default())?;
         let hits = cleared(resources.texture("probe_hits"));
         let mut pass = begin(encoder, "probe", Some(hits), Some(resources.texture("probe_depth")));
         self.view.draw_ground(&mut pass, &self.probe, resources);

@@ -1,7 +1,7 @@
 //! The plants that one view sees, listed on the GPU and drawn from those lists.
 
 use super::{meshes::PlantMeshes, pipelines::PlantPipelines};
-use crate::gpu::{Pipeline, Resources, buffer, read_back};
+use crate::gpu::{Pipeline, Resources, buffer, filled_buffer, read_back};
 use orogen::{PlantKind, Result};
 use std::sync::Arc;
 use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
@@ -16,16 +16,15 @@ const LIST_BYTES: u64 = MAX_MESH_INSTANCES as u64 * 4;
 pub(crate) struct VisiblePlants {
     device: wgpu::Device,
     meshes: Arc<PlantMeshes>,
-    draws: wgpu::Buffer,
-    /// The instances of each draw, if there were plants to cull.
+    /// The draws, if there were plants to cull.
+    draws: Option<wgpu::Buffer>,
+    /// The instances of each.
     lists: Option<wgpu::Buffer>,
 }
 
 impl VisiblePlants {
     pub fn new(device: &wgpu::Device, meshes: &Arc<PlantMeshes>) -> Self {
-        let usage = BufferUsages::STORAGE | BufferUsages::INDIRECT | BufferUsages::COPY_SRC;
-        let draws = buffer(device, "plant draws", (SPECIES + 1) * DRAW_BYTES, usage);
-        Self { device: device.clone(), meshes: meshes.clone(), draws, lists: None }
+        Self { device: device.clone(), meshes: meshes.clone(), draws: None, lists: None }
     }
 
     /// `capacity` is that of the engine's buffer of plants; with 0, none is drawn.
@@ -37,20 +36,24 @@ impl VisiblePlants {
         capacity: u32,
         [view, shared]: [&Resources; 2],
     ) {
-        let bytes = SPECIES * LIST_BYTES + 4 * u64::from(capacity);
-        let fitting = self.lists.take().filter(|lists| lists.size() >= bytes);
+        self.draws = None;
         if capacity == 0 {
             return;
         }
+        let bytes = SPECIES * LIST_BYTES + 4 * u64::from(capacity);
         let usage = BufferUsages::STORAGE | BufferUsages::VERTEX;
-        let lists = fitting.unwrap_or_else(|| buffer(&self.device, "visible plants", bytes, usage));
-        queue.write_buffer(&self.draws, 0, bytemuck::cast_slice(&self.meshes.draws));
+        self.lists.take_if(|lists| lists.size() < bytes);
+        let lists =
+            self.lists.get_or_insert_with(|| buffer(&self.device, "visible plants", bytes, usage));
+        let usage = BufferUsages::STORAGE | BufferUsages::INDIRECT | BufferUsages::COPY_SRC;
+        let empty = bytemuck::cast_slice(&self.meshes.draws);
+        let draws =
+            self.draws.insert(filled_buffer(&self.device, queue, "plant draws", empty, usage));
         let mut own = Resources::default();
-        own.set_buffer("plant_draws", &self.draws);
-        own.set_buffer("visible_plants", &lists);
+        own.set_buffer("plant_draws", draws);
+        own.set_buffer("visible_plants", lists);
         let mut pass = kernel.begin_compute(encoder, &[&own, view, shared]);
         pass.dispatch_workgroups(capacity.div_ceil(256), 1, 1);
-        self.lists = Some(lists);
     }
 
     pub fn draw(
@@ -59,7 +62,7 @@ impl VisiblePlants {
         pipelines: &PlantPipelines,
         sets: &[&Resources],
     ) {
-        let Some(lists) = &self.lists else { return };
+        let (Some(draws), Some(lists)) = (&self.draws, &self.lists) else { return };
         pass.set_index_buffer(self.meshes.indices.slice(..), wgpu::IndexFormat::Uint16);
         pass.set_vertex_buffer(1, self.meshes.vertices.slice(..));
         // An indirect draw cannot start at an instance of its own without a feature; a buffer can.
@@ -67,7 +70,7 @@ impl VisiblePlants {
             pipeline.bind(pass, sets);
             for list in numbers {
                 pass.set_vertex_buffer(0, lists.slice(list * LIST_BYTES..));
-                pass.draw_indexed_indirect(&self.draws, list * DRAW_BYTES);
+                pass.draw_indexed_indirect(draws, list * DRAW_BYTES);
             }
         };
         if let Some(meshes) = &pipelines.meshes {
@@ -78,12 +81,10 @@ impl VisiblePlants {
 
     /// The triangles of one [`VisiblePlants::draw`], as last culled and submitted. It blocks.
     pub fn read_triangle_count(&self, queue: &wgpu::Queue) -> Result<u64> {
-        if self.lists.is_none() {
-            return Ok(0);
-        }
-        let copy = buffer(&self.device, "plant draws", self.draws.size(), BufferUsages::MAP_READ);
+        let Some(draws) = &self.draws else { return Ok(0) };
+        let copy = buffer(&self.device, "plant draws", draws.size(), BufferUsages::MAP_READ);
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        encoder.copy_buffer_to_buffer(&self.draws, 0, &copy, 0, None);
+        encoder.copy_buffer_to_buffer(draws, 0, &copy, 0, None);
         let bytes = read_back(&self.device, queue, encoder, &copy)?;
         let draws: Vec<DrawIndexedIndirectArgs> = bytemuck::pod_collect_to_vec(&bytes);
         Ok(draws

@@ -1,7 +1,7 @@
 //! The models of the plants on the GPU, and the draws that instance them.
 
 use super::models::{Model, Species};
-use crate::gpu::buffer;
+use crate::gpu::filled_buffer;
 use orogen::PlantKind;
 use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
 
@@ -36,11 +36,7 @@ impl PlantMeshes {
         draws.push(draw(0, QUAD.len()));
         // Buffers are written in whole words.
         indices.resize(indices.len().next_multiple_of(2), 0);
-        let filled = |label: &str, bytes: &[u8], usage| {
-            let buffer = buffer(device, label, bytes.len() as u64, usage);
-            queue.write_buffer(&buffer, 0, bytes);
-            buffer
-        };
+        let filled = |label, bytes, usage| filled_buffer(device, queue, label, bytes, usage);
         Self {
             vertices: filled(
                 "plant vertices",

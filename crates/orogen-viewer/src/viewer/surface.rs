@@ -53,7 +53,8 @@ impl WindowSurface {
         let surface = instance.create_surface(window.clone()).map_err(|error| {
             anyhow::Error::new(orogen::Error::NoAdapter).context(format!("cannot draw: {error}"))
         })?;
-        let gpu = Gpu::open(&instance, Some(&surface), wgpu::Features::TIMESTAMP_QUERY)?;
+        let features = wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::MULTI_DRAW_INDIRECT_COUNT;
+        let gpu = Gpu::open(&instance, Some(&surface), features)?;
         let mut config = (surface.get_default_config(&gpu.adapter, 1, 1))
             .context("the graphics adapter cannot draw to this window")?;
         // The panel blends in gamma space, so it wants a format that converts nothing.

@@ -3,7 +3,7 @@
 mod scatter;
 
 use crate::{
-    Error, Result, Terrain, Tree,
+    Error, Result, Revision, Terrain, Tree,
     gpu::{Program, Readback, Resources, Source, encode, upload},
     pool::MAX_SLOTS,
 };
@@ -96,7 +96,7 @@ pub struct Plants {
     resources: Resources,
     origin: DVec3,
     /// The ground and the distance that they were last placed for.
-    placed: Option<((wgpu::Buffer, u64), f32)>,
+    placed: Option<(Revision, f32)>,
 }
 
 pub(crate) fn source() -> Source {
@@ -144,11 +144,12 @@ impl Plants {
                 "the plant distance must be from 0 to {most} m, not {distance}"
             )));
         }
-        let placed = Some((terrain.shown_revision(), distance));
+        let placed = Some((terrain.revision(), distance));
         if placed == self.placed && eye.distance(self.origin) < scatter::slack(distance).into() {
             return Ok(());
         }
-        terrain.bind_shown(&self.device, encoder, &mut self.resources, eye, Mat4::IDENTITY)?;
+        let row = terrain.view_row(&self.device, eye, Mat4::IDENTITY)?;
+        terrain.bind_shown(encoder, &mut self.resources, &row)?;
         let scatter = Scatter::new(terrain.world(), eye, distance);
         let bytes = encode(&scatter);
         self.resources.reserve("scatter", bytes.len() as u64);

@@ -3,17 +3,23 @@
 mod budget;
 mod builder;
 mod collision_readback;
+mod culling;
 mod display;
 mod editing;
 mod epochs;
+mod pyramid;
 mod settings;
 mod snapshot;
 mod stats;
 mod table;
 mod view;
 
+pub use culling::Culling;
+pub use pyramid::DepthPyramid;
+pub(crate) use pyramid::source as pyramid_source;
 pub use settings::{Observer, Settings};
 pub use stats::{Stats, Work};
+pub use table::Revision;
 pub use view::View;
 pub(crate) use view::source as draws_source;
 

@@ -15,7 +15,7 @@ impl Terrain {
         let mut encoder = device.create_command_encoder(&Default::default());
         let mut view = View::new(device);
         view.prepare(&mut encoder, self, eye, clip_from_eye.unwrap_or(Mat4::ZERO))?;
-        let (pool, listed) = (self.builder.pool.buffer(), self.display.table.listed);
+        let (pool, listed) = (self.builder.pool.buffer(), view.draw_count());
         view.resources.reserve("placed", pool.size() / 2);
         let mut pass = encoder.begin_compute_pass(&Default::default());
         self.builder.draws.run(&mut pass, "place_drawn", &view.resources, [1, listed, 1])?;

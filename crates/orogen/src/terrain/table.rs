@@ -2,17 +2,53 @@
 
 use crate::{
     Result,
-    chunk::{ChunkId, MAX_LEVEL},
+    chunk::ChunkId,
     gpu::{buffer, upload},
     pool::{MAX_SLOTS, Slot},
 };
 use bytemuck::{Pod, Zeroable};
+use glam::IVec3;
 use std::ops::Range;
 
 const FULL_MORPH: u8 = 128;
 const BESIDE_FINER: u8 = 255;
 /// Where the six faces are among a chunk's 3³ surroundings.
 const FACES: [usize; 6] = [12, 14, 10, 16, 4, 22];
+
+/// The size of `Bounds` of `passes/cull.wgsl`.
+const BOUNDS_BYTES: u64 = 264;
+
+/// The ground that a terrain showed at one moment. Two are equal only if it was the same ground.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Revision {
+    /// It stands for the terrain.
+    rows: wgpu::Buffer,
+    writes: u64,
+    edits: u64,
+    /// The meshes that have ever been listed, and those that are.
+    serial: u32,
+    meshes: usize,
+}
+
+impl Revision {
+    /// Whether the ground differs from `earlier` at most by morphs, and by changes of LOD in up to
+    /// an eighth of its meshes. What was drawn from it then, such as a shadow map, can serve a little longer.
+    pub fn is_close_to(&self, earlier: &Self) -> bool {
+        let came = self.serial.wrapping_sub(earlier.serial) as usize;
+        let went = (earlier.meshes + came).saturating_sub(self.meshes);
+        (&self.rows, self.edits) == (&earlier.rows, earlier.edits)
+            && came.max(went) <= self.meshes / 8
+    }
+}
+
+/// A mesh that may be drawn.
+#[derive(Clone, Copy)]
+pub(super) struct Listed {
+    pub slot: u32,
+    /// In voxels.
+    pub origin: IVec3,
+    pub level: u32,
+}
 
 /// `OrogenChunk` of `passes/decode.wgsl`.
 #[repr(C)]
@@ -24,7 +60,8 @@ struct ChunkRow {
     seams: u32,
     born: u32,
     dies: u32,
-    padding: [u32; 2],
+    serial: u32,
+    padding: u32,
 }
 
 /// What is in one of the 3³ places round a chunk, its own among them.
@@ -49,12 +86,15 @@ struct Entry {
 }
 
 pub(super) struct Table {
-    /// `orogen_chunks` and `listed`, and the number of slots listed.
+    /// `orogen_chunks`.
     pub rows_buffer: wgpu::Buffer,
-    pub list_buffer: wgpu::Buffer,
-    pub listed: u32,
-    /// Counts the changes to both.
-    pub revision: u64,
+    /// `bounds`, which views fill in as they need them.
+    pub bounds_buffer: wgpu::Buffer,
+    /// Finest first, which is roughly front to back.
+    pub listed: Vec<Listed>,
+    writes: u64,
+    edits: u64,
+    serial: u32,
     cells: u32,
     rows: Vec<ChunkRow>,
     entries: Vec<Entry>,
@@ -63,23 +103,40 @@ pub(super) struct Table {
     is_list_dirty: bool,
 }
 
+/// A new one has no mesh's bounds, so it grows in few steps.
+fn bounds_buffer(device: &wgpu::Device, slots: usize) -> wgpu::Buffer {
+    let bytes = slots.next_power_of_two().max(2048) as u64 * BOUNDS_BYTES;
+    buffer(device, "mesh bounds", bytes, wgpu::BufferUsages::STORAGE)
+}
+
 impl Table {
     pub fn new(device: &wgpu::Device, cells: u32) -> Self {
         let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST;
-        let for_each_slot = |label: &str, bytes: usize| {
-            buffer(device, label, u64::from(MAX_SLOTS) * bytes as u64, usage)
-        };
+        let rows_bytes = u64::from(MAX_SLOTS) * size_of::<ChunkRow>() as u64;
         Self {
-            rows_buffer: for_each_slot("chunk table", size_of::<ChunkRow>()),
-            list_buffer: for_each_slot("listed slots", 4),
-            listed: 0,
-            revision: 0,
+            rows_buffer: buffer(device, "chunk table", rows_bytes, usage),
+            bounds_buffer: bounds_buffer(device, 0),
+            listed: Vec::new(),
+            writes: 0,
+            edits: 0,
+            serial: 0,
             cells,
             rows: Vec::new(),
             entries: Vec::new(),
             dirty: Vec::new(),
             morphed: Vec::new(),
             is_list_dirty: false,
+        }
+    }
+
+    pub fn revision(&self) -> Revision {
+        let Self { writes, edits, serial, .. } = *self;
+        Revision {
+            rows: self.rows_buffer.clone(),
+            writes,
+            edits,
+            serial,
+            meshes: self.listed.len(),
         }
     }
 
@@ -112,6 +169,13 @@ impl Table {
         let coarser = (0..6).filter(|&face| around[FACES[face]] == Beside::Coarser);
         let is_level =
             |axis: &usize| ![Beside::Coarser, Beside::Finer].contains(&around[FACES[2 * axis + 1]]);
+        let is_new = !std::mem::replace(&mut self.entries[index].is_listed, true);
+        if is_new {
+            self.serial = self.serial.checked_add(1).unwrap_or(1);
+            self.is_list_dirty = true;
+        }
+        // Only an edit gives a mesh a first or a last epoch.
+        self.edits += u64::from(epochs != (0..u32::MAX));
         self.rows[index] = ChunkRow {
             origin: chunk.origin(self.cells).into(),
             level: chunk.level.into(),
@@ -121,10 +185,10 @@ impl Table {
                 .sum(),
             born: epochs.start,
             dies: epochs.end,
+            serial: if is_new { self.serial } else { self.rows[index].serial },
             ..ChunkRow::zeroed()
         };
         self.entries[index].around = around;
-        self.is_list_dirty |= !std::mem::replace(&mut self.entries[index].is_listed, true);
         self.soil(index);
     }
 
@@ -155,7 +219,7 @@ impl Table {
                 }
             }
         }
-        self.revision += u64::from(self.is_list_dirty || !self.dirty.is_empty());
+        self.writes += u64::from(self.is_list_dirty || !self.dirty.is_empty());
         let (mut first, mut end) = (usize::MAX, 0);
         while let Some(index) = self.dirty.pop() {
             self.entries[index].is_dirty = false;
@@ -173,13 +237,18 @@ impl Table {
             )?;
         }
         if std::mem::take(&mut self.is_list_dirty) {
-            let mut levels = [const { Vec::new() }; MAX_LEVEL as usize];
-            for (slot, _) in (0u32..).zip(&self.entries).filter(|(_, entry)| entry.is_listed) {
-                levels[self.rows[slot as usize].level as usize].push(slot);
-            }
-            let slots = levels.concat();
-            self.listed = slots.len() as u32;
-            upload(device, encoder, &self.list_buffer, 0, bytemuck::cast_slice(&slots))?;
+            let rows =
+                (0u32..).zip(&self.rows).filter(|(slot, _)| self.entries[*slot as usize].is_listed);
+            let listed = |(slot, row): (u32, &ChunkRow)| Listed {
+                slot,
+                origin: row.origin.into(),
+                level: row.level,
+            };
+            self.listed = rows.map(listed).collect();
+            self.listed.sort_by_key(|mesh| mesh.level);
+        }
+        if self.bounds_buffer.size() < self.rows.len() as u64 * BOUNDS_BYTES {
+            self.bounds_buffer = bounds_buffer(device, self.rows.len());
         }
         Ok(())
     }
@@ -222,8 +291,10 @@ mod tests {
             ("seams", offset_of!(ChunkRow, seams)),
             ("born", offset_of!(ChunkRow, born)),
             ("dies", offset_of!(ChunkRow, dies)),
+            ("serial", offset_of!(ChunkRow, serial)),
         ];
         assert_eq!(members, offsets.map(|(name, offset)| (name.to_owned(), offset as u64)));
         assert_eq!(size, size_of::<ChunkRow>() as u64);
+        assert_eq!(wgsl_layout(&super::super::view::source(), "Bounds").1, BOUNDS_BYTES);
     }
 }

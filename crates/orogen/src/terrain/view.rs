@@ -1,31 +1,48 @@
 //! Culls the terrain for one camera, and draws it.
 
-use super::Terrain;
+use super::{Culling, Revision, Terrain, table::Listed};
 use crate::{
     ChunkId, Error, Result,
     gpu::{Readback, Resources, Source, buffer, encode, upload},
-    pool::{MAX_SLOTS, UNIT_BYTES},
+    pool::UNIT_BYTES,
 };
 use encase::ShaderType;
-use glam::{DVec3, IVec3, Mat4, Vec3};
+use glam::{DVec3, IVec3, Mat4, Vec3, Vec4};
+use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
 
-pub(super) const DRAW_BYTES: u64 = size_of::<wgpu::util::DrawIndexedIndirectArgs>() as u64;
+pub(super) const DRAW_BYTES: u64 = size_of::<DrawIndexedIndirectArgs>() as u64;
+
+/// `Totals` of `passes/cull.wgsl` before a view is culled: the merged draw, and the count of the packed ones.
+const NO_TOTALS: [u32; 6] = [0, 1, 0, 0, 0, 0];
 
 #[derive(ShaderType)]
-struct ViewRow {
+pub(crate) struct ViewRow {
     clip_from_eye: Mat4,
     eye_voxel: IVec3,
     voxel: f32,
     eye_offset: Vec3,
     cells: u32,
+    clip_plane: Vec4,
     draws: u32,
+    coarse_levels: u32,
 }
 
 /// The module with the kernels that move, cull and snapshot meshes.
 pub(crate) fn source() -> Source {
+    use orogen_shaders::{CULL, DECODE, DRAWS, PACKING, PYRAMID};
     let mut source = Source::default();
-    source.add_files(&[orogen_shaders::PACKING, orogen_shaders::DECODE, orogen_shaders::DRAWS]);
+    source.add_files(&[PACKING, DECODE, DRAWS, PYRAMID, CULL]);
     source
+}
+
+fn indirect_buffer(device: &wgpu::Device, label: &str, size: u64) -> wgpu::Buffer {
+    use BufferUsages as Usage;
+    buffer(
+        device,
+        label,
+        size,
+        Usage::STORAGE | Usage::INDIRECT | Usage::COPY_SRC | Usage::COPY_DST,
+    )
 }
 
 /// The terrain as one camera sees it. Keep one for each camera, and for each shadow map.
@@ -45,7 +62,13 @@ pub struct View {
     pub(super) resources: Resources,
     /// The chunk table that was last prepared, and the bind group that holds it.
     bound: Option<(wgpu::Buffer, wgpu::BindGroup)>,
+    /// The meshes that have a draw of their own, and how many of those the buffers have room for.
     draws: u32,
+    room: usize,
+    has_indirect_count: bool,
+    /// The indices of the merged draw, and whether there is one.
+    merged: Option<wgpu::Buffer>,
+    is_merged: bool,
 }
 
 impl View {
@@ -79,11 +102,22 @@ impl View {
             ],
         });
         let mut resources = Resources::new(device);
-        let usage = wgpu::BufferUsages::STORAGE
-            | wgpu::BufferUsages::INDIRECT
-            | wgpu::BufferUsages::COPY_SRC;
-        resources.set("draws", &buffer(device, "draws", u64::from(MAX_SLOTS) * DRAW_BYTES, usage));
-        Self { device: device.clone(), layout, resources, bound: None, draws: 0 }
+        resources.set("totals", &indirect_buffer(device, "totals", size_of_val(&NO_TOTALS) as u64));
+        // A pyramid of zeros hides nothing.
+        resources.reserve("no_pyramid", 128);
+        Self {
+            device: device.clone(),
+            layout,
+            resources,
+            bound: None,
+            draws: 0,
+            room: 0,
+            has_indirect_count: device
+                .features()
+                .contains(wgpu::Features::MULTI_DRAW_INDIRECT_COUNT),
+            merged: None,
+            is_merged: false,
+        }
     }
 
     /// The layout of the bind group that [`View::draw`] sets. All views of a device have equal ones.
@@ -91,7 +125,7 @@ impl View {
         &self.layout
     }
 
-    /// Culls on the GPU, after this frame's [`Terrain::update`]. `clip_from_eye` is the projection
+    /// Culls by the frustum, after this frame's [`Terrain::update`]. `clip_from_eye` is the projection
     /// times the camera's rotation: it takes metres from `eye`, which is what keeps far places steady.
     pub fn prepare(
         &mut self,
@@ -100,22 +134,92 @@ impl View {
         eye: DVec3,
         clip_from_eye: Mat4,
     ) -> Result<()> {
+        self.prepare_with(encoder, terrain, eye, clip_from_eye, &Culling::default())
+    }
+
+    /// As [`View::prepare`], and it leaves out what `culling` says.
+    ///
+    /// The host culls whole chunks, and so sets the number of draws. The GPU then tests 32 boxes of
+    /// each mesh, and shortens or empties its draw. Where the device has
+    /// `wgpu::Features::MULTI_DRAW_INDIRECT_COUNT`, the empty draws are dropped.
+    pub fn prepare_with(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        terrain: &Terrain,
+        eye: DVec3,
+        clip_from_eye: Mat4,
+        culling: &Culling,
+    ) -> Result<()> {
         let Terrain { builder, display, .. } = terrain;
-        self.draws = 0;
-        terrain.bind_shown(&self.device, encoder, &mut self.resources, eye, clip_from_eye)?;
-        self.resources.set("listed", &display.table.list_buffer);
+        (self.draws, self.is_merged) = (0, false);
+        let mut row = terrain.view_row(&self.device, eye, clip_from_eye)?;
+        let may_show = culling.may_show(clip_from_eye);
+        let in_view = display.table.listed.iter().filter(|mesh| {
+            let (centre, half) = row.cube_round(mesh);
+            may_show(centre, half)
+        });
+        // The host has to know a mesh's size to merge it, and does not yet just after an edit.
+        let quads =
+            |slot: &u32| culling.coarse_cells.and(builder.pool.extent_at(*slot)).map(|of| of.quads);
+        let (merged, own): (Vec<u32>, Vec<u32>) =
+            in_view.map(|mesh| mesh.slot).partition(|slot| quads(slot).is_some());
+        let listed = [&own[..], &merged].concat();
+        self.make_room(listed.len(), merged.iter().filter_map(quads).map(u64::from).sum());
+
+        row.clip_plane = culling.clip_plane;
+        row.draws = own.len() as u32;
+        // The cast takes a negative logarithm to 0.
+        row.coarse_levels =
+            culling.coarse_cells.map_or(0, |cell| ((cell / row.voxel).log2() + 1.0) as u32);
+        let resources = &mut self.resources;
+        terrain.bind_shown(encoder, resources, &row)?;
+        resources.set("bounds", &display.table.bounds_buffer);
+        let pyramid =
+            culling.occluders.map_or(&resources["no_pyramid"], |pyramid| pyramid.buffer()).clone();
+        resources.set("orogen_pyramid", &pyramid);
+        upload(&self.device, encoder, &resources["listed"], 0, bytemuck::cast_slice(&listed))?;
+        if !merged.is_empty() {
+            upload(
+                &self.device,
+                encoder,
+                &resources["totals"],
+                0,
+                bytemuck::cast_slice(&NO_TOTALS),
+            )?;
+        }
         if self.bound.as_ref().is_none_or(|(table, _)| *table != display.table.rows_buffer) {
             self.bound = Some((display.table.rows_buffer.clone(), self.bind_group()));
         }
+
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        builder.draws.run(
-            &mut pass,
-            "cull",
-            &self.resources,
-            [display.table.listed.div_ceil(64), 1, 1],
-        )?;
-        self.draws = display.table.listed;
+        for (kernel, groups) in [
+            ("measure", listed.len()),
+            ("cull", listed.len()),
+            ("pack_draws", usize::from(self.has_indirect_count && !own.is_empty())),
+            ("merge", merged.len()),
+        ] {
+            builder.draws.run(&mut pass, kernel, &self.resources, [groups as u32, 1, 1])?;
+        }
+        (self.draws, self.is_merged) = (row.draws, !merged.is_empty());
         Ok(())
+    }
+
+    fn make_room(&mut self, meshes: usize, merged_quads: u64) {
+        if self.room <= meshes {
+            self.room = (meshes + 1).next_power_of_two();
+            self.resources.reserve("listed", 4 * self.room as u64);
+            for name in ["draws", "packed_draws"] {
+                let bytes = self.room as u64 * DRAW_BYTES;
+                self.resources.set(name, &indirect_buffer(&self.device, name, bytes));
+            }
+        }
+        // With a quarter to spare it is still smaller than the pool, where each quad has a vertex too.
+        let bytes = 24 * merged_quads;
+        if self.merged.as_ref().map_or(0, wgpu::Buffer::size) < bytes {
+            let usage = BufferUsages::STORAGE | BufferUsages::INDEX;
+            let merged = buffer(&self.device, "merged indices", bytes + bytes / 4, usage);
+            self.resources.set("merged", self.merged.insert(merged));
+        }
     }
 
     fn bind_group(&self) -> wgpu::BindGroup {
@@ -130,46 +234,70 @@ impl View {
         })
     }
 
-    /// Draws all the ground with one indirect call and the pipeline that `pass` has. It sets bind
-    /// group `group`, vertex buffer 0 and the index buffer.
+    /// Draws all the ground indirectly, with the pipeline that `pass` has. It sets bind group
+    /// `group`, vertex buffer 0 and the index buffer.
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, group: u32) {
-        if let (Some((_, bindings)), 1..) = (&self.bound, self.draws) {
-            let pool = &self.resources["pool"];
-            pass.set_bind_group(group, bindings, &[]);
-            pass.set_vertex_buffer(0, pool.slice(..));
-            pass.set_index_buffer(pool.slice(..), wgpu::IndexFormat::Uint32);
+        let (Some((_, bindings)), 1..) = (&self.bound, self.draw_count()) else { return };
+        let [pool, totals] = ["pool", "totals"].map(|name| &self.resources[name]);
+        pass.set_bind_group(group, bindings, &[]);
+        pass.set_vertex_buffer(0, pool.slice(..));
+        if let Some(merged) = self.merged.as_ref().filter(|_| self.is_merged) {
+            pass.set_index_buffer(merged.slice(..), wgpu::IndexFormat::Uint32);
+            pass.draw_indexed_indirect(totals, 0);
+        }
+        pass.set_index_buffer(pool.slice(..), wgpu::IndexFormat::Uint32);
+        if self.draws > 0 && self.has_indirect_count {
+            let packed = &self.resources["packed_draws"];
+            pass.multi_draw_indexed_indirect_count(packed, 0, totals, DRAW_BYTES, self.draws);
+        } else if self.draws > 0 {
             pass.multi_draw_indexed_indirect(&self.resources["draws"], 0, self.draws);
         }
     }
 
-    /// The draws that [`View::draw`] encodes. The GPU may find some of them empty.
+    /// The most draws that [`View::draw`] makes. The GPU may find some of them empty.
     pub fn draw_count(&self) -> u32 {
-        self.draws
+        self.draws + u32::from(self.is_merged)
     }
 
     /// The triangles in those draws, as last prepared and submitted. It blocks.
     pub fn read_triangle_count(&self, queue: &wgpu::Queue) -> Result<u64> {
+        if self.draw_count() == 0 {
+            return Ok(0);
+        }
+        let parts = [("draws", self.draws), ("totals", self.is_merged.into())]
+            .map(|(name, draws)| (&self.resources[name], 0..u64::from(draws) * DRAW_BYTES));
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        let bytes = 0..u64::from(self.draws) * DRAW_BYTES;
-        let draws = Readback::new(&self.device, &mut encoder, &[(&self.resources["draws"], bytes)]);
+        let draws = Readback::new(&self.device, &mut encoder, &parts);
         queue.submit([encoder.finish()]);
-        let draws: Vec<wgpu::util::DrawIndexedIndirectArgs> =
-            draws.read(bytemuck::pod_collect_to_vec)?;
+        let draws: Vec<DrawIndexedIndirectArgs> = draws.read(bytemuck::pod_collect_to_vec)?;
         Ok(draws.iter().map(|draw| u64::from(draw.index_count / 3)).sum())
     }
 }
 
+impl ViewRow {
+    /// The centre, in metres from the eye, and half the side of a cube that holds a mesh. Vertices
+    /// lie up to four cells before their chunk and two after it, once they have morphed.
+    fn cube_round(&self, mesh: &Listed) -> (Vec3, f32) {
+        let (half, cell) = (self.cells as f32 / 2.0, (1 << mesh.level) as f32);
+        let voxels = mesh.origin.wrapping_sub(self.eye_voxel).as_vec3() + (half - 1.0) * cell;
+        (voxels * self.voxel - self.eye_offset, (half + 3.0) * cell * self.voxel)
+    }
+}
+
 impl Terrain {
-    /// Gives `resources` what it takes to decode the meshes that are shown, as seen from `eye`.
-    pub(crate) fn bind_shown(
+    /// The ground that is shown now.
+    pub fn revision(&self) -> Revision {
+        self.display.table.revision()
+    }
+
+    /// What it takes to decode the meshes that are shown, as seen from `eye` on `device`.
+    pub(crate) fn view_row(
         &self,
         device: &wgpu::Device,
-        encoder: &mut wgpu::CommandEncoder,
-        resources: &mut Resources,
         eye: DVec3,
         clip_from_eye: Mat4,
-    ) -> Result<()> {
-        let Terrain { world, builder, display, .. } = self;
+    ) -> Result<ViewRow> {
+        let Terrain { world, builder, .. } = self;
         world.require_in_range("the eye", eye)?;
         if !clip_from_eye.is_finite() {
             return Err(Error::Invalid("the camera's matrix is not finite".into()));
@@ -179,18 +307,29 @@ impl Terrain {
             return Err(Error::Invalid("the view and the terrain are on different devices".into()));
         }
         let eye_voxel = (eye / world.voxel()).round();
-        let row = ViewRow {
+        Ok(ViewRow {
             clip_from_eye,
             eye_voxel: eye_voxel.as_ivec3(),
             voxel: world.voxel() as f32,
             eye_offset: (eye - eye_voxel * world.voxel()).as_vec3(),
             cells: world.chunk(),
-            draws: display.table.listed,
-        };
+            clip_plane: Vec4::ZERO,
+            draws: 0,
+            coarse_levels: 0,
+        })
+    }
+
+    /// Gives `resources` that, and the meshes.
+    pub(crate) fn bind_shown(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        resources: &mut Resources,
+        row: &ViewRow,
+    ) -> Result<()> {
         resources.reserve("orogen_view", ViewRow::min_size().get());
-        upload(device, encoder, &resources["orogen_view"], 0, &encode(&row))?;
-        builder.pool.bind(resources);
-        resources.set("orogen_chunks", &display.table.rows_buffer);
+        upload(resources.device(), encoder, &resources["orogen_view"], 0, &encode(row))?;
+        self.builder.pool.bind(resources);
+        resources.set("orogen_chunks", &self.display.table.rows_buffer);
         Ok(())
     }
 
@@ -206,11 +345,6 @@ impl Terrain {
             .collect();
         slots.sort_unstable();
         slots.into_iter().map(|(_, slot)| slot).collect()
-    }
-
-    /// Two of these are equal only if the same ground was shown at both times.
-    pub(crate) fn shown_revision(&self) -> (wgpu::Buffer, u64) {
-        (self.display.table.rows_buffer.clone(), self.display.table.revision)
     }
 }
 
@@ -230,7 +364,18 @@ mod tests {
         assert_layout!(
             source(),
             "OrogenView",
-            ViewRow { clip_from_eye, eye_voxel, voxel, eye_offset, cells, draws }
+            ViewRow {
+                clip_from_eye,
+                eye_voxel,
+                voxel,
+                eye_offset,
+                cells,
+                clip_plane,
+                draws,
+                coarse_levels
+            }
         );
+        let (members, size) = crate::gpu::wgsl_layout(&source(), "Totals");
+        assert_eq!((members[1].1, size), (DRAW_BYTES, size_of_val(&NO_TOTALS) as u64));
     }
 }

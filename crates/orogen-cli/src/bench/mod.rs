@@ -1,5 +1,7 @@
 //! `orogen bench`: this adapter's figures against the engine's budgets.
 
+mod frames;
+
 use crate::{args::WorldArgs, info, output};
 use anyhow::{Context, Result};
 use glam::DVec3;
@@ -22,6 +24,9 @@ pub struct Args {
     /// How far the full view reaches
     #[arg(long, value_name = "METRES", default_value_t = 32_000.0)]
     view_distance: f64,
+    /// How many frames to draw on a walk. In 32, every shadow map has had its turn
+    #[arg(long, value_name = "N", default_value_t = 32, value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    frames: u32,
 }
 
 fn milliseconds_since(start: Instant) -> f64 {
@@ -155,6 +160,7 @@ pub fn run(args: Args) -> Result<()> {
     let fewest_frames = run.load()?.frames;
     let (remesh, readback) = run.edit(spot.ground)?;
     let chunk = chunk_time(&gpu, &world, &mut probe, spot.ground)?;
+    let (frame, frame_ms) = frames::measure(&mut run, &spot, args.frames)?;
 
     let work = stats.work;
     let at_most = |value: f64, budget: f64| json!({ "value": value, "at_most": budget, "met": value <= budget });
@@ -182,6 +188,8 @@ pub fn run(args: Args) -> Result<()> {
             "triangles_per_second": work.triangles as f64 / full_view * 1e3,
         },
         "pass_ms": passes,
+        "frame": frame,
+        "frame_ms": frame_ms,
         "counts": {
             "frames": frames,
             "frames_with_no_cap": fewest_frames,
@@ -210,6 +218,14 @@ fn as_text(report: &Value) -> Result<String> {
         ("loading", "Loading the view, in wall time"),
         ("pass_ms", "Milliseconds in each pass, for the whole view"),
         ("counts", "Counts, the same on any hardware"),
+        (
+            "frame",
+            "A frame at high quality: the mean of a walk, and its first, with every shadow map",
+        ),
+        (
+            "frame_ms",
+            "Milliseconds in each pass of that walk's frames, run one by one, in wall time",
+        ),
     ] {
         let Some(rows) = report[key].as_object().filter(|rows| !rows.is_empty()) else { continue };
         writeln!(text, "\n{title}")?;
