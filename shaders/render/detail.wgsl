@@ -36,7 +36,7 @@ fn scales_at(at: Footprint) -> Scales {
     scales.weights = sqrt(vec3f(1.0 - late, 1.0, late));
     // FXC cannot store by a variable index into an array that is in a struct.
     var warps: array<vec2f, 3>;
-    for (var i = 0; i < 3; i++) {
+    for (var i = 0; ; i++) {
         let size = scales.first + i + 1;
         let scale = frame.tiles[size].w;
         let place = in_tiles(at.position, size);
@@ -49,6 +49,7 @@ fn scales_at(at: Footprint) -> Scales {
             ragged = mix(lying, textureSampleGrad(anisotropic_noises, anisotropic, slanted(place), slanted(at.across) * scale, slanted(at.down) * scale).r, 0.5 * steep);
         }
         scales.ragged += 0.6 * scales.weights[i] * ragged;
+        if i == 2 { break; }
     }
     scales.warps = warps;
     return scales;
@@ -71,39 +72,41 @@ fn sample_pattern(layer: u32, uv: vec2f, across: vec2f, down: vec2f) -> vec4f {
     return unpack_pattern(textureSampleGrad(anisotropic_details, anisotropic, uv, layer, across, down));
 }
 
-/// One texture, projected along each axis that the ground faces.
-fn detail_of(texture: u32, at: Footprint, scales: Scales) -> Detail {
-    let square = at.normal * at.normal;
-    var planes = max(square * square / dot(square, square) - 0.08, vec3f(0.0));
-    planes /= length(planes);
+/// One texture at the three sizes, projected along `axis`.
+fn detail_along(axis: u32, texture: u32, at: Footprint, scales: Scales) -> Detail {
+    let right = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), axis == 0u);
+    let plane = mat2x3f(right, select(UP, vec3f(0.0, 0.0, 1.0), axis == 1u));
     var warps = scales.warps;
-    var slope = vec3f(0.0);
-    var color = vec2f(0.0);
-    for (var i = 0; i < 3; i++) {
+    var sum = vec4f(0.0);
+    for (var i = 0; ; i++) {
         let size = scales.first + i;
         let layer = pattern_at_size(texture, size);
         let p = in_tiles(at.position, size) + vec3f(warps[i].x, 0.0, warps[i].y);
-        let across = at.across * frame.tiles[size].w;
-        let down = at.down * frame.tiles[size].w;
-        let weights = planes * scales.weights[i];
-        if planes.x > 0.0 {
-            let texel = weights.x * sample_pattern(layer, p.zy, across.zy, down.zy);
-            slope += vec3f(0.0, texel.y, texel.x);
-            color += texel.zw;
-        }
-        if planes.y > 0.0 {
-            // Beds do not show from above.
-            let texel = weights.y * sample_pattern(select(layer, ROCK, layer == LAYERS), p.xz, across.xz, down.xz);
-            slope += vec3f(texel.x, 0.0, texel.y);
-            color += texel.zw;
-        }
-        if planes.z > 0.0 {
-            let texel = weights.z * sample_pattern(layer, p.xy, across.xy, down.xy);
-            slope += vec3f(texel.xy, 0.0);
-            color += texel.zw;
-        }
+        let scale = frame.tiles[size].w;
+        // Beds do not show from above.
+        sum += scales.weights[i] * sample_pattern(select(layer, ROCK, layer == LAYERS && axis == 1u), p * plane, at.across * plane * scale, at.down * plane * scale);
+        if i == 2 { break; }
     }
-    return Detail(slope, color.x, color.y);
+    return Detail(plane * sum.xy, sum.z, sum.w);
+}
+
+fn with_share(sum: Detail, share: f32, one: Detail) -> Detail {
+    return Detail(sum.slope + share * one.slope, sum.shade + share * one.shade, sum.hue + share * one.hue);
+}
+
+/// One texture, projected along each axis that the ground faces (triplanar).
+fn detail_of(texture: u32, at: Footprint, scales: Scales) -> Detail {
+    let square = at.normal * at.normal;
+    let planes = normalize(max(square * square / dot(square, square) - 0.08, vec3f(0.0)));
+    var left = dot(vec3u(planes > vec3f(0.0)), vec3u(1u, 2u, 4u));
+    var sum = Detail();
+    loop {
+        let axis = min(firstTrailingBit(left), 2u);
+        sum = with_share(sum, planes[axis], detail_along(axis, texture, at, scales));
+        left &= left - 1u;
+        if left == 0u { break; }
+    }
+    return sum;
 }
 
 /// The two heaviest of the ten textures, blended. A third fades both in, so no border shows.
@@ -119,10 +122,9 @@ fn detail_at(at: Footprint, scales: Scales, shares: array<vec4f, 3>) -> Detail {
     }
     let second = ease(0.15, 0.85, (heaviest.y - heaviest.z) / (heaviest.x + heaviest.y - 2.0 * heaviest.z + 1e-5));
     var sum = Detail();
-    for (var i = 0; i < 1 + i32(second > 0.0); i++) {
-        let one = detail_of(textures[i], at, scales);
-        let share = select(1.0 - second, second, i == 1);
-        sum = Detail(sum.slope + share * one.slope, sum.shade + share * one.shade, sum.hue + share * one.hue);
+    for (var i = 0; ; i++) {
+        sum = with_share(sum, select(1.0 - second, second, i == 1), detail_of(textures[i], at, scales));
+        if i == i32(second > 0.0) { break; }
     }
     return sum;
 }

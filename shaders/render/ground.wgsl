@@ -102,17 +102,18 @@ fn creased(normal: vec3f, crease: f32, across: vec3f, down: vec3f) -> vec3f {
     return normalize(mix(normalize(normal), facet, ease(0.02, 0.25, crease)));
 }
 
+fn pattern_from_above(layer: u32, at: Footprint, size: i32) -> vec4f {
+    let scale = frame.tiles[size].w;
+    return sample_pattern(layer, in_tiles(at.position, size).xz, at.across.xz * scale, at.down.xz * scale);
+}
+
 /// Far woods, as crowns painted on the ground. Near ones leave it dark with litter.
 fn wooded(surface: Surface, at: Footprint, canopy: vec4f, ragged: f32, snow: f32) -> Surface {
     var s = surface;
     let far = canopy_share(at.position);
     s.albedo *= mix(vec3f(1.0), vec3f(0.85, 0.7, 0.6), canopy.a * (1.0 - snow));
     if far * canopy.a < 0.01 { return s; }
-    var crowns = vec4f(0.0);
-    for (var size = 3; size < 5; size++) {
-        let scale = frame.tiles[size].w;
-        crowns += 0.7 * sample_pattern(CANOPY, in_tiles(at.position, size).xz, at.across.xz * scale, at.down.xz * scale);
-    }
+    let crowns = 0.7 * (pattern_from_above(CANOPY, at, 3) + pattern_from_above(CANOPY, at, 4));
     let hidden = far * ease(0.05, 0.75, canopy.a * (1.0 + 0.8 * crowns.z + 0.35 * ragged));
     let color = mix(canopy.rgb / canopy.a * stand_tint(at.position) * tint(crowns.z, crowns.w + 0.5 * ragged), SNOW_COLOR, 0.16 * snow);
     s.albedo = mix(s.albedo, color, hidden);

@@ -17,12 +17,19 @@ struct Surface {
 fn shadow_in(cascade: u32, place: vec3f) -> f32 {
     let uv = place.xy * vec2f(0.5, -0.5) + 0.5;
     if !FINE { return textureSampleCompareLevel(shadow_maps, comparing, uv, cascade, place.z); }
-    let texel = 1.0 / f32(textureDimensions(shadow_maps).x);
-    var sum = 0.0;
-    for (var i = 0; i < 9; i++) {
-        sum += textureSampleCompareLevel(shadow_maps, comparing, uv + vec2f(vec2i(i % 3, i / 3) - 1) * texel, cascade, place.z);
-    }
-    return sum / 9.0;
+    // A box filter three texels wide reaches four along each axis, and a bilinear tap weighs two.
+    let side = f32(textureDimensions(shadow_maps).x);
+    let texel = floor(uv * side - 0.5);
+    let past = uv * side - 0.5 - texel;
+    let weights = vec4f(2.0 - past, 1.0 + past);
+    let taps = (texel.xyxy + vec4f(-0.5, -0.5, 1.5, 1.5) + vec4f(1.0, 1.0, past) / weights) / side;
+    let lit = vec4f(
+        textureSampleCompareLevel(shadow_maps, comparing, taps.xy, cascade, place.z),
+        textureSampleCompareLevel(shadow_maps, comparing, taps.zy, cascade, place.z),
+        textureSampleCompareLevel(shadow_maps, comparing, taps.xw, cascade, place.z),
+        textureSampleCompareLevel(shadow_maps, comparing, taps.zw, cascade, place.z),
+    );
+    return dot(lit, weights.xzxz * weights.yyww) / 9.0;
 }
 
 /// The share of the key light that ground and plants let through to a point. The lookup stands off
@@ -31,15 +38,22 @@ fn shadow_at(position: vec3f, normal: vec3f) -> f32 {
     if !SHADOWS { return 1.0; }
     var lit = 0.0;
     var unknown = 1.0;
-    for (var i = 0u; i < frame.cascades && unknown > 0.0; i++) {
-        let lifted = position + (1.7 * normal + 0.6 * frame.key) * frame.shadow_texels[i];
-        let place = (frame.shadow_from_eye[i] * vec4f(lifted, 1.0)).xyz;
-        // Each map hands over to the next along its rim.
-        let share = unknown * ease(0.99, 0.85, max(max(abs(place.x), abs(place.y)), abs(2.0 * place.z - 1.0)));
-        if share > 0.0 {
-            lit += share * shadow_in(i, place);
-            unknown -= share;
+    var next = 0u;
+    loop {
+        // Each pixel finds its map first, so that those in different maps filter at the same time.
+        var place: vec3f;
+        var share: f32;
+        loop {
+            let lifted = position + (1.7 * normal + 0.6 * frame.key) * frame.shadow_texels[next];
+            place = (frame.shadow_from_eye[next] * vec4f(lifted, 1.0)).xyz;
+            // Each map hands over to the next along its rim.
+            share = unknown * ease(0.99, 0.85, max(max(abs(place.x), abs(place.y)), abs(2.0 * place.z - 1.0)));
+            next++;
+            if share > 0.0 || next >= frame.cascades { break; }
         }
+        if share > 0.0 { lit += share * shadow_in(next - 1u, place); }
+        unknown -= share;
+        if unknown <= 0.0 || next >= frame.cascades { break; }
     }
     return lit + unknown;
 }

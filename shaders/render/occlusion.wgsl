@@ -67,10 +67,11 @@ fn occlusion_at(pixel: vec2f, position: vec3f) -> f32 {
     let place = pixel / frame.size * vec2f(size) - 0.5;
     let log_ahead = log2(max(dot(position, frame.forward), 1e-4));
     var sum = vec2f(0.8e-4, 1e-4);
-    for (var i = 0; i < 4; i++) {
+    for (var i = 0; ; i++) {
         let texel = vec2i(floor(place)) + vec2i(i & 1, i >> 1);
         let near = 1.01 - abs(place - vec2f(texel));
         sum += near.x * near.y * weighed(textureLoad(occlusion, clamp(texel, vec2i(0), size - 1), 0), log_ahead);
+        if i == 3 { break; }
     }
     return sum.x / sum.y;
 }

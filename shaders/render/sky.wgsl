@@ -24,11 +24,9 @@ fn sky_fragment(at: Fullscreen) -> @location(0) vec4f {
     if frame.debug == DEBUG_NORMALS { return vec4f(0.0, 0.0, 0.0, 1.0); }
     let ray = normalize(ray_through(at.uv));
     var color: vec3f;
-    if light.underwater > 0.0 {
-        color = sea_from_below(vec3f(0.0), ray * 1e5);
-    } else if frame.sea < 0.0 && frame.sea > ray.y * frame.view_distance {
-        let point = ray * (frame.sea / ray.y);
-        color = fogged(sea_from_above(vec3f(0.0), point, 1e3, at.pixel.xy), fog_to(point, 1.0));
+    if light.underwater > 0.0 || (frame.sea < 0.0 && frame.sea > ray.y * frame.view_distance) {
+        let point = ray * select(frame.sea / ray.y, 1e5, light.underwater > 0.0);
+        color = through_water(vec3f(0.0), point, 1e3, fog_to(point, 1.0), at.pixel.xy);
     } else {
         let clouds = clouds_seen(at.uv, ray);
         color = (sky_light(ray) + celestial_light(ray) * clouds.a) * clouds.a + clouds.rgb;
