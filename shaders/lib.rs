@@ -42,6 +42,9 @@ pub const INTERFACE: &[File] = files![
 /// Wraps a world whose recipe places structures by rules.
 pub const SITES: File = file!("world/sites.wgsl");
 
+/// Lays a heightmap's colour map and splat maps over a world's surface.
+pub const DRAPE: File = file!("world/drape.wgsl");
+
 /// Follows a world and its `world_*` functions.
 pub const ENGINE: File = file!("world/engine.wgsl");
 

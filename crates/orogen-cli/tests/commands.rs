@@ -552,3 +552,109 @@ fn the_doctor_passes_this_adapter_and_fails_with_none() {
     let said = String::from_utf8(output.stdout).unwrap();
     assert!(output.status.code() == Some(1) && said.contains("FAILED device"), "{said}");
 }
+
+#[test]
+fn a_model_for_printing_is_solid_upright_and_to_scale() {
+    let hollow = "fn density(p: vec3f) -> f32 { let r = distance(p, vec3f(0.0, 20.0, -30.0)); return min(6.3 - r, r - 3.0); }";
+    let folder = Folder::with(&[("a.wgsl", hollow)]);
+    let line = "export a.wgsl --min -8,12,-38 --max 8,28,-22 --voxel 0.5 --chunk 16 -o a.stl";
+    folder.run(&format!("{line} --closed --solid --simplify 0.02 --up z --scale 0.1"));
+    let ball = folder.triangles("a.stl");
+    assert!((volume(&ball) / 1.04739 - 1.0).abs() < 0.01);
+    let radius = |at: &[f32; 3]| Vec3::from(*at).distance(Vec3::new(0.0, 3.0, 2.0));
+    assert!(ball.iter().flatten().all(|at| (radius(at) - 0.63).abs() < 0.003));
+
+    folder.run(&format!("{line} --tile 16 --up z"));
+    folder.refuses(&format!("{line} --tile 16"), 1, "another world or box");
+    folder.refuses(&format!("{line} --tile 16 --up z --simplify 1"), 1, "another world or box");
+    folder.refuses(&format!("{line} --solid"), 2, "--closed");
+    folder.refuses(&format!("{line} --scale 0"), 2, "--scale");
+    folder.refuses(&format!("{line} --simplify -1"), 1, "above 0");
+}
+
+fn fixture(path: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/../../tests/fixtures/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+#[test]
+fn no_caves_leaves_no_voids_even_in_a_released_save() {
+    let folder = Folder::with(&[]);
+    std::fs::write(folder.path("a.orogen"), fixture("misread/degrees_1arcsec_60N.orogen")).unwrap();
+    let line =
+        "export a.orogen -o a.ply --min -256,-200,-256 --max 256,920,256 --voxel 16 --closed";
+    let euler = |flag: &str| {
+        folder.run(&format!("{line} {flag}"));
+        let mesh = Mesh::read(&folder.path("a.ply"));
+        mesh.positions.len() as i64 - mesh.triangles.len() as i64 / 2
+    };
+    assert!(euler("--solid") < euler(""));
+    assert_eq!(euler("--no-caves"), 2);
+}
+
+#[test]
+fn tiles_that_the_first_release_began_can_be_finished() {
+    let folder = Folder::with(&[]);
+    std::fs::write(folder.path("feet.orogen"), fixture("misread/feet.orogen")).unwrap();
+    std::fs::write(folder.path("earth.orogen"), fixture("saves/earth.orogen")).unwrap();
+    let mut manifest: Value = serde_json::from_slice(&fixture("misread/feet.tiles.json")).unwrap();
+    // The fingerprints that it gave. The run has no tile to make, as its share is empty.
+    for (world, fingerprint) in [
+        ("feet.orogen", manifest["fingerprint"].clone()),
+        ("earth.orogen", json!("d74215be7372d6d0")),
+        ("earth", json!("251f8fae2b1a4a8e")),
+        ("blocks", json!("d9f78c6492da9d7a")),
+    ] {
+        manifest["fingerprint"] = fingerprint;
+        std::fs::write(folder.path("t.tiles.json"), manifest.to_string()).unwrap();
+        let line = format!("export {world} -o t.ply --min 0,0,0 --max 8,8,8 --tile 8 --shard 2/2");
+        assert!(folder.run(&line).starts_with("0 tiles written"));
+        folder.refuses(&format!("{line} --voxel 0.7"), 1, "another world or box");
+    }
+}
+
+#[test]
+fn heights_and_materials_come_back_the_same_from_each_format() {
+    let bare = "fn density(p: Point) -> f32 { return heightmap(p).x - metres(p).y; }";
+    let stripes = "fn density(p: vec3f) -> f32 { return 0.4 + 0.3 * sin(0.3 * p.x) * cos(0.2 * p.z) - p.y; }
+        fn surface(p: vec3f, normal: vec3f) -> Surface { return made_of(u32(abs(p.x + 2.0 * p.z) / 9.0) % 6u); }";
+    let folder = Folder::with(&[("bare.wgsl", bare), ("stripes.wgsl", stripes)]);
+    let frame = "--size 41x23 --span 82 --at 500,-300";
+    let metres = |name: &str| {
+        let mut decoder =
+            tiff::decoder::Decoder::new(std::io::Cursor::new(folder.read(name))).unwrap();
+        let tiff::decoder::DecodingResult::F32(heights) = decoder.read_image().unwrap() else {
+            panic!("{name}")
+        };
+        heights
+    };
+    for name in ["a.tif", "a.exr", "a.r16"] {
+        folder.run(&format!("map stripes.wgsl --layer height {frame} -o {name}"));
+        folder.run(&format!(
+            "map bare.wgsl --set heightmap.file={name} --layer height --size 41x23 -o b.tif"
+        ));
+        assert!(
+            metres("a.tif").iter().zip(metres("b.tif")).all(|(a, b)| (a - b).abs() < 0.003),
+            "{name}"
+        );
+    }
+    let first = 0.4 + 0.3 * (0.3f32 * 460.0).sin() * (0.2f32 * -322.0).cos();
+    assert!(
+        (metres("a.tif")[0] - first).abs() < 0.003 && folder.read("a.r16").len() == 2 * 41 * 23
+    );
+
+    let said = folder.run(&format!("map stripes.wgsl --layer splat {frame} -o s.png"));
+    assert_eq!(said.lines().map(|line| line.split(", ").count()).collect::<Vec<_>>(), [4, 2]);
+    let back = "bare.wgsl --set heightmap.file=a.tif --splat-map s.png --splat-map s_1.png";
+    folder.run(&format!("map {back} --layer splat --size 41x23 -o t.png"));
+    assert!(
+        folder.read("s.png") == folder.read("t.png")
+            && folder.read("s_1.png") == folder.read("t_1.png")
+    );
+    let said = folder
+        .run(&format!("map stripes.wgsl --layer splat {frame} -o u.png --materials snow,stone"));
+    let two = image::load_from_memory(&folder.read("u.png")).unwrap().into_rgba8();
+    assert!(
+        said.trim() == "u.png: snow, stone" && two.pixels().all(|pixel| pixel[0] ^ pixel[1] == 255)
+    );
+    folder.refuses("map -o a.exr", 1, "must end in .png");
+}

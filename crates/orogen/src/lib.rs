@@ -25,7 +25,7 @@
 //! ```
 //!
 //! Lengths are in metres, y is up, and front faces are counter-clockwise. The cargo features
-//! `heightmaps` (PNG, TIFF and EXR), `parry` (collision queries) and `saves` are on by default.
+//! `heightmaps` (GeoTIFF, PNG, EXR and more), `parry` (collision queries) and `saves` are on by default.
 #![deny(missing_docs)]
 
 mod allocator;

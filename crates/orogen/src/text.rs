@@ -51,7 +51,7 @@ fn mistake_after(file: &str, before: &[u8], message: impl Into<String>) -> Error
     Error::Source { file: file.to_owned(), line: Some(line), message: message.into() }
 }
 
-fn decode(name: &str, bytes: &[u8]) -> Result<String> {
+pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<String> {
     // All our formats start with ASCII, so a zero among the first two bytes marks UTF-16 too.
     let unit: fn([u8; 2]) -> u16 = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] => {

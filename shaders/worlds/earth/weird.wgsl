@@ -6,7 +6,7 @@
 /// cells, and as the warp knows nothing of them, it leaves the shares as they are.
 fn weirdness_at(p: Point) -> f32 {
     // Its rifts and swells would change a map of real ground.
-    if HAS_HEIGHTMAP { return 0.0; }
+    if HAS_HEIGHTMAP && !WEIRD_HEIGHTMAP { return 0.0; }
     let frequency = max(params.weird.frequency, 1e-9);
     let bent = warped(p, vec2f(0.3 / frequency, 0.22 * frequency), vec2f(0.022 / frequency, 5.0 * frequency), SALT_WEIRD);
     let start = vec2f(unit(hash2(vec2i(0), SALT_WEIRD)), unit(hash2(vec2i(1), SALT_WEIRD)));

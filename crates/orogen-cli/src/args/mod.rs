@@ -2,6 +2,7 @@
 
 pub mod camera;
 mod conditions;
+mod heightmap;
 mod memory;
 pub mod parse;
 mod world;

@@ -1,6 +1,6 @@
 //! `WORLD`, and the flags that change it.
 
-use super::parse::{numbers, one_of, size_up_to};
+use super::{heightmap::HeightmapArgs, parse::one_of};
 use crate::output::extension_among;
 use anyhow::{Result, ensure};
 use orogen::{History, Place, Save, Saved, Style, World};
@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args, Clone, Default)]
 pub struct WorldArgs {
-    /// A preset's name, a recipe (.toml), a bare field (.wgsl), a heightmap or a save (.orogen) [default: earth]
+    /// A preset's name, a recipe (.toml), a bare field (.wgsl), a heightmap, a folder of its tiles, or a save (.orogen) [default: earth]
     pub world: Option<PathBuf>,
     /// A whole number, or any text
     #[arg(long, allow_hyphen_values = true)]
@@ -22,51 +22,14 @@ pub struct WorldArgs {
     /// How the ground is meshed [default: the recipe's]
     #[arg(long, ignore_case = true, value_parser = one_of([("smooth", Style::Smooth), ("blocks", Style::Blocks)]))]
     pub style: Option<Style>,
+    /// Leave out earth's tunnels and caverns
+    #[arg(long)]
+    pub no_caves: bool,
     /// Set a key of the recipe, such as params.mountains.height=4000
     #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
     pub set: Vec<(String, String)>,
     #[command(flatten)]
     pub heightmap: HeightmapArgs,
-}
-
-#[derive(clap::Args, Clone, Default)]
-pub struct HeightmapArgs {
-    /// The width of a heightmap's pixel
-    #[arg(long, help_heading = "Heightmap", value_name = "METRES", allow_negative_numbers = true)]
-    metres_per_pixel: Option<f64>,
-    /// The heights of its black and its white, in metres
-    #[arg(long, help_heading = "Heightmap", value_name = "LOW,HIGH", value_parser = numbers::<2>, allow_hyphen_values = true)]
-    height_range: Option<[f64; 2]>,
-    /// What lies past its edge [default: flat]
-    #[arg(long, help_heading = "Heightmap", ignore_case = true, value_parser = ["flat", "sea", "clamp", "repeat", "mirror"])]
-    edge: Option<String>,
-    /// Noise finer than its pixels: 0 is none, 1 looks natural [default: 0]
-    #[arg(long, help_heading = "Heightmap", value_name = "AMOUNT", allow_negative_numbers = true)]
-    detail: Option<f64>,
-    /// The size of a file with no header
-    #[arg(long, help_heading = "Heightmap", value_name = "WxH", value_parser = size_up_to(65_536))]
-    raw_size: Option<[u32; 2]>,
-    /// The byte order of a file with no header
-    #[arg(long, help_heading = "Heightmap", ignore_case = true, value_parser = ["little", "big"])]
-    byte_order: Option<String>,
-}
-
-impl HeightmapArgs {
-    /// The recipe's keys that the flags stand for, with their values as TOML.
-    fn keys(&self) -> impl Iterator<Item = (&str, String)> {
-        let keys = [
-            (
-                "heightmap.metres_per_pixel",
-                self.metres_per_pixel.map(|metres| format!("{metres:?}")),
-            ),
-            ("heightmap.range", self.height_range.map(|range| format!("{range:?}"))),
-            ("heightmap.edge", self.edge.clone()),
-            ("heightmap.detail", self.detail.map(|amount| format!("{amount:?}"))),
-            ("heightmap.size", self.raw_size.map(|size| format!("{size:?}"))),
-            ("heightmap.byte_order", self.byte_order.clone()),
-        ];
-        keys.into_iter().filter_map(|(key, value)| Some((key, value?)))
-    }
 }
 
 /// What a `WORLD` argument stands for.
@@ -128,8 +91,24 @@ impl WorldArgs {
         if let Some(style) = self.style {
             world = world.with_style(style)?;
         }
+        if self.no_caves {
+            world = without_caves(world)?;
+        }
         Ok(world)
     }
+}
+
+/// Through the parameters that every release of `earth` reads, so that it works on a save too.
+fn without_caves(world: World) -> Result<World> {
+    let closing = [("params.caves.coarsest", -1.0), ("params.caverns.above", 1000.0)];
+    if !closing.iter().all(|(key, _)| world.params().iter().any(|param| param.key == *key)) {
+        let name = world.name();
+        crate::output::tell(format_args!(
+            "note: --no-caves changes nothing: {name} does not have earth's caves"
+        ));
+        return Ok(world);
+    }
+    Ok(closing.into_iter().try_fold(world, |world, (key, value)| world.with_number(key, value))?)
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

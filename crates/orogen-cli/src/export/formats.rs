@@ -1,6 +1,6 @@
-//! The mesh formats. All are in metres, with y up.
+//! The mesh formats.
 
-use super::{glb, vectors::write_vectors};
+use super::{axes::Axes, glb, vectors::write_vectors};
 use crate::output::extension_among;
 use anyhow::Result;
 use glam::Vec3;
@@ -20,13 +20,24 @@ impl Format {
         Ok([Self::Glb, Self::Obj, Self::Ply, Self::Stl]
             [extension_among(path, &["glb", "obj", "ply", "stl"])?])
     }
+}
 
-    pub fn write(self, mesh: &Mesh, style: Style, file: &mut impl Write) -> Result<()> {
-        match self {
-            Self::Glb => glb::write(mesh, file),
-            Self::Obj => write_obj(mesh, file),
-            Self::Ply => write_ply(mesh, file),
-            Self::Stl => write_stl(mesh, style, file),
+/// How the meshes of one export become files.
+#[derive(Clone, Copy)]
+pub struct Writer {
+    pub format: Format,
+    pub axes: Axes,
+    pub style: Style,
+}
+
+impl Writer {
+    pub fn write(self, mut mesh: Mesh, file: &mut impl Write) -> Result<()> {
+        self.axes.apply(&mut mesh);
+        match self.format {
+            Format::Glb => glb::write(&mesh, file),
+            Format::Obj => write_obj(&mesh, file),
+            Format::Ply => write_ply(&mesh, file),
+            Format::Stl => write_stl(&mesh, self.style, file),
         }
     }
 }

@@ -1,11 +1,12 @@
 //! The record of all that a set of tiles depends on. Tiles of two exports must never be mixed.
 
+use super::{axes::Axes, fingerprint::fingerprint};
 use crate::{args::Loaded, output::Output};
 use anyhow::{Context, Result, bail};
 use glam::U64Vec2;
-use orogen::{Export, Unpacked};
+use orogen::Export;
 use serde_json::{Value, json};
-use std::{hash::Hasher, io::ErrorKind, path::PathBuf};
+use std::{io::ErrorKind, path::PathBuf};
 
 const FORMAT: u32 = 1;
 
@@ -15,8 +16,15 @@ pub struct Manifest {
 }
 
 impl Manifest {
-    pub fn new(path: PathBuf, loaded: &Loaded, whole: &Export, side: f64, counts: U64Vec2) -> Self {
-        let record = json!({
+    pub fn new(
+        path: PathBuf,
+        loaded: &Loaded,
+        whole: &Export,
+        axes: Axes,
+        side: f64,
+        counts: U64Vec2,
+    ) -> Self {
+        let mut record = json!({
             "format": FORMAT,
             "fingerprint": fingerprint(loaded),
             "min": whole.min,
@@ -26,6 +34,16 @@ impl Manifest {
             "tile": side,
             "tiles": counts,
         });
+        // Each is written only where its flag is given, so that older manifests still match.
+        let optional = [
+            ("simplify", whole.simplify.map(Value::from)),
+            ("solid", whole.solid.then_some(true.into())),
+            ("up", axes.is_z_up.then(|| "z".into())),
+            ("scale", (axes.scale != 1.0).then(|| axes.scale.into())),
+        ];
+        for (key, value) in optional {
+            value.into_iter().for_each(|value| record[key] = value);
+        }
         Self { path, record }
     }
 
@@ -48,31 +66,5 @@ impl Manifest {
             return Ok(());
         }
         output.write(|file| Ok(serde_json::to_writer_pretty(file, &self.record)?))
-    }
-}
-
-/// Unpacked, a recipe names its files in the same way wherever they lie.
-fn fingerprint(Loaded { world, history, .. }: &Loaded) -> String {
-    let Unpacked { recipe, files, .. } = world.unpack("w");
-    let edits = json!(history.edits()).to_string();
-    let texts = [&recipe, world.wgsl(), &edits].map(str::as_bytes);
-    hash(texts.into_iter().chain(files.iter().map(|(_, bytes)| bytes.as_slice())))
-}
-
-/// 64-bit FNV-1a, which is the same on every machine and in every release.
-fn hash<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> String {
-    let mut hasher = fnv::FnvHasher::default();
-    for part in parts {
-        hasher.write(&(part.len() as u64).to_le_bytes());
-        hasher.write(part);
-    }
-    format!("{:016x}", hasher.finish())
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_hash_never_changes() {
-        assert_eq!(super::hash(["ab", "c"].map(str::as_bytes)), "7e60470bf599cad6");
     }
 }

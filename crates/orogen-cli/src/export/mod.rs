@@ -1,5 +1,7 @@
 //! `orogen export`.
 
+mod axes;
+mod fingerprint;
 mod formats;
 mod glb;
 mod manifest;
@@ -11,7 +13,7 @@ use crate::{
     output::{self, Output, progress_bar},
 };
 use anyhow::Result;
-use formats::Format;
+use formats::{Format, Writer};
 use glam::DVec3;
 use orogen::{Export, Exporter, Gpu, Observer, World};
 use std::path::PathBuf;
@@ -32,6 +34,14 @@ pub struct Args {
     /// Cap the ground where the box cuts it, giving a solid
     #[arg(long)]
     closed: bool,
+    /// Fill enclosed voids, and leave out loose specks, as for printing
+    #[arg(long, requires = "closed")]
+    solid: bool,
+    /// Take fewer triangles, within this distance of the full mesh
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    simplify: Option<f64>,
+    #[command(flatten)]
+    axes: axes::Axes,
     /// Take the levels of detail and seams that a viewer here would draw, at high quality and 60°
     #[arg(long, value_name = "X,Y,Z", value_parser = position, allow_hyphen_values = true)]
     lod_from: Option<DVec3>,
@@ -50,11 +60,12 @@ pub fn run(args: Args) -> Result<()> {
     let loaded = args.world.load()?;
     let mut export =
         Export::new(args.min, args.max).with_closed(args.closed).with_origin(args.origin);
-    export.reject = !args.no_reject;
+    (export.reject, export.solid, export.simplify) = (!args.no_reject, args.solid, args.simplify);
+    let writer = Writer { format, axes: args.axes, style: loaded.world.style() };
     export.seen_by = args.lod_from.map(Observer::at);
     warn_of_lost_detail(&export, &loaded.world);
     if args.tiling.is_on() {
-        return tiles::run(&args.tiling, &loaded, &export, &args.output, format);
+        return tiles::run(&args.tiling, &loaded, &export, &args.output, writer);
     }
     export.check(&loaded.world)?;
     let output = Output::new(&args.output)?;
@@ -72,8 +83,8 @@ pub fn run(args: Args) -> Result<()> {
             "warning: no surface passes through the box, so the mesh is empty"
         ));
     }
-    output.write(|file| format.write(&mesh, loaded.world.style(), file))?;
     let (vertices, triangles) = (mesh.positions.len(), mesh.triangles.len());
+    output.write(|file| writer.write(mesh, file))?;
     output::print(format_args!(
         "{}: {vertices} vertices, {triangles} triangles",
         args.output.display()

@@ -1,6 +1,6 @@
 //! A large box as many files, which any number of runs and machines can share.
 
-use super::{formats::Format, manifest::Manifest};
+use super::{formats::Writer, manifest::Manifest};
 use crate::{
     args::Loaded,
     output::{self, Output, progress_bar},
@@ -43,7 +43,7 @@ pub fn run(
     loaded: &Loaded,
     whole: &Export,
     path: &Path,
-    format: Format,
+    writer: Writer,
 ) -> Result<()> {
     let side = args.tile.unwrap_or_default();
     ensure!(
@@ -64,7 +64,8 @@ pub fn run(
         export
     };
     [U64Vec2::ZERO, counts - 1].into_iter().try_for_each(|at| tile(at).check(&loaded.world))?;
-    let manifest = Manifest::new(sibling(path, "", "tiles.json"), loaded, whole, side, counts);
+    let manifest =
+        Manifest::new(sibling(path, "", "tiles.json"), loaded, whole, writer.axes, side, counts);
     let mut unwritten =
         (!manifest.is_on_disk()?).then(|| Output::new(&manifest.path)).transpose()?;
 
@@ -83,7 +84,7 @@ pub fn run(
     for (at, file) in &missing {
         let mesh = exporter.mesh(&tile(*at))?;
         Output::new(file)?.write(|file| {
-            format.write(&mesh, loaded.world.style(), file)?;
+            writer.write(mesh, file)?;
             // Only now, so that a run that makes no tile does not stand in the way of the next.
             unwritten.take().map_or(Ok(()), |output| manifest.write(output))
         })?;

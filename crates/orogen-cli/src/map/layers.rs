@@ -21,8 +21,10 @@ pub enum Layer {
     Temperature,
     Humidity,
     Weirdness,
-    /// 16-bit grey with nothing drawn on it; its legend and scale are printed
+    /// Heights as data, with nothing drawn on them: 16 bits in .png and .r16, metres in .exr and .tif
     Height,
+    /// Materials as data: a channel for each, and a file for each four
+    Splat,
     /// A vertical cut along x, with strata and caves
     Slice,
 }
@@ -91,7 +93,7 @@ impl Layer {
             Self::Temperature => channel([-35.0, 35.0], " °C", COLD_TO_HOT, |c| c.temperature),
             Self::Humidity => channel([0.0, 1.0], "", DRY_TO_WET, |c| c.humidity),
             Self::Weirdness => channel([0.0, 1.0], "", DARK_TO_BRIGHT, |c| c.weirdness),
-            Self::Relief | Self::Height | Self::Slice => {
+            Self::Relief | Self::Height | Self::Splat | Self::Slice => {
                 let pixels = each(&|s| shading.flooded(s, land.color(s.position.y as f32)));
                 let ramps = shading.depths.into_iter().chain([land]);
                 (

@@ -1,11 +1,13 @@
 //! `orogen map`: the world from above, or cut open.
 
+mod heights;
 mod layers;
 mod legend;
+mod splat;
 
 use crate::{
     args::{WorldArgs, parse},
-    output::{self, Output, extension_among},
+    output::{self, Output, extension_among, progress_bar},
 };
 use anyhow::{Result, bail, ensure};
 use glam::{DVec2, DVec3, UVec2, Vec3Swizzles, dvec2};
@@ -14,14 +16,17 @@ use layers::Layer;
 use orogen::{Answer, Gpu, Height, Probe, Query, Sample, World};
 use std::path::PathBuf;
 
-/// A map's samples are held in memory together.
+/// A picture's samples are held in memory together.
 const MAX_PIXELS: u64 = 1 << 24;
+/// Heights and splats keep a few bytes of each, and go up to what other engines' terrains take.
+const MAX_DATA_SIDE: u32 = 16_385;
+const QUERIES_AT_A_TIME: usize = 1 << 17;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     world: WorldArgs,
-    /// The PNG file to write
+    /// The file to write: .png, or for heights also .r16, .exr or .tif
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// What to show
@@ -34,11 +39,14 @@ pub struct Args {
     #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
     span: Option<f64>,
     /// In pixels
-    #[arg(long, value_name = "WxH", value_parser = parse::size, default_value = "1024x768")]
+    #[arg(long, value_name = "WxH", value_parser = parse::size_up_to(MAX_DATA_SIDE), default_value = "1024x768")]
     size: [u32; 2],
     /// For the temperature: 0 spring, which is the yearly mean, 0.25 summer, 0.5 autumn, 0.75 winter
     #[arg(long, value_name = "0..1", value_parser = parse::season, allow_negative_numbers = true, default_value = "0")]
     season: f32,
+    /// For a splat map: the materials of its channels, in order [default: all that are seen, the commonest first]
+    #[arg(long, value_name = "NAME,NAME", value_delimiter = ',')]
+    materials: Vec<String>,
     /// Leave out the legend and the scale
     #[arg(long)]
     bare: bool,
@@ -64,18 +72,30 @@ impl Frame {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    extension_among(&args.output, &["png"])?;
+    let known = if args.layer == Layer::Height { &heights::EXTENSIONS[..] } else { &["png"] };
+    let extension = known[extension_among(&args.output, known)?];
+    ensure!(
+        args.materials.is_empty() || args.layer == Layer::Splat,
+        "--materials is for --layer splat"
+    );
     let world = args.world.load()?.world;
     let frame = args.frame(&world)?;
     if args.layer == Layer::Biome && world.biomes().is_empty() {
         bail!("{} has no [biomes] to map", world.name());
     }
+    let chosen = splat::indices(&world, &args.materials)?;
     let file = Output::new(&args.output)?;
 
     let gpu = Gpu::new()?;
     let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
     if args.layer == Layer::Height {
-        return args.write_heights(&mut probe, &frame, file);
+        let heights =
+            args.survey(&mut probe, &frame, |Height(y)| y.map_or(f32::NAN, |y| y as f32))?;
+        return heights::write(&heights, &frame, extension, &args.output);
+    } else if args.layer == Layer::Splat {
+        let material = |sample: Sample| sample.height.map(|_| sample.material as u8);
+        let materials = args.survey(&mut probe, &frame, material)?;
+        return splat::write(&materials, frame.size, &world, chosen, &args.output);
     }
     let image = args.picture(&mut probe, &frame)?;
     file.write(|file| Ok(image.write_with_encoder(PngEncoder::new(file))?))?;
@@ -88,7 +108,7 @@ impl Args {
         let size = UVec2::from(self.size);
         let pixels = size.as_u64vec2().element_product();
         ensure!(
-            pixels <= MAX_PIXELS,
+            pixels <= MAX_PIXELS || matches!(self.layer, Layer::Height | Layer::Splat),
             "--size is past the limit of {MAX_PIXELS} pixels (4096x4096)"
         );
         let is_vast = !world.biomes().is_empty() && self.layer != Layer::Slice;
@@ -106,49 +126,33 @@ impl Args {
         Ok(Frame { centre, size, pixel: span / f64::from(size.x) })
     }
 
-    fn survey<A: Answer>(&self, probe: &mut Probe, frame: &Frame) -> Result<Vec<A>> {
-        let places = frame.offsets().map(|offset| frame.centre + offset);
-        let query = |at: DVec2| {
+    /// What `keep` takes from the answer about the ground at each pixel.
+    fn survey<A: Answer, T>(
+        &self,
+        probe: &mut Probe,
+        frame: &Frame,
+        keep: impl Fn(A) -> T,
+    ) -> Result<Vec<T>> {
+        let mut queries = frame.offsets().map(|offset| frame.centre + offset).map(|at| {
             Query::ground(at.x, at.y).with_spacing(frame.pixel).with_season(self.season.into())
-        };
-        Ok(probe.ask(&places.map(query).collect::<Vec<_>>())?)
-    }
-
-    /// 16 bits of grey from the lowest ground to the highest. The file says what they stand for, so
-    /// that it comes back as a heightmap with no flag.
-    fn write_heights(&self, probe: &mut Probe, frame: &Frame, file: Output) -> Result<()> {
-        let heights: Vec<Height> = self.survey(probe, frame)?;
-        let [low, high] = layers::extent(heights.iter().filter_map(|height| height.0));
-        let grey =
-            |y: &Height| ((y.0.unwrap_or(low) - low) / (high - low) * 65535.0).round() as u16;
-        let bytes: Vec<u8> = heights.iter().map(grey).flat_map(u16::to_be_bytes).collect();
-        file.write(|file| {
-            let mut encoder = png::Encoder::new(file, frame.size.x, frame.size.y);
-            encoder.set_depth(png::BitDepth::Sixteen);
-            for (key, [a, b]) in [
-                ("range", [low, high]),
-                ("metres_per_pixel", [frame.pixel; 2]),
-                ("centre", frame.centre.into()),
-            ] {
-                encoder.add_text_chunk(format!("orogen:{key}"), format!("{a},{b}"))?;
-            }
-            let mut writer = encoder.write_header()?;
-            writer.write_image_data(&bytes)?;
-            Ok(writer.finish()?)
-        })?;
-        output::print(format_args!(
-            "{}: 0 is {low} m, 65535 is {high} m, and a pixel is {} m wide",
-            self.output.display(),
-            frame.pixel
-        ))
+        });
+        let count = frame.size.element_product() as usize;
+        let (mut kept, bar) = (Vec::with_capacity(count), progress_bar("pixels"));
+        bar.set_length(count as u64);
+        while kept.len() < count {
+            let batch: Vec<Query> = queries.by_ref().take(QUERIES_AT_A_TIME).collect();
+            kept.extend(probe.ask(&batch)?.into_iter().map(&keep));
+            bar.set_position(kept.len() as u64);
+        }
+        Ok(kept)
     }
 
     /// The middle of a slice: where it is asked for, or such that the ground is in its upper part.
     fn slice_centre(&self, probe: &mut Probe, frame: &Frame) -> Result<DVec3> {
         let y = self.at.and_then(|(_, y)| y);
         let row = Frame { size: frame.size.with_y(1), ..*frame };
-        let heights: Vec<Height> = self.survey(probe, &row)?;
-        let [_, highest] = layers::extent(heights.iter().filter_map(|height| height.0));
+        let heights = self.survey(probe, &row, |Height(y)| y)?;
+        let [_, highest] = layers::extent(heights.into_iter().flatten());
         let y = y.unwrap_or(highest - 0.4 * frame.pixel * f64::from(frame.size.y));
         Ok(frame.centre.extend(y).xzy())
     }
@@ -164,7 +168,7 @@ impl Args {
             };
             probe.ask(&frame.offsets().map(query).collect::<Vec<_>>())?
         } else {
-            self.survey(probe, frame)?
+            self.survey(probe, frame, |sample| sample)?
         };
         let world = probe.world();
         let (colors, legend) = self.layer.paint(world, frame, &samples);

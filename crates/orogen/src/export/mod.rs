@@ -2,6 +2,8 @@
 
 mod request;
 mod seen;
+mod simplify;
+mod solid;
 mod voxels;
 mod weld;
 
@@ -87,10 +89,18 @@ impl Exporter {
     ) -> Result<Mesh> {
         export.check(&self.world)?;
         self.work = Work::default();
-        match export.seen_by {
-            Some(observer) => self.seen(export, observer, &mut progress),
-            None => self.full(export, &mut progress),
+        let mut mesh = match export.seen_by {
+            Some(observer) => self.seen(export, observer, &mut progress)?,
+            None => self.full(export, &mut progress)?,
+        };
+        if export.solid {
+            mesh = solid::solid(&mesh, self.world.style());
         }
+        if let Some(metres) = export.simplify {
+            let walls = export.closed.then_some([export.min, export.max]);
+            mesh = simplify::simplify(&mesh, metres, walls, self.world.voxel() / 64.0);
+        }
+        Ok(mesh)
     }
 
     fn full(&mut self, export: &Export, progress: &mut dyn FnMut(u64, u64)) -> Result<Mesh> {

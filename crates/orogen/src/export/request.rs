@@ -1,7 +1,7 @@
 //! What to export.
 
 use crate::{
-    Error, Observer, Result, Settings, World, chunk::Span, contour::MAX_JOBS, edit::Stamp,
+    Error, Observer, Result, Settings, Style, World, chunk::Span, contour::MAX_JOBS, edit::Stamp,
 };
 use glam::DVec3;
 
@@ -25,6 +25,12 @@ pub struct Export {
     pub max: DVec3,
     /// Caps the ground where the box cuts it, giving a solid.
     pub closed: bool,
+    /// With `closed`: fills enclosed voids, and leaves out loose pieces of under a hundredth of the
+    /// largest one's volume.
+    pub solid: bool,
+    /// Takes fewer triangles, within this many metres of the full mesh. The vertices along the box's
+    /// sides stay, and a manifold stays one. It needs smooth style.
+    pub simplify: Option<f64>,
     /// Subtracted from every position.
     pub origin: DVec3,
     /// Takes the levels of detail and seams that this observer would see, not full detail.
@@ -51,6 +57,8 @@ impl Export {
             min,
             max,
             closed: false,
+            solid: false,
+            simplify: None,
             origin: DVec3::ZERO,
             seen_by: None,
             reject: true,
@@ -63,6 +71,18 @@ impl Export {
     #[must_use]
     pub fn with_closed(self, closed: bool) -> Self {
         Self { closed, ..self }
+    }
+
+    /// Sets [`Export::solid`].
+    #[must_use]
+    pub fn with_solid(self, solid: bool) -> Self {
+        Self { solid, ..self }
+    }
+
+    /// Sets [`Export::simplify`].
+    #[must_use]
+    pub fn with_simplify(self, metres: f64) -> Self {
+        Self { simplify: Some(metres), ..self }
     }
 
     /// Sets [`Export::origin`].
@@ -102,6 +122,13 @@ impl Export {
             }
             _ if !(1..=MAX_JOBS).contains(&self.batch) => {
                 format!("a batch is 1 to {MAX_JOBS} chunks, not {}", self.batch)
+            }
+            _ if self.solid && !self.closed => "only a closed mesh can be made solid".into(),
+            _ if self.simplify.is_some_and(|metres| !(metres > 0.0 && metres.is_finite())) => {
+                "the distance to simplify within must be above 0 metres".into()
+            }
+            _ if self.simplify.is_some() && world.style() == Style::Blocks => {
+                "blocks cannot be simplified: their faces are merged already, and larger voxels give fewer".into()
             }
             Some(observer) => {
                 return observer.check(world).and(self.widened(observer).check(world));

@@ -1,6 +1,6 @@
 //! A decoded heightmap: voids filled, coarse steps smoothed, and smaller copies for far views.
 
-use super::Reason;
+use super::{Reason, grid::Facts};
 use glam::{DVec2, UVec2};
 
 /// Rows from north to south, each from west to east.
@@ -10,7 +10,7 @@ pub(crate) enum Samples {
     Floats(Vec<f32>),
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Unit {
     /// A share of a range of heights that the file does not give.
     Share,
@@ -18,40 +18,57 @@ pub(crate) enum Unit {
 }
 
 pub(crate) struct Raster {
-    /// The size of each level. Each is half the one before, rounded up, and they end at one pixel.
+    /// The size of each mip level.
     pub sizes: Vec<UVec2>,
     /// All the levels, end to end.
     pub samples: Samples,
     pub unit: Unit,
     /// The least and the greatest sample, with words as shares of 65,535.
     pub extent: [f64; 2],
-    /// What the file says of itself.
-    pub metres_per_pixel: Option<DVec2>,
-    pub range: Option<[f64; 2]>,
-    pub centre: Option<DVec2>,
-    /// What was assumed or repaired, for the user to know.
-    pub notes: Vec<String>,
+    pub facts: Facts,
+}
+
+impl Samples {
+    /// Words have none.
+    pub(super) fn floats(&self) -> &[f32] {
+        match self {
+            Self::Words(_) => &[],
+            Self::Floats(floats) => floats,
+        }
+    }
+
+    /// Words become shares.
+    pub(super) fn into_floats(self) -> Vec<f32> {
+        match self {
+            Self::Words(words) => words.iter().map(|&word| f32::from(word) / 65535.0).collect(),
+            Self::Floats(floats) => floats,
+        }
+    }
+
+    pub(super) fn map(self, change: impl Fn(f32) -> f32) -> Self {
+        let mut floats = self.into_floats();
+        floats.iter_mut().for_each(|float| *float = change(*float));
+        Self::Floats(floats)
+    }
+
+    /// For shares that were whole numbers.
+    pub(super) fn into_words_unless_void(self) -> Self {
+        match self {
+            Self::Floats(shares) if !shares.iter().any(|share| share.is_nan()) => {
+                Self::Words(shares.iter().map(|share| (share * 65535.0).round() as u16).collect())
+            }
+            _ => self,
+        }
+    }
 }
 
 impl Raster {
-    pub(super) fn new(size: UVec2, samples: Samples, unit: Unit) -> Self {
-        Self {
-            sizes: vec![size],
-            samples,
-            unit,
-            extent: [0.0; 2],
-            metres_per_pixel: None,
-            range: None,
-            centre: None,
-            notes: Vec::new(),
-        }
+    pub(super) fn new(size: UVec2, samples: Samples, unit: Unit, facts: Facts) -> Self {
+        Self { sizes: level_sizes(size), samples, unit, extent: [0.0; 2], facts }
     }
 
     pub(super) fn finish(mut self) -> Result<Self, Reason> {
         let size = self.sizes[0];
-        while let Some(&last) = self.sizes.last().filter(|last| **last != UVec2::ONE) {
-            self.sizes.push((last + 1) / 2);
-        }
         let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
         let nothing = [f64::INFINITY, f64::NEG_INFINITY];
         match &mut self.samples {
@@ -73,21 +90,24 @@ impl Raster {
                 add_levels(floats, &self.sizes, |float| float, |mean| mean);
                 if voids > 0 {
                     fill_voids(floats, &self.sizes);
-                    self.notes
+                    self.facts
+                        .notes
                         .push(format!("{voids} void pixels were filled from their surroundings"));
                 }
             }
         }
         Ok(self)
     }
-
-    /// Where each level starts among the samples.
-    pub fn starts(&self) -> Vec<usize> {
-        starts(&self.sizes)
-    }
 }
 
-fn starts(sizes: &[UVec2]) -> Vec<usize> {
+/// Of a mip chain: each is half the one before, rounded up, and they end at one pixel.
+pub(crate) fn level_sizes(size: UVec2) -> Vec<UVec2> {
+    std::iter::successors(Some(size), |&size| (size != UVec2::ONE).then_some((size + 1) / 2))
+        .collect()
+}
+
+/// Where each level starts among the samples.
+pub(crate) fn level_starts(sizes: &[UVec2]) -> Vec<usize> {
     sizes
         .iter()
         .scan(0, |next, size| {
@@ -104,7 +124,7 @@ fn add_levels<T: Copy>(
     write: impl Fn(f32) -> T,
 ) {
     samples.reserve_exact(sizes[1..].iter().map(|size| size.element_product() as usize).sum());
-    for (pair, start) in sizes.windows(2).zip(starts(sizes)) {
+    for (pair, start) in sizes.windows(2).zip(level_starts(sizes)) {
         let (fine, coarse) = (pair[0], pair[1]);
         for (x, y) in (0..coarse.y).flat_map(|y| (0..coarse.x).map(move |x| (x, y))) {
             let under =
@@ -118,7 +138,7 @@ fn add_levels<T: Copy>(
 
 /// From the coarsest level down, a void takes the blend of the level above.
 fn fill_voids(floats: &mut [f32], sizes: &[UVec2]) {
-    let starts = starts(sizes);
+    let starts = level_starts(sizes);
     for level in (1..sizes.len()).rev() {
         let (fine, coarse) =
             floats[starts[level - 1]..].split_at_mut(starts[level] - starts[level - 1]);

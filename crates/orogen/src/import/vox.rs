@@ -4,11 +4,13 @@ use super::Reason;
 use dot_vox::{Dict, DotVoxData, SceneNode};
 use glam::{I64Vec3, UVec3};
 
-/// The most voxels along a side of the whole scene.
-const MAX_SIDE: i64 = 256;
+/// The most voxels in the boxes of all a world's structures together.
+pub(crate) const MAX_VOXELS: usize = 1 << 26;
+/// The most along a side: an edit that places a structure is no larger than any other.
+const MAX_SIDE: i64 = 16_384;
 /// The most nodes visited and voxels placed, however often the scene repeats them.
 const MAX_NODES: usize = 1 << 16;
-const MAX_VOXELS: usize = 1 << 25;
+const MAX_PLACED: usize = 1 << 25;
 
 pub(crate) struct Model {
     pub size: UVec3,
@@ -74,8 +76,8 @@ impl Model {
         for (index, pose) in instances(&file)? {
             let model =
                 file.models.get(index).ok_or("its scene names a model that it does not have")?;
-            if placed.len() + model.voxels.len() > MAX_VOXELS {
-                return Err(format!("it has more than {MAX_VOXELS} voxels"));
+            if placed.len() + model.voxels.len() > MAX_PLACED {
+                return Err(format!("it has more than {MAX_PLACED} voxels"));
             }
             let pivot = I64Vec3::from(UVec3::new(model.size.x, model.size.y, model.size.z) / 2);
             placed.extend(model.voxels.iter().map(|voxel| {
@@ -92,8 +94,10 @@ impl Model {
             .zip(places().reduce(I64Vec3::max))
             .ok_or("it has no visible voxel")?;
         let size = high - low + 1;
-        if size.max_element() > MAX_SIDE {
-            return Err(format!("it is {size} voxels, and the limit is {MAX_SIDE} a side"));
+        if size.max_element() > MAX_SIDE || size.element_product() > MAX_VOXELS as i64 {
+            return Err(format!(
+                "its box is {size} voxels, and the limit is {MAX_VOXELS} in all and {MAX_SIDE} a side"
+            ));
         }
         let mut voxels = vec![0; size.element_product() as usize];
         for (at, color) in placed {

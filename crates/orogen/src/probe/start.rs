@@ -17,6 +17,8 @@ const FAN_METRES: [f64; 6] = [6.0, 11.0, 20.0, 36.0, 65.0, 118.0];
 /// Of a usual tree, in metres.
 const TREE_HEIGHT: f64 = 14.0;
 const CROWN_WIDTH: f64 = 8.0;
+/// Metres over wooded ground from which the tallest trees hide nothing.
+const CANOPY_CLEARANCE: f64 = 45.0;
 
 /// A place to stand, and a way to look.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,7 +26,7 @@ const CROWN_WIDTH: f64 = 8.0;
 pub struct Viewpoint {
     /// The ground underfoot.
     pub ground: DVec3,
-    /// The eyes of someone who stands there.
+    /// The eyes of someone who stands there. On a heightmap, they are above any trees in the way.
     pub eye: DVec3,
     /// A unit vector towards the best of the view.
     pub direction: DVec3,
@@ -63,11 +65,13 @@ impl Probe {
         let mut views = Vec::new();
         for ((comfort, ground), rays) in finalists.iter().zip(heights.chunks(BEARINGS * STEPS)) {
             let eye = ground + lift;
-            let profile = |ray: &[Height]| {
-                let points = ray.iter().enumerate();
+            let profile = |(index, ray): (usize, &[Height])| {
+                let is_on_map =
+                    |step: usize| self.is_on_map(ground.xz() + bearing(index) * distance(step));
+                let points = ray.iter().enumerate().filter(|(step, _)| is_on_map(*step));
                 self.vista(eye.y, points.filter_map(|(i, height)| Some((distance(i), height.0?))))
             };
-            let vistas: Vec<Vista> = rays.chunks(STEPS).map(profile).collect();
+            let vistas: Vec<Vista> = rays.chunks(STEPS).enumerate().map(profile).collect();
             let facing = |index: usize| {
                 let [left, ahead, right] =
                     [BEARINGS - 1, 0, 1].map(|i| vistas[(index + i) % BEARINGS]);
@@ -86,7 +90,13 @@ impl Probe {
         Ok(best(views).map_or(fallback, |(_, view)| view))
     }
 
-    /// Scales each score by the chance that no near tree stands in the view.
+    /// What lies past a heightmap's edge is no part of its view.
+    fn is_on_map(&self, place: DVec2) -> bool {
+        self.world.heightmap_extent().is_none_or(|(min, max)| place.clamp(min, max) == place)
+    }
+
+    /// Scales each score by the chance that no near tree stands in the view. A heightmap may be
+    /// wooded all over, so there the eye is lifted over the trees instead.
     fn favour_clearings(&mut self, views: &mut [(f64, Viewpoint)]) -> Result<()> {
         if self.world.biomes().iter().all(|biome| biome.tree.is_none()) {
             return Ok(());
@@ -101,7 +111,13 @@ impl Probe {
         for ((score, view), fan) in views.iter_mut().zip(fans) {
             let rays = fan.chunks(FAN_METRES.len());
             let trees: f64 = rays.map(|ray| self.trees_in_the_way(view.eye.y, ray)).sum();
-            *score /= (1.0 + trees).powi(2);
+            if trees > 0.0 && self.world.heightmap_extent().is_some() {
+                let highest =
+                    fan.iter().filter_map(|sample| sample.height).fold(view.ground.y, f64::max);
+                view.eye.y = highest + CANOPY_CLEARANCE;
+            } else {
+                *score /= (1.0 + trees).powi(2);
+            }
         }
         Ok(())
     }

@@ -106,6 +106,19 @@ impl Document {
         self.set(dotted, value.into()).expect("the key's table is in the recipe");
     }
 
+    /// Changes a number that comes from a preset, and says whether it did. One that the user has
+    /// written or set stays.
+    pub fn suggest(&mut self, dotted: &str, value: f64) -> bool {
+        let key: Vec<String> = dotted.split('.').map(str::to_owned).collect();
+        let is_preset =
+            |layer: usize| layer + 1 < self.layers.len() && self.layers[layer].path.is_none();
+        let is_free = self.place(&key).is_some_and(|(layer, _)| is_preset(layer))
+            && !self.overridden.iter().any(|set| key.starts_with(set));
+        let is_changed = is_free && self.set(dotted, value.into()).is_ok();
+        self.overridden.retain(|set| !is_changed || *set != key);
+        is_changed
+    }
+
     /// A mistake at `key`, placed in the last file that gives it (or as much of it as any does).
     pub fn error(&self, key: &[String], message: String) -> Error {
         if self

@@ -1,15 +1,20 @@
 //! The files that a recipe names, kept whole so that a save can hold them.
 
 use super::reader::Entry;
-use crate::{Result, error::suggest, text::read_bytes};
+use crate::{
+    Result,
+    error::suggest,
+    import::{Bytes, MAX_FILE_BYTES},
+    text::{file_name, read_bytes},
+};
 use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
 
 pub(crate) struct Import {
-    /// As the recipe writes it.
+    /// As the recipe writes it, or that of the archive in which its files are bundled.
     pub name: String,
     /// `None` for a built-in file, or one out of a save.
     pub path: Option<PathBuf>,
-    pub bytes: Vec<u8>,
+    pub bytes: Bytes,
 }
 
 /// Each file under the dotted key that names it.
@@ -21,6 +26,21 @@ pub(crate) struct Imports {
 }
 
 impl Imports {
+    /// The heightmap that `entry` names. A folder, or a file with sidecars, becomes one archive.
+    pub fn bundle(&mut self, entry: &Entry) -> Result<Arc<Import>> {
+        #[cfg(feature = "heightmaps")]
+        if !self.sealed && !self.files.contains_key(&entry.key.join(".")) {
+            let path = entry.document.path_at(&entry.key, entry.text()?);
+            if let Some(bytes) = crate::import::bundle(&path)? {
+                let name =
+                    format!("{}.zip", path.file_name().unwrap_or("tiles".as_ref()).display());
+                let file = Import { name, path: Some(path), bytes: bytes.into() };
+                self.files.insert(entry.key.join("."), Arc::new(file));
+            }
+        }
+        self.file(entry, &[], MAX_FILE_BYTES)
+    }
+
     /// The file that `entry` names: one of `built_in` if it has no extension.
     pub fn file(
         &mut self,
@@ -55,12 +75,17 @@ impl Imports {
         Ok(self
             .files
             .entry(key)
-            .or_insert(Arc::new(Import { name: name.into(), path, bytes }))
+            .or_insert(Arc::new(Import { name: name.into(), path, bytes: bytes.into() }))
             .clone())
     }
 }
 
 impl Import {
+    /// With no folder.
+    pub fn short_name(&self) -> &str {
+        file_name(&self.name)
+    }
+
     /// A fault in this file's contents. `entry` is the key that names it.
     pub fn error(&self, entry: &Entry, reason: String) -> crate::Error {
         match &self.path {

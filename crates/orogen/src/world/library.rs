@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 /// The names that `docs/worlds.md` offers. Add to these, and never take one away.
 const OFFERED: &str = "
-    world params tables BLOCKS HAS_HEIGHTMAP NOWHERE UNBOUNDED NO_LANDMARK datum heightmap spline
+    world params tables BLOCKS HAS_HEIGHTMAP WEIRD_HEIGHTMAP NOWHERE UNBOUNDED NO_LANDMARK datum heightmap spline
     Point point metres moved resolvable Lattice2 Lattice3 Lattice4 lattice2 lattice3 lattice4 lattice_stretched
     quotient sphere_distance sphere_normal sphere_point
     Region height_span Estimate estimate_fbm3 estimate_height combined span_of SIMPLEX_SLOPE SIMPLEX_BEND

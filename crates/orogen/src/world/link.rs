@@ -57,17 +57,24 @@ impl Linked {
         let names = if recipe.has_sites() { BASE } else { WORLD };
         let (mut glue, mut column_bytes) = column::glue(&module, names.column, names.member_wise)
             .map_err(|why| mistake("Column", why))?;
+        let is_draped = recipe.heightmap.as_ref().is_some_and(|map| map.is_draped());
         let mut defined = Vec::new();
         for hook in HOOKS {
             let call = hook.call(&module).map_err(|message| mistake(hook.name, message))?;
             defined.extend(call.is_some().then_some(hook.name));
             let Hook { name, parameters, result, .. } = hook;
-            let body = call.as_deref().or(hook.fallback).unwrap_or_default();
+            let mut body = call.as_deref().or(hook.fallback).unwrap_or_default().to_owned();
+            if is_draped && hook.name == "surface" {
+                body = format!("draped({body}, p, normal, {}_land_height(c))", names.hook);
+            }
             let function =
                 format!("fn {}_{name}({parameters}) -> {result} {{ return {body}; }}", names.hook);
             let _ = writeln!(glue, "{}", function.replace("Column", names.column));
         }
         source.add("link", &glue);
+        if is_draped {
+            source.add_files(&[orogen_shaders::DRAPE]);
+        }
         if recipe.has_sites() {
             if !defined.contains(&"land_height") {
                 return Err(mistake(

@@ -6,6 +6,7 @@ use super::{
     imports::Imports,
     link::Linked,
     needs,
+    params::Params,
     reader::Entry,
     recipe::Recipe,
     shader::Shader,
@@ -13,7 +14,7 @@ use super::{
 use crate::{
     Error, Result,
     import::HEIGHTMAP_EXTENSIONS,
-    text::{Text, extension, file_name},
+    text::{Text, extension},
 };
 use std::{path::Path, sync::Arc};
 
@@ -39,7 +40,7 @@ impl World {
     }
 
     /// A preset by its name, or a file: a recipe (`.toml`), a bare field (`.wgsl`) or a heightmap
-    /// (`.png`, `.tif`, `.tiff`, `.exr`, `.r16`, `.raw`, `.hgt`).
+    /// (any of [`HEIGHTMAP_EXTENSIONS`], or a folder of tiles).
     pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self> {
         Self::load_with(name_or_path, &[])
     }
@@ -49,16 +50,17 @@ impl World {
     pub fn load_with(name_or_path: impl AsRef<Path>, keys: &[(&str, &str)]) -> Result<Self> {
         let path = name_or_path.as_ref();
         let name = path.display().to_string();
+        let is_folder = path.is_dir() && document::preset(&name).is_err();
         let (mut document, shader) = match extension(path).as_str() {
-            "" => (preset(&name)?, None),
-            "toml" => (Document::resolve(Text::read(path, MAX_TEXT_BYTES)?, Some(path))?, None),
-            "wgsl" => (Document::resolve(Text::new(name, ""), None)?, Some(Shader::read(path)?)),
-            kind if HEIGHTMAP_EXTENSIONS.contains(&kind) => {
+            kind if is_folder || HEIGHTMAP_EXTENSIONS.contains(&kind) => {
                 let mut document =
                     Document::resolve(Text::new(&name, orogen_assets::HEIGHTMAP), None)?;
                 document.set("heightmap.file", name.into())?;
                 (document, None)
             }
+            "" => (preset(&name)?, None),
+            "toml" => (Document::resolve(Text::read(path, MAX_TEXT_BYTES)?, Some(path))?, None),
+            "wgsl" => (Document::resolve(Text::new(name, ""), None)?, Some(Shader::read(path)?)),
             other => {
                 let message = format!(
                     "a .{other} file is no world; give a preset's name, a .toml, a .wgsl or a heightmap (.{})",
@@ -109,11 +111,21 @@ impl World {
         wgsl: Text,
         files: Vec<(String, Vec<u8>)>,
     ) -> Result<Self> {
-        let document = Document::resolved(recipe)?;
+        let mut document = Document::resolved(recipe)?;
+        super::heightmap::default_to_first_reading(&mut document);
         let mut imports = Imports { sealed: true, ..Imports::default() };
         for (key, bytes) in files {
-            let entry = key.split('.').fold(Entry::root(&document), |entry, part| entry.get(part));
-            let file = super::imports::Import { name: entry.text()?.into(), path: None, bytes };
+            let entry = key.split('.').try_fold(Entry::root(&document), |entry, part| {
+                Ok(match part.parse() {
+                    Ok(index) => entry.list()?.into_iter().nth(index).unwrap_or(entry),
+                    Err(_) => entry.get(part),
+                })
+            })?;
+            let file = super::imports::Import {
+                name: entry.text()?.into(),
+                path: None,
+                bytes: bytes.into(),
+            };
             imports.files.insert(key, Arc::new(file));
         }
         Self::assemble(document, Some(Shader::given(wgsl)), imports, None)
@@ -125,11 +137,12 @@ impl World {
     pub(crate) fn stored_recipe(&self) -> String {
         let mut document = self.0.document.clone();
         if let Ok(path) = Entry::root(&self.0.document).get("shader").text() {
-            document.replace("shader", file_name(path));
+            document.replace("shader", crate::text::file_name(path));
         }
         for (key, file) in &self.0.imports.files {
-            document.replace(key, file_name(&file.name));
+            document.replace(key, file.short_name());
         }
+        self.0.recipe.heightmap.iter().for_each(|map| map.record(&mut document));
         document.text()
     }
 
@@ -142,13 +155,18 @@ impl World {
     /// With no `shader`, the recipe names it. `earlier` is this world before a change, whose
     /// decoded files are used again, and its WGSL too if only numbers differ.
     pub(super) fn assemble(
-        document: Document,
+        mut document: Document,
         shader: Option<Shader>,
         mut imports: Imports,
         earlier: Option<&Parts>,
     ) -> Result<Self> {
+        let mut recipe = Recipe::read(&document, &mut imports, earlier.map(|old| &old.recipe))?;
+        if let Some(map) = &mut recipe.heightmap
+            && map.suggest_climate(&mut document)
+        {
+            recipe.params = Params::read(&Entry::root(&document).get("params"))?;
+        }
         let root = Entry::root(&document);
-        let recipe = Recipe::read(&document, &mut imports, earlier.map(|old| &old.recipe))?;
         let shader = shader.map_or_else(|| Shader::named_by(&root.get("shader")), Ok)?;
         let linked = match earlier.filter(|old| old.recipe.declarations() == recipe.declarations())
         {
@@ -172,6 +190,9 @@ impl World {
     /// A recipe that extends nothing, and the files that it names. Their names start with `stem`.
     pub fn unpack(&self, stem: &str) -> Unpacked {
         let mut document = self.0.document.clone();
+        if let Some(map) = self.0.recipe.heightmap.as_ref().filter(|map| !map.is_plain()) {
+            map.record(&mut document);
+        }
         let mut files = Vec::new();
         let mut add = |key: &str, name: String, bytes: &[u8]| {
             document.replace(key, name.as_str());
@@ -182,11 +203,15 @@ impl World {
             add("shader", format!("{stem}.wgsl"), self.wgsl().as_bytes());
         }
         for (key, file) in &self.0.imports.files {
-            if !orogen_assets::STRUCTURES.contains(&(&file.name, &file.bytes)) {
+            if !orogen_assets::STRUCTURES.contains(&(&file.name, file.bytes.as_slice())) {
                 // An SRTM tile's name holds its latitude, so the old name stays at the end.
-                let old = file_name(&file.name);
+                let old = file.short_name();
                 let name = match key.strip_prefix("structures.") {
                     Some(rest) => format!("{stem}-{}.vox", rest.trim_end_matches(".file")),
+                    None if key != "heightmap.file" => {
+                        let role = key.trim_start_matches("heightmap.").replace('.', "-");
+                        format!("{stem}-{role}.{}", extension(old.as_ref()))
+                    }
                     None if old.starts_with(&format!("{stem}-")) => old.to_owned(),
                     None => format!("{stem}-{old}"),
                 };

@@ -124,7 +124,7 @@ impl Recipe {
             biomes,
             heightmap: root
                 .get("heightmap")
-                .optional(|table| Heightmap::read(table, imports, known))?,
+                .optional(|table| Heightmap::read(table, imports, &materials, known))?,
             structures,
             materials,
         })

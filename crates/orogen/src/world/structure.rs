@@ -1,15 +1,16 @@
 //! A recipe's `[structures]`: voxel models, and the rules that place them.
 
 use super::{Biome, Material, Texture, imports::Imports, material::MAX_MATERIALS, reader::Entry};
-use crate::{Result, import::Model};
+use crate::{
+    Result,
+    import::{MAX_VOXELS, Model},
+};
 use encase::ShaderType;
 use glam::{UVec2, UVec3, Vec3};
 use std::sync::Arc;
 
 pub(super) const MAX_STRUCTURES: usize = 16;
 const MAX_FILE_BYTES: u64 = 128 << 20;
-/// The most voxels in all the structures' boxes together.
-const MAX_VOXELS: usize = 1 << 26;
 /// The most materials made for one structure. Its rarer colours take the nearest of those.
 const MAX_COLORS: usize = 48;
 /// In a structure's grid: empty, but kept free of ground. Other values are 0, or 1 + a material.

@@ -151,6 +151,7 @@ impl Recipe {
             let _ = writeln!(wgsl, "const MAX_{name} = {limit};");
         }
         let _ = writeln!(wgsl, "const HAS_HEIGHTMAP = {};", self.heightmap.is_some());
+        wgsl += &super::heightmap::Heightmap::declarations(self.heightmap.as_ref());
         if self.has_sites() {
             let _ = writeln!(
                 wgsl,

@@ -1,10 +1,10 @@
 //! A heightmap as the GPU reads it.
 
-use super::Heightmap;
+use super::{Heightmap, drape::Texels};
 use crate::{
     Result,
     gpu::{Resources, encode},
-    import::Samples,
+    import::{Samples, level_starts},
 };
 use encase::ShaderType;
 use glam::{IVec2, UVec2, UVec4, Vec2};
@@ -42,7 +42,7 @@ impl Heightmap {
         let device = resources.device().clone();
         let Some(map) = map else {
             resources.provide_texture("heightmap_samples", Arc::new(()), || {
-                upload(&device, queue, &Samples::Words(vec![0]))
+                upload(&device, queue, &[0u16])
             });
             let row = LayoutRow {
                 metres_per_pixel: Vec2::ONE,
@@ -54,15 +54,14 @@ impl Heightmap {
         };
         let raster = &map.image.raster;
         resources.provide_texture("heightmap_samples", map.image.clone(), || {
-            upload(&device, queue, &raster.samples)
+            match &raster.samples {
+                Samples::Words(words) => upload(&device, queue, words),
+                Samples::Floats(floats) => upload(&device, queue, floats),
+            }
         });
 
         let is_float = matches!(raster.samples, Samples::Floats(_));
         let centre_voxel = (map.centre / voxel).round().as_ivec2();
-        let mut levels = [UVec4::ZERO; MAX_LEVELS];
-        for ((level, size), start) in levels.iter_mut().zip(&raster.sizes).zip(raster.starts()) {
-            *level = size.extend(start as u32).extend(0);
-        }
         let row = LayoutRow {
             centre_voxel,
             centre_offset: (map.centre - centre_voxel.as_dvec2() * voxel).as_vec2(),
@@ -78,17 +77,48 @@ impl Heightmap {
             edge: map.edge as u32,
             is_float: is_float.into(),
             level_count: raster.sizes.len() as u32,
-            levels,
+            levels: level_rows(&raster.sizes),
         };
-        resources.fill("heightmap_layout", &encode(&row))
+        resources.fill("heightmap_layout", &encode(&row))?;
+        map.bind_drapes(queue, resources)
+    }
+
+    /// Adds what `world/drape.wgsl` binds.
+    fn bind_drapes(&self, queue: &wgpu::Queue, resources: &mut Resources) -> Result<()> {
+        if !self.is_draped() {
+            return Ok(());
+        }
+        let device = resources.device().clone();
+        let drapes = [("drape_colors", &self.colors), ("drape_splats", &self.splats)];
+        let [colors, splats] = drapes.map(|(name, drape)| {
+            let texels = drape
+                .as_ref()
+                .map_or_else(|| Arc::new(Texels::blank()), |drape| drape.texels.clone());
+            resources.provide_texture(name, texels.clone(), || upload(&device, queue, &texels.all));
+            level_rows(&texels.sizes)
+        });
+        resources.fill("drape_levels", bytemuck::cast_slice(&[colors, splats].concat()))
     }
 }
 
-fn upload(device: &wgpu::Device, queue: &wgpu::Queue, samples: &Samples) -> wgpu::TextureView {
-    let (bytes, width, format): (&[u8], u32, _) = match samples {
-        Samples::Words(words) => (bytemuck::cast_slice(words), 2, wgpu::TextureFormat::R16Uint),
-        Samples::Floats(floats) => (bytemuck::cast_slice(floats), 4, wgpu::TextureFormat::R32Uint),
-    };
+/// Each mip level's width, height and first texel. The last is repeated to fill the table.
+fn level_rows(sizes: &[UVec2]) -> [UVec4; MAX_LEVELS] {
+    let starts = level_starts(sizes);
+    std::array::from_fn(|level| {
+        let level = level.min(sizes.len() - 1);
+        sizes[level].extend(starts[level] as u32).extend(0)
+    })
+}
+
+/// Texels of 16 or of 32 bits.
+fn upload<T: bytemuck::Pod>(
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
+    texels: &[T],
+) -> wgpu::TextureView {
+    let (bytes, width): (&[u8], _) = (bytemuck::cast_slice(texels), size_of::<T>() as u32);
+    let format =
+        if width == 2 { wgpu::TextureFormat::R16Uint } else { wgpu::TextureFormat::R32Uint };
     let row_bytes = TEXTURE_SIDE * width;
     let rows = bytes.len().div_ceil(row_bytes as usize) as u32;
     let texture = device.create_texture(&wgpu::TextureDescriptor {
