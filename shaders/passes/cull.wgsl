@@ -55,30 +55,38 @@ fn corners_of(range: OrogenRange, triangle: u32) -> vec3u {
 /// For each box, the most that its corners reach down from 255, and up from 0, on each axis.
 var<workgroup> reaches: array<atomic<u32>, 6u * BOXES>;
 
+/// The lowest and the highest corner of all the places where a vertex can be drawn, in cells.
+fn extent_of(unit: u32) -> mat2x3f {
+    let shape = pool[2u * unit];
+    let cell = orogen_cell(shape.x);
+    let own = vec3f(cell) + vec3f(orogen_offset(shape.y)) / f32(OROGEN_CELL_STEPS);
+    let parent = 2.0 * (vec3f(cell >> vec3u(1u)) + vec3f(orogen_offset(shape.z)) / f32(OROGEN_CELL_STEPS));
+    let morphed = select(parent, own, (shape.x & OROGEN_BLOCK) != 0u);
+    // Beside a finer chunk, a cell's later sheets are drawn at its first.
+    let leeway = select(0.0, 1.0, orogen_sheet(shape.x) != 0u);
+    return mat2x3f(min(own - leeway, morphed), max(own + leeway, morphed));
+}
+
+fn extend(first: u32, reach: vec3u) {
+    atomicMax(&reaches[first], reach.x);
+    atomicMax(&reaches[first + 1u], reach.y);
+    atomicMax(&reaches[first + 2u], reach.z);
+}
+
 fn enclose_triangle(range: OrogenRange, triangle: u32) {
     let units = corners_of(range, triangle);
-    var low = vec3f(1e9);
-    var high = vec3f(-1e9);
-    for (var i = 0; i < 3; i++) {
-        let shape = pool[2u * units[i]];
-        let cell = orogen_cell(shape.x);
-        let own = vec3f(cell) + vec3f(orogen_offset(shape.y)) / f32(OROGEN_CELL_STEPS);
-        let parent = 2.0 * (vec3f(cell >> vec3u(1u)) + vec3f(orogen_offset(shape.z)) / f32(OROGEN_CELL_STEPS));
-        let morphed = select(parent, own, (shape.x & OROGEN_BLOCK) != 0u);
-        // Beside a finer chunk, a cell's later sheets are drawn at its first.
-        let leeway = select(0.0, 1.0, orogen_sheet(shape.x) != 0u);
-        low = min(low, min(own - leeway, morphed));
-        high = max(high, max(own + leeway, morphed));
-    }
+    let a = extent_of(units.x);
+    let b = extent_of(units.y);
+    let c = extent_of(units.z);
+    let low = min(a[0], min(b[0], c[0]));
+    let high = max(a[1], max(b[1], c[1]));
     let quad = triangle / 2u;
     let band = select(quad / quads_a_band(range), BANDS - 1u, quad >= range.quads - range.seam_quads);
     let quarter = u32(clamp(2.0 * (low.x + high.x) / f32(orogen_view.cells), 0.0, 3.0));
     let down = 255u - vec3u(clamp((low + OVERHANG) * steps_a_cell(), vec3f(0.0), vec3f(254.0)));
     let up = 1u + vec3u(clamp((high + OVERHANG) * steps_a_cell(), vec3f(0.0), vec3f(254.0)));
-    for (var axis = 0u; axis < 3u; axis++) {
-        atomicMax(&reaches[6u * (4u * band + quarter) + axis], down[axis]);
-        atomicMax(&reaches[6u * (4u * band + quarter) + 3u + axis], up[axis]);
-    }
+    extend(6u * (4u * band + quarter), down);
+    extend(6u * (4u * band + quarter) + 3u, up);
 }
 
 fn packed_reach(first: u32) -> u32 {

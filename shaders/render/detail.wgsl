@@ -8,8 +8,8 @@ struct Scales {
     /// The smallest size in use, and the weights of it and the next two.
     first: i32,
     weights: vec3f,
-    /// How far each is warped along x and z, in tiles.
-    warps: array<vec2f, 3>,
+    /// For each: the point's warped place in tiles (xyz), and tiles per metre.
+    tiles: mat3x4f,
     /// Noise at those sizes, about -1 to 1.
     ragged: f32,
 }
@@ -28,31 +28,32 @@ fn slanted(p: vec3f) -> vec2f {
     return p.xz + vec2f(p.y, -p.y);
 }
 
+/// Noise at a size of tile: how ragged it is (x), and how far it warps the next smaller along x and z.
+fn noise_at(at: Footprint, tile: vec4f) -> vec3f {
+    let place = tile.xyz + at.position * tile.w;
+    // Along the axis that is most nearly the normal's, and blended with the others.
+    var ragged = textureSampleGrad(anisotropic_noises, anisotropic, place.xz, at.across.xz * tile.w, at.down.xz * tile.w).r;
+    let steep = ease(0.8, 0.55, abs(at.normal.y));
+    if steep > 0.0 {
+        ragged = mix(ragged, textureSampleGrad(anisotropic_noises, anisotropic, slanted(place), slanted(at.across) * tile.w, slanted(at.down) * tile.w).r, 0.5 * steep);
+    }
+    return vec3f(ragged, 0.22 * textureSampleLevel(noises, repeating, place.xz, 0.0).gb);
+}
+
+fn warped(position: vec3f, tile: vec4f, noise: vec3f) -> vec4f {
+    return tile + vec4f(position * tile.w + vec3f(noise.y, 0.0, noise.z), 0.0);
+}
+
+/// The sizes are written out: an array with a variable index would leave the registers, and FXC
+/// cannot store into one in a struct.
 fn scales_at(at: Footprint) -> Scales {
     let level = tile_level(at.position);
-    let late = fract(level);
-    var scales: Scales;
-    scales.first = i32(level);
-    scales.weights = sqrt(vec3f(1.0 - late, 1.0, late));
-    // FXC cannot store by a variable index into an array that is in a struct.
-    var warps: array<vec2f, 3>;
-    for (var i = 0; ; i++) {
-        let size = scales.first + i + 1;
-        let scale = frame.tiles[size].w;
-        let place = in_tiles(at.position, size);
-        warps[i] = 0.22 * textureSampleLevel(noises, repeating, place.xz, 0.0).gb;
-        // Along the axis that is most nearly the normal's, and blended with the others.
-        let lying = textureSampleGrad(anisotropic_noises, anisotropic, place.xz, at.across.xz * scale, at.down.xz * scale).r;
-        var ragged = lying;
-        let steep = ease(0.8, 0.55, abs(at.normal.y));
-        if steep > 0.0 {
-            ragged = mix(lying, textureSampleGrad(anisotropic_noises, anisotropic, slanted(place), slanted(at.across) * scale, slanted(at.down) * scale).r, 0.5 * steep);
-        }
-        scales.ragged += 0.6 * scales.weights[i] * ragged;
-        if i == 2 { break; }
-    }
-    scales.warps = warps;
-    return scales;
+    let first = i32(level);
+    let weights = sqrt(vec3f(1.0 - fract(level), 1.0, fract(level)));
+    let tiles = mat4x4f(frame.tiles[first], frame.tiles[first + 1], frame.tiles[first + 2], frame.tiles[first + 3]);
+    let noise = mat3x3f(noise_at(at, tiles[1]), noise_at(at, tiles[2]), noise_at(at, tiles[3]));
+    let places = mat3x4f(warped(at.position, tiles[0], noise[0]), warped(at.position, tiles[1], noise[1]), warped(at.position, tiles[2], noise[2]));
+    return Scales(first, weights, places, 0.6 * (noise * weights).x);
 }
 
 /// Stone looks like stone at any size. Pebbles and blades do not.
@@ -72,21 +73,18 @@ fn sample_pattern(layer: u32, uv: vec2f, across: vec2f, down: vec2f) -> vec4f {
     return unpack_pattern(textureSampleGrad(anisotropic_details, anisotropic, uv, layer, across, down));
 }
 
-/// One texture at the three sizes, projected along `axis`.
-fn detail_along(axis: u32, texture: u32, at: Footprint, scales: Scales) -> Detail {
+fn sample_on(plane: mat2x3f, layer: u32, at: Footprint, tile: vec4f) -> vec4f {
+    // Beds do not show from above.
+    let seen = select(layer, ROCK, layer == LAYERS && plane[1].y == 0.0);
+    return sample_pattern(seen, tile.xyz * plane, at.across * plane * tile.w, at.down * plane * tile.w);
+}
+
+/// A layer of `details` at each of the three sizes, projected along `axis`.
+fn detail_along(axis: u32, layers: vec3u, at: Footprint, scales: Scales) -> Detail {
     let right = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), axis == 0u);
     let plane = mat2x3f(right, select(UP, vec3f(0.0, 0.0, 1.0), axis == 1u));
-    var warps = scales.warps;
-    var sum = vec4f(0.0);
-    for (var i = 0; ; i++) {
-        let size = scales.first + i;
-        let layer = pattern_at_size(texture, size);
-        let p = in_tiles(at.position, size) + vec3f(warps[i].x, 0.0, warps[i].y);
-        let scale = frame.tiles[size].w;
-        // Beds do not show from above.
-        sum += scales.weights[i] * sample_pattern(select(layer, ROCK, layer == LAYERS && axis == 1u), p * plane, at.across * plane * scale, at.down * plane * scale);
-        if i == 2 { break; }
-    }
+    let texels = mat3x4f(sample_on(plane, layers.x, at, scales.tiles[0]), sample_on(plane, layers.y, at, scales.tiles[1]), sample_on(plane, layers.z, at, scales.tiles[2]));
+    let sum = texels * scales.weights;
     return Detail(plane * sum.xy, sum.z, sum.w);
 }
 
@@ -98,28 +96,37 @@ fn with_share(sum: Detail, share: f32, one: Detail) -> Detail {
 fn detail_of(texture: u32, at: Footprint, scales: Scales) -> Detail {
     let square = at.normal * at.normal;
     let planes = normalize(max(square * square / dot(square, square) - 0.08, vec3f(0.0)));
+    let layers = vec3u(pattern_at_size(texture, scales.first), pattern_at_size(texture, scales.first + 1), pattern_at_size(texture, scales.first + 2));
     var left = dot(vec3u(planes > vec3f(0.0)), vec3u(1u, 2u, 4u));
     var sum = Detail();
     loop {
         let axis = min(firstTrailingBit(left), 2u);
-        sum = with_share(sum, planes[axis], detail_along(axis, texture, at, scales));
+        sum = with_share(sum, planes[axis], detail_along(axis, layers, at, scales));
         left &= left - 1u;
         if left == 0u { break; }
     }
     return sum;
 }
 
+/// Four shares from texture `first` on, as whole numbers that sort as they do. The last four bits are the texture.
+fn sortable(shares: vec4f, first: u32) -> vec4u {
+    return (vec4u(clamp(shares, vec4f(0.0), vec4f(255.0)) * 65536.0) << vec4u(4u)) | (first + vec4u(0u, 1u, 2u, 3u));
+}
+
+fn largest_below(keys: array<vec4u, 3>, limit: u32) -> u32 {
+    let bound = vec4u(limit);
+    let none = vec4u(0u);
+    let four = max(select(none, keys[0], keys[0] < bound), max(select(none, keys[1], keys[1] < bound), select(none, keys[2], keys[2] < bound)));
+    return max(max(four.x, four.y), max(four.z, four.w));
+}
+
 /// The two heaviest of the ten textures, blended. A third fades both in, so no border shows.
 fn detail_at(at: Footprint, scales: Scales, shares: array<vec4f, 3>) -> Detail {
-    var weights = shares;
-    var textures = vec2u(PLAIN);
-    var heaviest = vec3f(0.0);
-    for (var i = 0u; i <= PLAIN; i++) {
-        let weight = weights[i / 4u][i % 4u];
-        let beats = vec3f(weight) > heaviest;
-        textures = select(textures, vec2u(i, select(i, textures.x, beats.x)), beats.xy);
-        heaviest = select(heaviest, min(vec3f(weight), vec3f(weight, heaviest.xy)), beats);
-    }
+    let keys = array(sortable(shares[0], 0u), sortable(shares[1], 4u), sortable(shares[2], 8u));
+    let most = largest_below(keys, ~0u);
+    let next = largest_below(keys, most);
+    let textures = min(vec2u(most, next) & vec2u(15u), vec2u(PLAIN));
+    let heaviest = vec3f(vec3u(most, next, largest_below(keys, next)) >> vec3u(4u)) / 65536.0;
     let second = ease(0.15, 0.85, (heaviest.y - heaviest.z) / (heaviest.x + heaviest.y - 2.0 * heaviest.z + 1e-5));
     var sum = Detail();
     for (var i = 0; ; i++) {

@@ -90,7 +90,6 @@ pub(super) struct Table {
     pub rows_buffer: wgpu::Buffer,
     /// `bounds`, which views fill in as they need them.
     pub bounds_buffer: wgpu::Buffer,
-    /// Finest first, which is roughly front to back.
     pub listed: Vec<Listed>,
     writes: u64,
     edits: u64,
@@ -245,7 +244,6 @@ impl Table {
                 level: row.level,
             };
             self.listed = rows.map(listed).collect();
-            self.listed.sort_by_key(|mesh| mesh.level);
         }
         if self.bounds_buffer.size() < self.rows.len() as u64 * BOUNDS_BYTES {
             self.bounds_buffer = bounds_buffer(device, self.rows.len());

@@ -154,15 +154,18 @@ impl View {
         (self.draws, self.is_merged) = (0, false);
         let mut row = terrain.view_row(&self.device, eye, clip_from_eye)?;
         let may_show = culling.may_show(clip_from_eye);
-        let in_view = display.table.listed.iter().filter(|mesh| {
-            let (centre, half) = row.cube_round(mesh);
-            may_show(centre, half)
+        let cubes = display.table.listed.iter().map(|mesh| (mesh, row.cube_round(mesh)));
+        let mut in_view: Vec<_> =
+            cubes.filter(|(_, (centre, half))| may_show(*centre, *half)).collect();
+        // Roughly front to back, so that the depth test spares the fragment shader.
+        in_view.sort_unstable_by_key(|(mesh, (centre, _))| {
+            (mesh.level, centre.length_squared().to_bits(), mesh.origin.to_array())
         });
         // The host has to know a mesh's size to merge it, and does not yet just after an edit.
         let quads =
             |slot: &u32| culling.coarse_cells.and(builder.pool.extent_at(*slot)).map(|of| of.quads);
         let (merged, own): (Vec<u32>, Vec<u32>) =
-            in_view.map(|mesh| mesh.slot).partition(|slot| quads(slot).is_some());
+            in_view.iter().map(|(mesh, _)| mesh.slot).partition(|slot| quads(slot).is_some());
         let listed = [&own[..], &merged].concat();
         self.make_room(listed.len(), merged.iter().filter_map(quads).map(u64::from).sum());
 
