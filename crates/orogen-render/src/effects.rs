@@ -7,6 +7,7 @@ use crate::{
     lighting::{AmbientOcclusion, Shadows, Surroundings},
     plants::{self, PlantMeshes, PlantPipelines},
     prepass::Prepass,
+    profile::PassCost,
     sea::Reflection,
     shaders,
     sky::Sky,
@@ -26,7 +27,7 @@ pub(crate) struct Effects {
     occlusion: Option<(Prepass, AmbientOcclusion)>,
     reflection: Option<Reflection>,
     sky: Sky,
-    pub camera: View,
+    camera: View,
     cutouts: PlantPipelines,
     opaque: Opaque,
     debug: Pipeline,
@@ -99,11 +100,11 @@ impl Effects {
         pyramid: &mut DepthPyramid,
         before: Option<Conditions>,
     ) -> Result<()> {
-        context.lap(encoder, "scatter", &[])?;
+        context.lap(encoder, "scatter")?;
         self.sky.record_table(encoder, context.resources, context.scene.conditions, before);
         self.surroundings.record(encoder, context)?;
         self.sky.record_clouds(encoder, context.resources);
-        context.lap(encoder, "clouds", &[])?;
+        context.lap(encoder, "clouds")?;
         let camera = context.camera(self.target.depth_order);
         if context.scene.debug != DebugView::Off {
             return self.camera.cull(encoder, context, camera, &Culling::default());
@@ -114,12 +115,12 @@ impl Effects {
         if let Some((prepass, occlusion)) = &mut self.occlusion {
             prepass.record(encoder, context, pyramid)?;
             occlusion.record(encoder, context.resources);
-            context.lap(encoder, "occlusion", &[])?;
+            context.lap(encoder, "occlusion")?;
             occluders = Some(pyramid).filter(|_| context.scene.camera.near <= FARTHEST_NEAR_PLANE);
         }
         let culling = Culling::default().with_occluders(occluders.as_deref());
         self.camera.cull(encoder, context, camera, &culling)?;
-        context.lap(encoder, "culling", &[])?;
+        context.lap(encoder, "culling")?;
         self.reflection.as_mut().map_or(Ok(()), |sea| sea.record(encoder, context, occluders))
     }
 
@@ -137,6 +138,11 @@ impl Effects {
         self.camera.draw(pass, &self.opaque, resources);
         self.sky.draw(pass, resources);
         self.sky.draw_weather(pass, conditions.weather, &[&self.camera.resources, resources]);
+    }
+
+    /// Adds what [`Effects::draw`] draws to `cost`. It blocks.
+    pub fn count(&self, queue: &wgpu::Queue, cost: &mut PassCost) -> Result<()> {
+        self.camera.count(queue, &[&self.cutouts, &self.opaque.plants], cost)
     }
 
     /// Writes the depth of the sea's surface.

@@ -311,10 +311,10 @@ mod tests {
         let mut renderer = PassRenderer::new(&gpu.device, &gpu.queue, target, high).unwrap();
         let at_start = renderer.compiler.awaited;
 
-        // Only the ground, the sky and the plants' two LODs read these two switches.
+        // Only the ground, the sky, grass and the plants' two LODs read these two switches.
         let plainer = high.with_reflections(false).with_ambient_occlusion(false);
         renderer.request_quality(plainer).unwrap();
-        assert_eq!(remaining(&renderer), (4, 0));
+        assert_eq!(remaining(&renderer), (5, 0));
 
         // A request replaces one that is under way.
         renderer.advance().unwrap();

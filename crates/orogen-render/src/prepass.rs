@@ -48,7 +48,7 @@ impl Prepass {
             resources,
         );
         pyramid.build(encoder, depth, uniform.clip_from_eye, 0.0)?;
-        context.lap(encoder, "prepass", &[view])?;
+        context.lap_view(encoder, "prepass", view, &[&opaque.plants])?;
 
         let far =
             Culling::default().with_distances(split..f32::INFINITY).with_occluders(Some(pyramid));
@@ -56,6 +56,6 @@ impl Prepass {
         view.draw_ground(&mut resume(encoder, "prepass", depth), &opaque.ground, resources);
         pyramid.build(encoder, depth, uniform.clip_from_eye, 0.0)?;
         view.draw_plants(&mut resume(encoder, "prepass", depth), &opaque.plants, resources);
-        context.lap(encoder, "prepass", &[view])
+        context.lap_view(encoder, "prepass", view, &[&opaque.plants])
     }
 }

@@ -185,9 +185,8 @@ impl Renderer {
         self.prepare_with(&mut encoder, terrain, scene, Some(&profiler))?;
         let drawn = self.render(&mut encoder, target);
         let mut profiler = profiler.into_inner();
-        // Plants are cut out, and then shaded.
-        let camera = &self.inner.effects.camera;
-        profiler.lap(&mut encoder, "picture", |queue, cost| camera.count(queue, 2, cost))?;
+        profiler
+            .lap(&mut encoder, "picture", |queue, cost| self.inner.effects.count(queue, cost))?;
         drawn.map(|()| profiler.passes)
     }
 }

@@ -70,6 +70,6 @@ impl Reflection {
         let mut pass = begin(encoder, "reflection", Some(cleared(color)), Some(depth));
         self.view.draw(&mut pass, &self.opaque, resources);
         drop(pass);
-        context.lap(encoder, "reflection", &[&self.view])
+        context.lap_view(encoder, "reflection", &self.view, &[&self.opaque.plants])
     }
 }

@@ -40,17 +40,22 @@ pub(crate) struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// In a frame that is being profiled, ends a part of the pass `name`, in which `views` drew.
-    pub fn lap(
+    /// In a frame that is being profiled, ends a part of the pass `name`, which drew no ground or plants.
+    pub fn lap(&self, encoder: &mut wgpu::CommandEncoder, name: &'static str) -> Result<()> {
+        self.profiler
+            .map_or(Ok(()), |profiler| profiler.borrow_mut().lap(encoder, name, |_, _| Ok(())))
+    }
+
+    /// The same, for a part in which `view` drew its ground, and its plants with each of `plants`.
+    pub fn lap_view(
         &self,
         encoder: &mut wgpu::CommandEncoder,
         name: &'static str,
-        views: &[&View],
+        view: &View,
+        plants: &[&PlantPipelines],
     ) -> Result<()> {
         let Some(profiler) = self.profiler else { return Ok(()) };
-        profiler.borrow_mut().lap(encoder, name, |queue, cost| {
-            views.iter().try_for_each(|view| view.count(queue, 1, cost))
-        })
+        profiler.borrow_mut().lap(encoder, name, |queue, cost| view.count(queue, plants, cost))
     }
 
     pub fn without_plants(&self) -> Self {
@@ -173,11 +178,18 @@ impl View {
         self.plants.draw(pass, plants, &[&self.resources, resources]);
     }
 
-    /// Adds what it draws to `cost`, with the plants drawn `plant_draws` times. It blocks.
-    pub fn count(&self, queue: &wgpu::Queue, plant_draws: u64, cost: &mut PassCost) -> Result<()> {
+    /// Adds what it draws to `cost`, with the plants drawn by each of `plants`. It blocks.
+    pub fn count(
+        &self,
+        queue: &wgpu::Queue,
+        plants: &[&PlantPipelines],
+        cost: &mut PassCost,
+    ) -> Result<()> {
         cost.ground_draws += self.ground.draw_count();
         cost.ground_triangles += self.ground.read_triangle_count(queue)?;
-        cost.plant_triangles += plant_draws * self.plants.read_triangle_count(queue)?;
+        for pipelines in plants {
+            cost.plant_triangles += self.plants.read_triangle_count(queue, pipelines)?;
+        }
         Ok(())
     }
 }

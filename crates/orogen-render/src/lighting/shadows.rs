@@ -12,6 +12,7 @@ use glam::Vec3;
 use orogen::{Culling, Result, Revision, Terrain};
 use std::sync::Arc;
 
+const NAMES: [&str; 4] = ["shadow 0", "shadow 1", "shadow 2", "shadow 3"];
 /// For each map from the nearest, the frames for which it is kept while small changes go on.
 const LIFETIMES: [u32; 4] = [0, 4, 16, 32];
 /// How far a kept map may lie from where a new one would, as a share of its radius. Beyond its rim,
@@ -176,11 +177,7 @@ impl Shadows {
                 &self.casters,
                 context.resources,
             );
-            context.lap(
-                encoder,
-                ["shadow 0", "shadow 1", "shadow 2", "shadow 3"][index],
-                &[&self.view],
-            )?;
+            context.lap_view(encoder, NAMES[index], &self.view, &[&self.casters.plants])?;
         }
         Ok(())
     }

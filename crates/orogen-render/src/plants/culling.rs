@@ -3,7 +3,7 @@
 use super::{meshes::PlantMeshes, pipelines::PlantPipelines};
 use crate::gpu::{Pipeline, Resources, buffer, filled_buffer, read_back};
 use orogen::{PlantKind, Result};
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
 
 /// The most meshes of one species that a view draws. Any more are drawn as impostors.
@@ -20,6 +20,20 @@ pub(crate) struct VisiblePlants {
     draws: Option<wgpu::Buffer>,
     /// The instances of each.
     lists: Option<wgpu::Buffer>,
+}
+
+/// Each pipeline, and the lists that it draws: one for each species' meshes, then the impostors'.
+fn lists_of(pipelines: &PlantPipelines) -> impl Iterator<Item = (&Pipeline, Range<u64>)> {
+    let grass = PlantKind::Grass.index() as u64;
+    let all = [
+        (pipelines.grass.as_ref(), grass..grass + 1),
+        (pipelines.meshes.as_ref(), 0..grass),
+        (pipelines.meshes.as_ref(), grass + 1..SPECIES),
+        (Some(&pipelines.impostors), SPECIES..SPECIES + 1),
+    ];
+    all.into_iter().filter_map(|(pipeline, lists)| {
+        Some((pipeline?, lists)).filter(|(_, lists)| !lists.is_empty())
+    })
 }
 
 impl VisiblePlants {
@@ -66,29 +80,30 @@ impl VisiblePlants {
         pass.set_index_buffer(self.meshes.indices.slice(..), wgpu::IndexFormat::Uint16);
         pass.set_vertex_buffer(1, self.meshes.vertices.slice(..));
         // An indirect draw cannot start at an instance of its own without a feature; a buffer can.
-        let mut draw_lists = |pipeline: &Pipeline, numbers: std::ops::Range<u64>| {
+        for (pipeline, numbers) in lists_of(pipelines) {
             pipeline.bind(pass, sets);
             for list in numbers {
                 pass.set_vertex_buffer(0, lists.slice(list * LIST_BYTES..));
                 pass.draw_indexed_indirect(draws, list * DRAW_BYTES);
             }
-        };
-        if let Some(meshes) = &pipelines.meshes {
-            draw_lists(meshes, 0..SPECIES);
         }
-        draw_lists(&pipelines.impostors, SPECIES..SPECIES + 1);
     }
 
-    /// The triangles of one [`VisiblePlants::draw`], as last culled and submitted. It blocks.
-    pub fn read_triangle_count(&self, queue: &wgpu::Queue) -> Result<u64> {
+    /// The triangles that `pipelines` draw, as last culled and submitted. It blocks.
+    pub fn read_triangle_count(
+        &self,
+        queue: &wgpu::Queue,
+        pipelines: &PlantPipelines,
+    ) -> Result<u64> {
         let Some(draws) = &self.draws else { return Ok(0) };
         let copy = buffer(&self.device, "plant draws", draws.size(), BufferUsages::MAP_READ);
         let mut encoder = self.device.create_command_encoder(&Default::default());
         encoder.copy_buffer_to_buffer(draws, 0, &copy, 0, None);
         let bytes = read_back(&self.device, queue, encoder, &copy)?;
         let draws: Vec<DrawIndexedIndirectArgs> = bytemuck::pod_collect_to_vec(&bytes);
-        Ok(draws
-            .iter()
+        Ok(lists_of(pipelines)
+            .flat_map(|(_, lists)| lists)
+            .map(|list| draws[list as usize])
             .map(|draw| u64::from(draw.index_count / 3) * u64::from(draw.instance_count))
             .sum())
     }

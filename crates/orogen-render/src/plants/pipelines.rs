@@ -14,6 +14,12 @@ pub(crate) struct PlantPipelines {
     /// With none, every plant is drawn as its impostor.
     pub(super) meshes: Option<Pipeline>,
     pub(super) impostors: Pipeline,
+    /// Only the picture has grass.
+    pub(super) grass: Option<Pipeline>,
+}
+
+fn models() -> Geometry {
+    Geometry { buffers: &[Some(INSTANCES), Some(Vertex::LAYOUT)], ..Geometry::default() }
 }
 
 impl PlantPipelines {
@@ -23,12 +29,11 @@ impl PlantPipelines {
         impostors: [&'static str; 2],
         output: &Output,
     ) -> Self {
-        let models =
-            Geometry { buffers: &[Some(INSTANCES), Some(Vertex::LAYOUT)], ..Geometry::default() };
         let quads = Geometry { buffers: &[Some(INSTANCES)], ..Geometry::default() };
         Self {
-            meshes: meshes.map(|entries| builder.draw(&entries, models, output)),
+            meshes: meshes.map(|entries| builder.draw(&entries, models(), output)),
             impostors: builder.draw(&impostors, quads, output),
+            grass: None,
         }
     }
 
@@ -41,12 +46,17 @@ impl PlantPipelines {
         Self::new(builder, None, ["impostor_vertex", "reflected_impostor_fragment"], output)
     }
 
-    /// The first of the picture's two draws, which cuts them out into the depth buffer.
+    /// The first of the picture's two draws, which cuts them out into the depth buffer. Blades of
+    /// grass have nothing to cut out, and are shaded at once.
     pub fn cutout(builder: &mut Builder, picture: &Output) -> Self {
         let mut output = picture.clone().without_color_writes();
         output.multisample.alpha_to_coverage_enabled = output.multisample.count > 1;
         let meshes = Some(["mesh_depth_vertex", "mesh_cutout"]);
-        Self::new(builder, meshes, ["impostor_depth_vertex", "impostor_cutout"], &output)
+        let grass = Some(builder.draw(&["mesh_vertex", "mesh_fragment"], models(), picture));
+        Self {
+            grass,
+            ..Self::new(builder, meshes, ["impostor_depth_vertex", "impostor_cutout"], &output)
+        }
     }
 
     /// The second, which shades them where the first kept them.
