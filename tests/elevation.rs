@@ -78,6 +78,7 @@ fn a_new_save_records_how_its_file_was_read() {
     let mut probe = probe_of(&field("return -p.y;"));
     for (path, record) in [
         (fixture("elevation/feet.tif"), "metres_per_pixel = [30.48"),
+        (fixture("elevation/state_plane.tif"), "latitude = 34.2"),
         (fixture("elevation/u16_nodata.tif"), "latitude = 45.1"),
         (fixture("elevation/palette.tif"), "range = [0.0, 64.0]"),
         (fixture("elevation/overshoot.exr"), "encoding = \"shares\""),

@@ -1,8 +1,14 @@
 // A heightmap's colour map and splat map, laid over the surface that a world gives. They change
 // what the ground looks like, and never where it is.
 
-/// For the colours and then the splats, each mip level's width, height and first texel.
-@group(0) @binding(40) var<uniform> drape_levels: array<vec4u, 34>;
+struct DrapeLayout {
+    /// For the colours and then the splats, each mip level's width, height and first texel.
+    levels: array<vec4u, 34>,
+    /// The share of the map in a metre of x and of z. GPUs do not all divide alike.
+    per_metre: vec2f,
+}
+
+@group(0) @binding(40) var<uniform> drape_layout: DrapeLayout;
 /// sRGB and alpha.
 @group(0) @binding(41) var drape_colors: texture_2d_array<u32>;
 /// Two materials, and then their weights.
@@ -19,9 +25,9 @@ struct DrapeTexels {
 
 /// The four texels round `at`, which is 0 to 1 over the map. `reach` is a sample's share of the map.
 fn drape_texels(texels: texture_2d_array<u32>, first_level: u32, at: vec2f, reach: vec2f) -> DrapeTexels {
-    let finest = vec2f(drape_levels[first_level].xy);
+    let finest = vec2f(drape_layout.levels[first_level].xy);
     let index = min(u32(log2(max(max(reach.x * finest.x, reach.y * finest.y), 1.0)) + 0.01), 16u);
-    let level = drape_levels[first_level + index];
+    let level = drape_layout.levels[first_level + index];
     let texel = ldexp(at * finest, vec2i(-i32(index))) - 0.5;
     let t = fract(texel);
     var found = DrapeTexels(vec4u(0u), vec4f(1.0 - t.x, t.x, 1.0 - t.x, t.x) * vec4f(1.0 - t.yy, t.yy));
@@ -70,10 +76,9 @@ fn with_splat_map(ground: Surface, texels: DrapeTexels, share: f32) -> Surface {
 
 /// `land` is the world's `land_height` here, or `NOWHERE`.
 fn draped(ground: Surface, p: Point, normal: vec3f, land: f32) -> Surface {
-    let size = vec2f(heightmap_layout.levels[0].xy) * heightmap_layout.metres_per_pixel;
     let voxels = 2.0 * vec2f((p.voxel.xz >> vec2u(1u)) - (heightmap_layout.centre_voxel >> vec2u(1u)))
         + vec2f((p.voxel.xz & vec2i(1)) - (heightmap_layout.centre_voxel & vec2i(1)));
-    var at = (voxels * world.voxel + p.offset.xz - heightmap_layout.centre_offset) / size + 0.5;
+    var at = (voxels * world.voxel + p.offset.xz - heightmap_layout.centre_offset) * drape_layout.per_metre + 0.5;
     if heightmap_layout.edge == EDGE_REPEAT { at = fract(at); }
     if heightmap_layout.edge == EDGE_MIRROR { at = 1.0 - abs(2.0 * fract(0.5 * at) - 1.0); }
     let past = length(at - saturate(at));
@@ -85,10 +90,10 @@ fn draped(ground: Surface, p: Point, normal: vec3f, land: f32) -> Surface {
     let share = (1.0 - smoothstep(0.5 * DRAPE_DEPTH, DRAPE_DEPTH, depth)) * (1.0 - smoothstep(0.0, 0.01, past));
     var surface = ground;
     if HAS_SPLAT_MAP {
-        surface = with_splat_map(surface, drape_texels(drape_splats, 17u, saturate(at), p.spacing / size), share);
+        surface = with_splat_map(surface, drape_texels(drape_splats, 17u, saturate(at), p.spacing * drape_layout.per_metre), share);
     }
     if HAS_COLOR_MAP {
-        surface = with_color_map(surface, drape_texels(drape_colors, 0u, saturate(at), p.spacing / size), share);
+        surface = with_color_map(surface, drape_texels(drape_colors, 0u, saturate(at), p.spacing * drape_layout.per_metre), share);
     }
     return surface;
 }

@@ -21,6 +21,8 @@ mod tests;
 mod tiles;
 mod vox;
 
+#[cfg(feature = "heightmaps")]
+pub(crate) use formats::read_picture;
 pub(crate) use grid::Encoding;
 pub(crate) use picture::Picture;
 pub(crate) use raster::{Raster, Samples, Unit, level_sizes, level_starts};
@@ -112,10 +114,7 @@ pub(crate) fn read_heightmap(
     grid?.interpret(options)?.finish()
 }
 
-/// Decodes a colour map or a splat map.
-pub(crate) fn read_picture(bytes: &Bytes) -> Result<Picture, Reason> {
-    #[cfg(feature = "heightmaps")]
-    return formats::read_picture(bytes);
-    #[cfg(not(feature = "heightmaps"))]
-    Err((bytes, NO_FEATURE).1.into())
+#[cfg(not(feature = "heightmaps"))]
+pub(crate) fn read_picture(_: &Bytes) -> Result<Picture, Reason> {
+    Err(NO_FEATURE.into())
 }

@@ -161,6 +161,7 @@ fn a_geotiff_is_read_by_what_it_says() {
         ("lerc_big_endian.tif", 0.5, 0, utm),
         ("esri_mercator.tif", 0.5, 0, ([30.0; 2], 60.0)),
         ("web_mercator.tif", 0.5, 0, ([30.0; 2], 60.0)),
+        ("state_plane.tif", 1e-3, 0, ([30.48; 2], 34.2)),
         ("polar.tif", 0.5, 0, ([28.13; 2], 55.0)),
         ("own_projection.tif", 0.7, 0, ([30.48; 2], -33.0)),
     ] {
@@ -329,7 +330,8 @@ fn web_tiles_join_at_their_finest_zoom_and_are_judged_together() {
     // The south-east tile is sea, and alone it shows no packing.
     let height = |x: u32, y: u32| if x.min(y) >= 32 { 500.0 } else { hill(x, y) };
     for is_tms in [false, true] {
-        let mut files = vec![("11/1066/728.png".to_owned(), fixture("terrain_rgb.png"))];
+        let others = ["11/1066/728.png", "preview.png"];
+        let mut files = others.map(|name| (name.to_owned(), fixture("terrain_rgb.png"))).to_vec();
         for (column, row) in pixels(UVec2::splat(2)) {
             let tile =
                 rgb(UVec2::splat(32), |x, y| terrain_rgb(height(32 * column + x, 32 * row + y)));

@@ -108,7 +108,8 @@ pub(super) fn read(request: Request) -> Result<Tile, Reason> {
     }
 }
 
-pub(super) fn read_picture(bytes: &Bytes) -> Result<Picture, Reason> {
+/// Decodes a colour map or a splat map.
+pub(crate) fn read_picture(bytes: &Bytes) -> Result<Picture, Reason> {
     match Image::of(bytes) {
         Some(Image::Tiff) => geotiff::read_picture(bytes),
         Some(Image::Exr) | None => Err("it is not a PNG, JPEG, WebP or TIFF image".into()),

@@ -1,7 +1,7 @@
 //! Coordinate systems, as far as a terrain needs them: the size of a unit, and the latitude.
 
 use super::unit_by_name;
-use crate::import::{Grid, Options, Samples};
+use crate::import::{Grid, Options, Samples, grid::Meaning};
 use glam::{DVec2, dvec2};
 use proj4rs::{Proj, adaptors::transform_xy};
 
@@ -244,6 +244,7 @@ impl Crs {
         };
         let samples = std::mem::replace(&mut grid.samples, Samples::Words(Vec::new()));
         grid.samples = samples.map(|height| (f64::from(height) * unit) as f32);
+        grid.meaning = Meaning::Metres;
     }
 }
 

@@ -3,7 +3,7 @@
 
 use super::{archive::Member, mosaic::Mosaic};
 use crate::import::{
-    Grid, Reason, Samples,
+    Grid, Reason, Samples, extension,
     geo::{Crs, Place},
 };
 use glam::{DAffine2, DVec2, UVec2, dvec2};
@@ -63,12 +63,20 @@ pub(super) fn locate_web_tile(name: &str, grid: &mut Grid) -> Result<(), Reason>
     Ok(())
 }
 
-/// Leaves one zoom level of web tiles, or the heights of a tool's several outputs.
+fn may_be_georeferenced(name: &str) -> bool {
+    matches!(extension(name).as_str(), "tif" | "tiff" | "geotiff" | "hgt" | "asc" | "xyz")
+}
+
+/// Leaves one zoom level of web tiles, or the heights of a tool's several outputs, with no preview.
 pub(super) fn keep_one_set(members: &mut Vec<Member>) -> Option<String> {
     let count = members.len();
     let zoom = |member: &Member| web_address(&member.name).map(|(zoom, _)| zoom);
     let is_height =
         |member: &Member| tool_address(&member.name).map(|(set, _)| set.contains("height"));
+    let is_numbered = |member: &Member| zoom(member).is_some() || is_height(member).is_some();
+    if !may_be_georeferenced(&members[0].name) && members.iter().any(is_numbered) {
+        members.retain(is_numbered);
+    }
     if members.iter().all(|member| zoom(member).is_some()) {
         let finest = members.iter().filter_map(zoom).max();
         members.retain(|member| zoom(member) == finest);

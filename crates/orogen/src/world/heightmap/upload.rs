@@ -31,6 +31,13 @@ struct LayoutRow {
     levels: [UVec4; MAX_LEVELS],
 }
 
+/// `DrapeLayout` of `world/drape.wgsl`.
+#[derive(ShaderType)]
+struct DrapeRow {
+    levels: [UVec4; 2 * MAX_LEVELS],
+    per_metre: Vec2,
+}
+
 impl Heightmap {
     /// Adds what `world/heightmap.wgsl` binds. With no heightmap, that is one pixel at height 0.
     pub fn bind(
@@ -97,7 +104,12 @@ impl Heightmap {
             resources.provide_texture(name, texels.clone(), || upload(&device, queue, &texels.all));
             level_rows(&texels.sizes)
         });
-        resources.fill("drape_levels", bytemuck::cast_slice(&[colors, splats].concat()))
+        let levels =
+            std::array::from_fn(|row| [&colors, &splats][row / MAX_LEVELS][row % MAX_LEVELS]);
+        resources.fill(
+            "drape_layout",
+            &encode(&DrapeRow { levels, per_metre: self.size().recip().as_vec2() }),
+        )
     }
 }
 
@@ -170,7 +182,10 @@ mod tests {
     use crate::{World, gpu::assert_layout};
 
     #[test]
-    fn the_row_matches_its_wgsl_twin() {
+    fn the_rows_match_their_wgsl_twins() {
+        let mut draped = World::default().source();
+        draped.add_files(&[orogen_shaders::DRAPE]);
+        assert_layout!(draped, "DrapeLayout", DrapeRow { levels, per_metre });
         assert_layout!(
             World::default().source(),
             "HeightmapLayout",
