@@ -216,6 +216,21 @@ impl<'a> Simplifier<'a> {
         })
     }
 
+    /// Whether a vertex and the patch that takes its place lie in one plane.
+    fn is_flat(&self, vertex: u32, patch: &[[DVec3; 3]]) -> bool {
+        let (point, up) = (self.original.position(vertex), normal(patch[0]).normalize());
+        patch.as_flattened().iter().all(|corner| (*corner - point).dot(up).abs() < 1e-9)
+    }
+
+    /// Whether the edges within a fan round `target` are near the full mesh. Its first and its last
+    /// were there before.
+    fn adds_near_edges(&self, target: u32, fan: &[(u32, [u32; 3])]) -> bool {
+        let ends = fan.iter().map(|(_, triangle)| opposite(*triangle, target));
+        let starts = ends.clone().map(|[start, _]| start);
+        let mut inner = starts.filter(|&start| ends.clone().any(|[_, end]| end == start));
+        inner.all(|end| self.original.is_near_edge(target, end))
+    }
+
     /// Removes `vertex`, and gives its triangles to `target`, if that is allowed.
     fn collapse(&mut self, vertex: u32, target: u32) -> bool {
         if !self.keeps_topology(vertex, target) {
@@ -238,18 +253,12 @@ impl<'a> Simplifier<'a> {
         else {
             return false;
         };
-        let ends = kept.iter().map(|(_, triangle)| opposite(*triangle, target));
-        // The first and the last edge of the fan were there before.
-        let mut new_ends = ends
-            .clone()
-            .map(|[start, _]| start)
-            .filter(|&start| ends.clone().any(|[_, end]| end == start));
-        if !new_ends.all(|end| self.original.is_near_edge(target, end)) {
-            return false;
-        }
-        homes.sort_unstable();
-        if !self.covers_edges(vertex, &homes, &patch) {
-            return false;
+        // A flat patch is the same surface as before, and caps are mostly those.
+        if !self.is_flat(vertex, &patch) {
+            homes.sort_unstable();
+            if !self.adds_near_edges(target, &kept) || !self.covers_edges(vertex, &homes, &patch) {
+                return false;
+            }
         }
 
         for (index, triangle) in self.star(vertex).collect::<Vec<_>>() {
