@@ -137,9 +137,9 @@ pub(crate) fn require_within(what: &str, value: f64, range: RangeInclusive<f64>)
 /// The end of a message about a name that is not among `known`: the nearest, or else all of them.
 pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
-    let likeness = |other: &str| strsim::normalized_damerau_levenshtein(name, other);
-    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(nearest) if likeness(nearest) >= 0.5 => format!("; did you mean `{nearest}`?"),
+    let similarity = |other: &str| strsim::normalized_damerau_levenshtein(name, other);
+    match known.iter().max_by(|a, b| similarity(a).total_cmp(&similarity(b))) {
+        Some(nearest) if similarity(nearest) >= 0.5 => format!("; did you mean `{nearest}`?"),
         Some(_) => format!("; the choices are {}", known.join(", ")),
         None => String::new(),
     }

@@ -1,6 +1,6 @@
 //! What a frame costs at `high`, on a walk from the world's start.
 
-use super::Run;
+use super::run::Run;
 use anyhow::Result;
 use orogen::{Viewpoint, wgpu};
 use orogen_render::{Camera, Conditions, PassCost, Quality, Renderer, Scene};

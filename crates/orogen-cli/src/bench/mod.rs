@@ -1,18 +1,15 @@
 //! `orogen bench`: this adapter's figures against the engine's budgets.
 
 mod frames;
+mod run;
 
 use crate::{args::WorldArgs, info, output};
-use anyhow::{Context, Result};
+use anyhow::Result;
 use glam::DVec3;
-use orogen::{
-    Edit, Export, Exporter, Gpu, Observer, Probe, Settings, Shape, Stats, Terrain, Work, World,
-    wgpu,
-};
+use orogen::{Export, Exporter, Gpu, Observer, Probe, Settings, Terrain, World, wgpu};
+use run::{Load, ROUNDS, Run, gpu_time, median, milliseconds_since};
 use serde_json::{Value, json};
 use std::{fmt::Write, time::Instant};
-
-const ROUNDS: usize = 15;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -27,96 +24,6 @@ pub struct Args {
     /// How many frames to draw on a walk. In 32, every shadow map has had its turn
     #[arg(long, value_name = "N", default_value_t = 32, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     frames: u32,
-}
-
-fn milliseconds_since(start: Instant) -> f64 {
-    start.elapsed().as_secs_f64() * 1e3
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
-}
-
-/// The GPU's own time for `work` in milliseconds, where it has timestamps.
-fn gpu_time(work: Work) -> Option<f64> {
-    work.times.map(|times| times.total().as_secs_f64() * 1e3)
-}
-
-/// A terrain that is run frame by frame, each to its end.
-struct Run<'a> {
-    gpu: &'a Gpu,
-    terrain: Terrain,
-    observer: Observer,
-}
-
-/// What loading a view from nothing took.
-struct Load {
-    first_picture: f64,
-    full_view: f64,
-    frames: u32,
-    most_in_flight: usize,
-    stats: Stats,
-}
-
-impl Run<'_> {
-    fn frame(&mut self) -> Result<()> {
-        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        self.terrain.update(&mut encoder, &[self.observer], f32::INFINITY)?;
-        self.gpu.queue.submit([encoder.finish()]);
-        self.gpu.device.poll(wgpu::PollType::wait_indefinitely())?;
-        Ok(())
-    }
-
-    fn load(&mut self) -> Result<Load> {
-        let start = Instant::now();
-        let (mut first_picture, mut frames, mut most_in_flight) = (None, 0, 0);
-        while !self.terrain.is_settled() {
-            self.frame()?;
-            frames += 1;
-            let stats = self.terrain.stats();
-            most_in_flight = stats.building_chunks.max(most_in_flight);
-            first_picture =
-                first_picture.or((stats.triangles > 0).then(|| milliseconds_since(start)));
-        }
-        let first_picture = first_picture.context("the world has no surface in view")?;
-        Ok(Load {
-            first_picture,
-            full_view: milliseconds_since(start),
-            frames,
-            most_in_flight,
-            stats: self.terrain.stats(),
-        })
-    }
-
-    /// Digs and fills at `ground`. Returns the medians of a remesh, and of the wait from its end
-    /// until its collision is on the host.
-    fn edit(&mut self, ground: DVec3) -> Result<(f64, f64)> {
-        let (mut remeshes, mut readbacks) = (Vec::new(), Vec::new());
-        let ball = Shape::Sphere { radius: 3.0 * self.terrain.world().voxel() };
-        for round in 0..ROUNDS {
-            let before = gpu_time(self.terrain.stats().work);
-            self.terrain.apply(&[if round % 2 == 0 {
-                Edit::dig(ball, ground)
-            } else {
-                Edit::add(ball, ground)
-            }])?;
-            let start = Instant::now();
-            self.frame()?;
-            let (wall, meshed) = (milliseconds_since(start), Instant::now());
-            while !self.terrain.is_settled() && self.terrain.collision_events().is_empty() {
-                self.frame()?;
-            }
-            readbacks.push(milliseconds_since(meshed));
-            self.terrain.settle(&[self.observer])?;
-            remeshes.push(
-                gpu_time(self.terrain.stats().work)
-                    .zip(before)
-                    .map_or(wall, |(after, before)| after - before),
-            );
-        }
-        Ok((median(remeshes), median(readbacks)))
-    }
 }
 
 /// The median for one chunk with a surface, alone in its batch and with no columns cached.

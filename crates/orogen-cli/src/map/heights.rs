@@ -1,7 +1,7 @@
 //! Heights as files for other programs. Each says its scale and its place, so that it comes back as
 //! a heightmap with no flag.
 
-use super::{Frame, layers::extent};
+use super::{frame::Frame, layers::extent};
 use crate::output::{self, Output};
 use anyhow::Result;
 use serde_json::json;

@@ -1,6 +1,6 @@
 //! What each layer of a map shows: a colour for every pixel, and the legend for those colours.
 
-use super::{Frame, legend::Legend};
+use super::{frame::Frame, legend::Legend};
 use glam::Vec3;
 use orogen::{Climate, Sample, World};
 use orogen_viewer::map_shading::{Ramp, SEA, Shading, VOID, rgb};

@@ -1,5 +1,6 @@
 //! `orogen map`: the world from above, or cut open.
 
+mod frame;
 mod heights;
 mod layers;
 mod legend;
@@ -10,7 +11,8 @@ use crate::{
     output::{self, Output, extension_among, progress_bar},
 };
 use anyhow::{Result, bail, ensure};
-use glam::{DVec2, DVec3, UVec2, Vec3Swizzles, dvec2};
+use frame::Frame;
+use glam::{DVec2, DVec3, UVec2, Vec3Swizzles};
 use image::{DynamicImage, RgbImage, codecs::png::PngEncoder};
 use layers::Layer;
 use orogen::{Answer, Gpu, Height, Probe, Query, Sample, World};
@@ -50,25 +52,6 @@ pub struct Args {
     /// Leave out the legend and the scale
     #[arg(long)]
     bare: bool,
-}
-
-/// Where a map's pixels are. x grows to the right, and z (or depth, in a slice) downwards.
-pub struct Frame {
-    /// x and z.
-    centre: DVec2,
-    size: UVec2,
-    /// Metres from one pixel to the next.
-    pixel: f64,
-}
-
-impl Frame {
-    /// Metres from the map's middle to that of each pixel, row by row.
-    fn offsets(&self) -> impl Iterator<Item = DVec2> {
-        let (size, pixel) = (self.size, self.pixel);
-        let pixels =
-            (0..size.y).flat_map(move |y| (0..size.x).map(move |x| dvec2(x.into(), y.into())));
-        pixels.map(move |at| (at + 0.5 - 0.5 * size.as_dvec2()) * pixel)
-    }
 }
 
 pub fn run(args: Args) -> Result<()> {
