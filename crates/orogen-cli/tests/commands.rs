@@ -212,7 +212,7 @@ fn info_and_completions_list_what_there_is() {
 #[test]
 fn shaders_are_written_whole() {
     let folder = Folder::with(&[("ball.wgsl", BALL)]);
-    assert_eq!(folder.run("shaders ball.wgsl -o out").lines().count(), 5);
+    assert_eq!(folder.run("shaders ball.wgsl -o out").lines().count(), 6);
     let meshing = String::from_utf8(folder.read("out/meshing.wgsl")).unwrap();
     assert!(meshing.contains("6.3 - length(p)") && meshing.contains("fn place_vertices"));
 }
