@@ -25,7 +25,7 @@ fn distance_squared(point: DVec3, [a, b, c]: [DVec3; 3]) -> f64 {
         let share = (point - from).dot(to - from) / from.distance_squared(to).max(1e-30);
         point.distance_squared(from.lerp(to, share.clamp(0.0, 1.0)))
     };
-    edges.map(to_edge).into_iter().fold(f64::MAX, f64::min)
+    to_edge((a, b)).min(to_edge((b, c))).min(to_edge((c, a)))
 }
 
 impl<'a> Original<'a> {

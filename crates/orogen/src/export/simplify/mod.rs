@@ -249,12 +249,13 @@ impl<'a> Simplifier<'a> {
             kept.iter().map(|(_, triangle)| self.original.corners(*triangle)).collect();
         let points =
             self.star(vertex).flat_map(|(index, _)| &self.covered[index as usize]).copied();
-        let Some(mut homes) = self.original.cover([vertex].into_iter().chain(points), &patch)
-        else {
+        // A flat patch is the same surface as before. A cap stays flat, so its vertices need no watching.
+        let is_flat = self.is_flat(vertex, &patch);
+        let removed = (!is_flat || self.vertices[vertex as usize].walls == 0).then_some(vertex);
+        let Some(mut homes) = self.original.cover(removed.into_iter().chain(points), &patch) else {
             return false;
         };
-        // A flat patch is the same surface as before, and caps are mostly those.
-        if !self.is_flat(vertex, &patch) {
+        if !is_flat {
             homes.sort_unstable();
             if !self.adds_near_edges(target, &kept) || !self.covers_edges(vertex, &homes, &patch) {
                 return false;
