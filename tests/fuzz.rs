@@ -193,7 +193,7 @@ fn saves() {
             database.query_row("SELECT value FROM parts WHERE name = ?", [name], |row| row.get(0));
         String::from_utf8(value.unwrap()).unwrap()
     });
-    fuzz(200, &samples, |index, text| {
+    let read = |index: usize, text: &str| {
         std::fs::copy(&good, &bad).unwrap();
         let mut checksum = fnv::FnvHasher::default();
         checksum.write(text.as_bytes());
@@ -201,6 +201,9 @@ fn saves() {
         let database = rusqlite::Connection::open(&bad).unwrap();
         database.execute_batch("PRAGMA synchronous = OFF").unwrap();
         database.execute("REPLACE INTO parts VALUES (?, ?, ?)", row).unwrap();
-        Save::read(&bad).is_ok()
-    });
+        Save::read(&bad)
+    };
+    fuzz(200, &samples, |index, text| read(index, text).is_ok());
+    let twice = read(1, &samples[1].repeat(2).replace("]][[", "],["));
+    assert!(twice.unwrap_err().to_string().contains("twice"));
 }

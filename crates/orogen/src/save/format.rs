@@ -178,6 +178,9 @@ impl Database {
         let mut files = Vec::new();
         for (key, pieces) in serde_json::from_slice::<Vec<(String, usize)>>(&self.part("imports")?)?
         {
+            // Or a short list could ask for one large file without end.
+            let is_new = files.iter().all(|(earlier, _)| *earlier != key);
+            require(is_new, || format!("it lists {key} twice"))?;
             let mut bytes = Vec::new();
             (0..pieces).try_for_each(|index| {
                 self.part(&format!("{key} {index}")).map(|piece| bytes.extend(piece))
