@@ -133,12 +133,16 @@ fn upload<T: bytemuck::Pod>(
         if width == 2 { wgpu::TextureFormat::R16Uint } else { wgpu::TextureFormat::R32Uint };
     let row_bytes = TEXTURE_SIDE * width;
     let rows = bytes.len().div_ceil(row_bytes as usize) as u32;
+    let layers = rows.div_ceil(TEXTURE_SIDE);
+    // wgpu's GL backend takes one layer for no array, and a multiple of six for a cube map.
+    let is_gl = device.adapter_info().backend == wgpu::Backend::Gl;
+    let needs_spare = is_gl && (layers == 1 || layers.is_multiple_of(6));
     let texture = device.create_texture(&wgpu::TextureDescriptor {
         label: Some("heightmap"),
         size: wgpu::Extent3d {
             width: TEXTURE_SIDE,
             height: rows.min(TEXTURE_SIDE),
-            depth_or_array_layers: rows.div_ceil(TEXTURE_SIDE),
+            depth_or_array_layers: layers + u32::from(needs_spare),
         },
         mip_level_count: 1,
         sample_count: 1,
