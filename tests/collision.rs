@@ -35,7 +35,7 @@ fn the_five_by_five_by_three_arrive_two_frames_after_their_meshes() {
     );
 
     terrain.apply(&[Edit::add(Shape::Sphere { radius: 3.0 }, dvec3(0.0, 50.0, 40.0))]).unwrap();
-    (0..3).for_each(|_| frame(&mut terrain, &observer));
+    (0..=2 * latency()).for_each(|_| frame(&mut terrain, &observer));
     assert_eq!(terrain.collision().matter_at(dvec3(0.0, 50.0, 40.0)), Matter::Solid);
 }
 
