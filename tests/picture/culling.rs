@@ -151,7 +151,8 @@ fn indirect_counts_give_the_same_picture() {
     let [plain, counted] =
         [gpu(), &counting].map(|gpu| Studio::on(gpu, &cove(), rough()).shoot(&seen));
     assert!(plain.difference(&counted) < 1e-4);
-    // Metal and OpenGL lack the feature.
+    // Metal, OpenGL and SwiftShader lack the feature.
     let has_it = counting.device.features().contains(wgpu::Features::MULTI_DRAW_INDIRECT_COUNT);
-    assert!(has_it || counting.adapter.get_info().backend != wgpu::Backend::Vulkan);
+    let info = counting.adapter.get_info();
+    assert!(has_it || info.backend != wgpu::Backend::Vulkan || info.name.contains("SwiftShader"));
 }
