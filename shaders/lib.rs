@@ -110,6 +110,9 @@ pub const SIGHT: File = file!("viewer/picking.wgsl");
 /// Divides the parts of a frame for the viewer's GPU timer.
 pub const MARKER: File = file!("viewer/marker.wgsl");
 
+/// Reads meshes' triangles from the pool. It follows [`PACKING`].
+pub const TRIANGLES: File = file!("passes/triangles.wgsl");
+
 /// Moves and snapshots meshes. It follows [`DECODE`].
 pub const DRAWS: File = file!("passes/draws.wgsl");
 
@@ -119,13 +122,13 @@ pub const PYRAMID: File = file!("passes/pyramid.wgsl");
 /// Builds a depth pyramid. It follows [`PYRAMID`].
 pub const REDUCE: File = file!("passes/reduce.wgsl");
 
-/// Culls meshes for a view. It follows [`DRAWS`] and [`PYRAMID`].
+/// Culls meshes for a view. It follows [`DRAWS`], [`TRIANGLES`] and [`PYRAMID`].
 pub const CULL: File = file!("passes/cull.wgsl");
 
 /// A plant in the instance buffer.
 pub const PLANT: File = file!("passes/plant.wgsl");
 
-/// Places plants on the meshes that are shown. It follows [`DECODE`] and [`PLANT`].
+/// Places plants on the meshes that are shown. It follows [`DECODE`], [`TRIANGLES`] and [`PLANT`].
 pub const SCATTER: File = file!("passes/scatter.wgsl");
 
 /// All of the renderer. It follows [`DECODE`], [`PYRAMID`] and [`PLANT`].

@@ -191,6 +191,26 @@ fn a_checkerboard_streams_in_whole_or_fails_with_its_neighbours_intact() {
 }
 
 #[test]
+fn meshes_too_large_for_16_bit_indices_are_drawn_beside_the_others() {
+    let world = field(crate::contour::CHECKERBOARD_OVER_A_CEILING);
+    let observer = Observer::at(DVec3::splat(16.0)).with_view_distance(40.0);
+    let mut terrain = terrain(&world, Settings::default());
+    terrain.settle(&[observer]).unwrap();
+    let stats = terrain.stats();
+    assert!(stats.largest_vertex_bytes > 32 << 16);
+    let mesh = closed_view(&terrain, &observer);
+    let bubbles = mesh.corners().filter(|[a, ..]| a.y > 0.0).count();
+    assert_eq!(bubbles, 28 * 28 * 28 / 2 * 12);
+
+    // A level sheet has 33² vertices of 32 bytes, and 32² quads of 12.
+    terrain.settle(&[]).unwrap();
+    terrain.settle(&[glance(dvec3(900.0, 0.0, 0.0), 40.0)]).unwrap();
+    let stats = terrain.stats();
+    let meshes = stats.meshes_by_level.iter().sum::<usize>() as u64;
+    assert_eq!(stats.mesh_bytes, meshes * (33 * 33 * 32 + 32 * 32 * 12));
+}
+
+#[test]
 fn a_device_destroyed_during_a_readback_loses_nothing() {
     let observer = glance(dvec3(0.0, 10.0, 0.0), 100.0).with_collision_radius(16.0);
     let edit = Edit::add(Shape::Sphere { radius: 6.0 }, dvec3(0.0, 25.0, 0.0));

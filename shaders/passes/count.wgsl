@@ -114,7 +114,7 @@ fn place_job(job: u32, base: u32) {
     outcome.seam_quads = seam_quads;
     outcome.demand = demand;
     outcome.base = select(NO_ROOM, base, fits);
-    ranges.slots[batch.grids[job].slot] = OrogenRange(base, select(0u, own.x, built), select(0u, own.y, built), select(0u, seam_quads, built));
+    ranges.slots[batch.grids[job].slot] = OrogenRange(base, select(0u, own.x, built), select(0u, own.y, built), select(0u, seam_quads, built), 1u);
     if !fits && batch.epoch != 0u {
         atomicMax(&ranges.failed, ~batch.epoch);
     }

@@ -46,12 +46,6 @@ fn band_start(range: OrogenRange, band: u32) -> u32 {
     return select(min(band * quads_a_band(range), range.quads - range.seam_quads), range.quads, band == BANDS);
 }
 
-/// The units of the pool that hold a triangle's vertices.
-fn corners_of(range: OrogenRange, triangle: u32) -> vec3u {
-    let word = (range.base + range.vertices) * OROGEN_UNIT_WORDS + 3u * triangle + vec3u(0u, 1u, 2u);
-    return range.base + vec3u(pool[word.x / 4u][word.x % 4u], pool[word.y / 4u][word.y % 4u], pool[word.z / 4u][word.z % 4u]);
-}
-
 /// For each box, the most that its corners reach down from 255, and up from 0, on each axis.
 var<workgroup> reaches: array<atomic<u32>, 6u * BOXES>;
 
@@ -151,17 +145,17 @@ fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) bo
     let range = ranges.slots[slot];
     let first = select(0u, band_start(range, firstTrailingBit(bands)), bands != 0u);
     let end = select(0u, band_start(range, firstLeadingBit(bands) + 1u), bands != 0u);
-    draws[group.x] = Draw(6u * (end - first), u32(bands != 0u), (range.base + range.vertices) * OROGEN_UNIT_WORDS + 6u * first, range.base, 0u);
+    draws[group.x] = Draw(6u * (end - first), u32(bands != 0u), first_index(range) + 6u * first, range.base, 0u);
 }
 
 const PACK_THREADS = 64u;
 var<workgroup> kept: array<u32, PACK_THREADS>;
 
-/// For devices with indirect counts: leaves out the empty draws, and keeps the order of the rest.
+/// For devices with indirect counts: leaves out the empty narrow draws, and keeps the order of the rest.
 @compute @workgroup_size(PACK_THREADS)
 fn pack_draws(@builtin(local_invocation_index) thread: u32) {
-    let share = (orogen_view.draws + PACK_THREADS - 1u) / PACK_THREADS;
-    let end = min((thread + 1u) * share, orogen_view.draws);
+    let share = (orogen_view.narrow_draws + PACK_THREADS - 1u) / PACK_THREADS;
+    let end = min((thread + 1u) * share, orogen_view.narrow_draws);
     var count = 0u;
     for (var i = thread * share; i < end; i++) { count += draws[i].instances; }
     kept[thread] = count;
@@ -195,7 +189,7 @@ fn merge(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) t
     let slot = listed[orogen_view.draws + group.x];
     let draw = draws[orogen_view.draws + group.x];
     let range = ranges.slots[slot];
-    let first = (draw.first_index - (range.base + range.vertices) * OROGEN_UNIT_WORDS) / 3u;
+    let first = (draw.first_index - first_index(range)) / 3u;
     let is_coarse = orogen_chunks[slot].level < orogen_view.coarse_levels;
     let whole = select(draw.indices / 3u, 0u, is_coarse);
 

@@ -12,8 +12,9 @@ struct OrogenView {
     cells: u32,
     /// For culling: what is wholly on its negative side is left out.
     clip_plane: vec4f,
-    /// How many of the listed meshes have a draw of their own.
+    /// How many of the listed meshes have a draw of their own. The first of those have 16-bit indices.
     draws: u32,
+    narrow_draws: u32,
     /// Chunks of the levels below this are drawn in their parents' shape.
     coarse_levels: u32,
 }

@@ -51,8 +51,9 @@ fn orogen_unflatten(flat: vec2f) -> vec3f {
     return normalize(vec3f(xz.x, y, xz.y));
 }
 
-/// Where a mesh is in the pool: its vertices from unit `base`, then its indices.
-struct OrogenRange { base: u32, vertices: u32, quads: u32, seam_quads: u32 }
+/// Where a mesh is in the pool: its vertices from unit `base`, then its indices. They have 32 bits as
+/// they are written, and 16 once the mesh has been moved, if it is small enough.
+struct OrogenRange { base: u32, vertices: u32, quads: u32, seam_quads: u32, indices_a_word: u32 }
 
 struct OrogenRanges {
     /// The complement of the first epoch with a mesh that found no room; 0 while there is none.

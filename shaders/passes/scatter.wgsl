@@ -168,8 +168,7 @@ fn scatter_plants(@builtin(global_invocation_id) id: vec3u) {
     if epoch < orogen_chunks[slot].born || epoch >= orogen_chunks[slot].dies { return; }
     let range = ranges.slots[slot];
     for (var triangle = id.x; triangle < 2u * range.quads; triangle += SCATTER_THREADS) {
-        let word = (range.base + range.vertices) * OROGEN_UNIT_WORDS + 3u * triangle + vec3u(0u, 1u, 2u);
-        let units = range.base + vec3u(pool[word.x / 4u][word.x % 4u], pool[word.y / 4u][word.y % 4u], pool[word.z / 4u][word.z % 4u]);
+        let units = corners_of(range, triangle);
         let corners = mat3x3f(drawn_position(units.x, slot), drawn_position(units.y, slot), drawn_position(units.z, slot));
         let normal = cross(corners[1] - corners[0], corners[2] - corners[0]);
         // A triangle may be a little steeper than the ground that it stands for.

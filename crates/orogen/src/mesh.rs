@@ -111,7 +111,18 @@ impl PackedVertex {
 #[derive(Clone, Copy)]
 pub(crate) struct PackedMesh<'a> {
     pub vertices: &'a [PackedVertex],
-    pub triangles: &'a [[u32; 3]],
+    indices: &'a [u8],
+    is_narrow: bool,
+}
+
+/// The triangles in `indices`, which have 16 bits each or 32.
+pub(crate) fn triangles_in(indices: &[u8], is_narrow: bool) -> Vec<[u32; 3]> {
+    match is_narrow {
+        true => {
+            bytemuck::cast_slice::<_, [u16; 3]>(indices).iter().map(|t| t.map(u32::from)).collect()
+        }
+        false => bytemuck::cast_slice(indices).to_vec(),
+    }
 }
 
 impl<'a> PackedMesh<'a> {
@@ -124,8 +135,12 @@ impl<'a> PackedMesh<'a> {
             normals: vertices().map(|vertex| vertex.normal().into()).collect(),
             colors: vertices().map(|vertex| vertex.color()).collect(),
             materials: vertices().map(|vertex| vertex.material()).collect(),
-            triangles: self.triangles.to_vec(),
+            triangles: self.triangles(),
         }
+    }
+
+    pub fn triangles(self) -> Vec<[u32; 3]> {
+        triangles_in(self.indices, self.is_narrow)
     }
 
     /// `bytes` start at the mesh's first unit.
@@ -133,10 +148,11 @@ impl<'a> PackedMesh<'a> {
         let (vertices, indices) =
             bytes.split_at(extent.vertices as usize * size_of::<PackedVertex>());
         let vertices: &[PackedVertex] = bytemuck::cast_slice(vertices);
-        let quads = (extent.quads - extent.seam_quads) as usize;
+        let words = (extent.quads - extent.seam_quads) * 6 / extent.indices_a_word();
         Self {
             vertices: &vertices[..vertices.len() - 4 * extent.seam_quads as usize],
-            triangles: bytemuck::cast_slice(&indices[..quads * 24]),
+            indices: &indices[..4 * words as usize],
+            is_narrow: extent.is_narrow,
         }
     }
 }

@@ -17,6 +17,8 @@ pub(crate) const MAX_SLOTS: u32 = 1 << 15;
 /// The largest staging area: its vertices must fit one dispatch.
 const MAX_STAGING: u32 = 1 << 22;
 const FIRST_UNITS: u32 = 1 << 17;
+/// The size of `OrogenRange` of `passes/packing.wgsl`.
+pub(crate) const RANGE_BYTES: u64 = 20;
 
 /// The size of a mesh: its vertices, then six indices for each quad. The seams' come last in both.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,11 +27,27 @@ pub(crate) struct Extent {
     pub vertices: u32,
     pub quads: u32,
     pub seam_quads: u32,
+    /// Whether its indices have 16 bits, and not 32.
+    pub is_narrow: bool,
 }
 
 impl Extent {
+    pub fn indices_a_word(&self) -> u32 {
+        1 + u32::from(self.is_narrow)
+    }
+
     pub fn units(&self) -> u32 {
-        self.vertices + (self.quads * 6).div_ceil(8)
+        self.vertices + (self.quads * 6).div_ceil(8 * self.indices_a_word())
+    }
+
+    /// With 16-bit indices if they can hold it. Some backends take the last as the end of a strip.
+    pub fn narrowed(self) -> Self {
+        Self { is_narrow: self.vertices <= u16::MAX.into(), ..self }
+    }
+
+    /// As the mesher writes it.
+    pub fn widened(self) -> Self {
+        Self { is_narrow: false, ..self }
     }
 
     pub fn bytes(&self) -> Range<u64> {
@@ -105,7 +123,7 @@ impl Pool {
         Self {
             device: device.clone(),
             buffer: Self::create(device, limit.min(FIRST_UNITS)),
-            ranges: buffer(device, "ranges", 4 + u64::from(MAX_SLOTS) * 16, usage),
+            ranges: buffer(device, "ranges", 4 + u64::from(MAX_SLOTS) * RANGE_BYTES, usage),
             allocator: Allocator::new(limit, 4 * MAX_SLOTS),
             limit,
             used: 0,
@@ -119,7 +137,7 @@ impl Pool {
     fn limit_for(device: &wgpu::Device, budget: u64) -> u32 {
         let limits = device.limits();
         let bytes = budget.min(limits.max_storage_buffer_binding_size).min(limits.max_buffer_size);
-        // Shaders address the pool in words, and draws in signed vertices.
+        // Shaders address the pool in half words, and draws in signed vertices.
         (bytes / UNIT_BYTES).clamp(1, 1 << 27) as u32
     }
 

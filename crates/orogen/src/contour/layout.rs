@@ -69,7 +69,7 @@ impl Outcome {
 
     pub fn extent(&self) -> Extent {
         let Self { base, vertices, quads, seam_quads, .. } = *self;
-        Extent { base, vertices, quads, seam_quads }
+        Extent { base, vertices, quads, seam_quads, is_narrow: false }
     }
 
     /// Whether the sample at the chunk's origin is solid.

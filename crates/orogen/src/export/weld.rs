@@ -42,8 +42,9 @@ impl Welder {
             [first, first + self.cells - 1].iter().all(|&at| self.kept.contains(at.into()));
         self.numbers.clear();
         self.numbers.resize(packed.vertices.len(), u32::MAX);
-        self.mesh.triangles.reserve(packed.triangles.len());
-        for quad in packed.triangles.as_chunks::<2>().0 {
+        let triangles = packed.triangles();
+        self.mesh.triangles.reserve(triangles.len());
+        for quad in triangles.as_chunks::<2>().0 {
             // A quad's third corner is the cell whose lowest corner is the start of its edge.
             if is_whole
                 || self.kept.contains((first + packed.vertices[quad[0][2] as usize].cell()).into())
@@ -58,9 +59,10 @@ impl Welder {
 
     /// Faces of blocks differ in normal or shade, so they share no vertices. Each is cut to the box.
     fn add_rectangles(&mut self, first: IVec3, packed: PackedMesh) {
+        let triangles = packed.triangles();
         let (low, high) = (self.kept.first.as_ivec3(), self.kept.last.as_ivec3() + 1);
         let rectangles =
-            packed.vertices.as_chunks::<4>().0.iter().zip(packed.triangles.as_chunks::<2>().0);
+            packed.vertices.as_chunks::<4>().0.iter().zip(triangles.as_chunks::<2>().0);
         for (vertices, triangles) in rectangles {
             let corners = vertices.map(|vertex| first + vertex.cell() + 1);
             let cut = corners.map(|corner| corner.clamp(low, high));

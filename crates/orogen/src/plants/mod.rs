@@ -100,9 +100,9 @@ pub struct Plants {
 }
 
 pub(crate) fn source() -> Source {
-    use orogen_shaders::{DECODE, PACKING, PLANT, SCATTER};
+    use orogen_shaders::{DECODE, PACKING, PLANT, SCATTER, TRIANGLES};
     let mut source = Source::default();
-    source.add_files(&[PACKING, DECODE, PLANT, SCATTER]);
+    source.add_files(&[PACKING, DECODE, TRIANGLES, PLANT, SCATTER]);
     source
 }
 

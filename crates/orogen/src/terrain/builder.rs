@@ -136,7 +136,7 @@ impl Builder {
     pub fn outdate(&mut self, chunk: ChunkId) {
         let old = self.chunks.remove(&chunk).and_then(|built| built.slot);
         if let Some(extent) = old.and_then(|slot| self.pool.extent(&slot)) {
-            self.demands.insert(chunk, Demand::Before(extent.units()));
+            self.demands.insert(chunk, Demand::Before(extent.widened().units()));
             self.loose.insert(chunk);
         }
     }
@@ -307,12 +307,17 @@ impl Builder {
         extent: Extent,
         staging: &Area,
     ) -> Option<[u32; 4]> {
-        let worth_moving = (extent.units() as usize) < staging.units().len() * 3 / 4;
-        let area = worth_moving.then(|| self.pool.allocate(encoder, extent.units())).flatten();
-        let base = area.as_ref().map(|area| area.units().start);
-        let moved = Extent { base: base.unwrap_or(extent.base), ..extent };
-        self.pool.assign(slot, moved, area.unwrap_or_else(|| staging.clone()));
-        base.map(|base| [slot.index(), extent.base, base, extent.units()])
+        let narrowed = extent.narrowed();
+        let worth_moving = (narrowed.units() as usize) < staging.units().len() * 3 / 4;
+        let Some(area) =
+            worth_moving.then(|| self.pool.allocate(encoder, narrowed.units())).flatten()
+        else {
+            self.pool.assign(slot, extent, staging.clone());
+            return None;
+        };
+        let base = area.units().start;
+        self.pool.assign(slot, Extent { base, ..narrowed }, area);
+        Some([slot.index(), extent.base, base, narrowed.indices_a_word()])
     }
 
     fn record_moves(

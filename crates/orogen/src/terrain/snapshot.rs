@@ -1,7 +1,11 @@
 //! Reads back exactly what a view draws.
 
 use super::{Terrain, View, view::DRAW_BYTES};
-use crate::{Mesh, Result, gpu::Readback, mesh::PackedVertex};
+use crate::{
+    Mesh, Result,
+    gpu::Readback,
+    mesh::{PackedVertex, triangles_in},
+};
 use glam::{DVec3, Mat4, Vec4};
 use rustc_hash::FxHashMap;
 use wgpu::util::DrawIndexedIndirectArgs;
@@ -33,12 +37,14 @@ impl Terrain {
         let draws: Vec<DrawIndexedIndirectArgs> = draws.read(bytemuck::pod_collect_to_vec)?;
         let placed: Vec<Vec4> = placed.read(bytemuck::pod_collect_to_vec)?;
         words.read(|bytes| {
-            let indices: &[u32] = bytemuck::cast_slice(bytes);
             let mut joined: FxHashMap<_, u32> = FxHashMap::default();
             let mut numbers = vec![u32::MAX; placed.len()];
-            for draw in draws {
-                let drawn = &indices[draw.first_index as usize..][..draw.index_count as usize];
-                for triangle in drawn.as_chunks::<3>().0 {
+            for (number, draw) in (0..).zip(draws) {
+                let is_narrow = number < view.narrow_draws;
+                let width = if is_narrow { 2 } else { 4 };
+                let drawn = &bytes[width * draw.first_index as usize..]
+                    [..width * draw.index_count as usize];
+                for triangle in triangles_in(drawn, is_narrow) {
                     let units = triangle.map(|index| draw.base_vertex as usize + index as usize);
                     let [a, b, c] = units.map(|unit| placed[unit]);
                     if a == b || b == c || c == a {

@@ -24,14 +24,15 @@ pub(crate) struct ViewRow {
     cells: u32,
     clip_plane: Vec4,
     draws: u32,
+    narrow_draws: u32,
     coarse_levels: u32,
 }
 
 /// The module with the kernels that move, cull and snapshot meshes.
 pub(crate) fn source() -> Source {
-    use orogen_shaders::{CULL, DECODE, DRAWS, PACKING, PYRAMID};
+    use orogen_shaders::{CULL, DECODE, DRAWS, PACKING, PYRAMID, TRIANGLES};
     let mut source = Source::default();
-    source.add_files(&[PACKING, DECODE, DRAWS, PYRAMID, CULL]);
+    source.add_files(&[PACKING, DECODE, DRAWS, TRIANGLES, PYRAMID, CULL]);
     source
 }
 
@@ -62,8 +63,10 @@ pub struct View {
     pub(super) resources: Resources,
     /// The chunk table that was last prepared, and the bind group that holds it.
     bound: Option<(wgpu::Buffer, wgpu::BindGroup)>,
-    /// The meshes that have a draw of their own, and how many of those the buffers have room for.
+    /// The meshes that have a draw of their own. The first `narrow_draws` have 16-bit indices.
     draws: u32,
+    pub(super) narrow_draws: u32,
+    /// How many meshes the buffers have room for.
     room: usize,
     has_indirect_count: bool,
     /// The indices of the merged draw, and whether there is one.
@@ -111,6 +114,7 @@ impl View {
             resources,
             bound: None,
             draws: 0,
+            narrow_draws: 0,
             room: 0,
             has_indirect_count: device
                 .features()
@@ -151,7 +155,7 @@ impl View {
         culling: &Culling,
     ) -> Result<()> {
         let Terrain { builder, display, .. } = terrain;
-        (self.draws, self.is_merged) = (0, false);
+        (self.draws, self.narrow_draws, self.is_merged) = (0, 0, false);
         let mut row = terrain.view_row(&self.device, eye, clip_from_eye)?;
         let may_show = culling.may_show(clip_from_eye);
         let cubes = display.table.listed.iter().map(|mesh| (mesh, row.cube_round(mesh)));
@@ -166,11 +170,14 @@ impl View {
             |slot: &u32| culling.coarse_cells.and(builder.pool.extent_at(*slot)).map(|of| of.quads);
         let (merged, own): (Vec<u32>, Vec<u32>) =
             in_view.iter().map(|(mesh, _)| mesh.slot).partition(|slot| quads(slot).is_some());
-        let listed = [&own[..], &merged].concat();
+        let is_narrow = |slot: &u32| builder.pool.extent_at(*slot).is_some_and(|of| of.is_narrow);
+        let (narrow, wide): (Vec<u32>, Vec<u32>) = own.into_iter().partition(is_narrow);
+        let listed = [&narrow[..], &wide, &merged].concat();
         self.make_room(listed.len(), merged.iter().filter_map(quads).map(u64::from).sum());
 
         row.clip_plane = culling.clip_plane;
-        row.draws = own.len() as u32;
+        row.narrow_draws = narrow.len() as u32;
+        row.draws = row.narrow_draws + wide.len() as u32;
         // The cast takes a negative logarithm to 0.
         row.coarse_levels =
             culling.coarse_cells.map_or(0, |cell| ((cell / row.voxel).log2() + 1.0) as u32);
@@ -198,12 +205,13 @@ impl View {
         for (kernel, groups) in [
             ("measure", listed.len()),
             ("cull", listed.len()),
-            ("pack_draws", usize::from(self.has_indirect_count && !own.is_empty())),
+            ("pack_draws", usize::from(self.has_indirect_count && !narrow.is_empty())),
             ("merge", merged.len()),
         ] {
             builder.draws.run(&mut pass, kernel, &self.resources, [groups as u32, 1, 1])?;
         }
-        (self.draws, self.is_merged) = (row.draws, !merged.is_empty());
+        (self.draws, self.narrow_draws) = (row.draws, row.narrow_draws);
+        self.is_merged = !merged.is_empty();
         Ok(())
     }
 
@@ -248,12 +256,21 @@ impl View {
             pass.set_index_buffer(merged.slice(..), wgpu::IndexFormat::Uint32);
             pass.draw_indexed_indirect(totals, 0);
         }
-        pass.set_index_buffer(pool.slice(..), wgpu::IndexFormat::Uint32);
-        if self.draws > 0 && self.has_indirect_count {
+        let (draws, narrow) = (&self.resources["draws"], self.narrow_draws);
+        if narrow < self.draws {
+            pass.set_index_buffer(pool.slice(..), wgpu::IndexFormat::Uint32);
+            pass.multi_draw_indexed_indirect(
+                draws,
+                u64::from(narrow) * DRAW_BYTES,
+                self.draws - narrow,
+            );
+        }
+        pass.set_index_buffer(pool.slice(..), wgpu::IndexFormat::Uint16);
+        if narrow > 0 && self.has_indirect_count {
             let packed = &self.resources["packed_draws"];
-            pass.multi_draw_indexed_indirect_count(packed, 0, totals, DRAW_BYTES, self.draws);
-        } else if self.draws > 0 {
-            pass.multi_draw_indexed_indirect(&self.resources["draws"], 0, self.draws);
+            pass.multi_draw_indexed_indirect_count(packed, 0, totals, DRAW_BYTES, narrow);
+        } else if narrow > 0 {
+            pass.multi_draw_indexed_indirect(draws, 0, narrow);
         }
     }
 
@@ -318,6 +335,7 @@ impl Terrain {
             cells: world.chunk(),
             clip_plane: Vec4::ZERO,
             draws: 0,
+            narrow_draws: 0,
             coarse_levels: 0,
         })
     }
@@ -375,10 +393,12 @@ mod tests {
                 cells,
                 clip_plane,
                 draws,
+                narrow_draws,
                 coarse_levels
             }
         );
         let (members, size) = crate::gpu::wgsl_layout(&source(), "Totals");
         assert_eq!((members[1].1, size), (DRAW_BYTES, size_of_val(&NO_TOTALS) as u64));
+        assert_eq!(crate::gpu::wgsl_layout(&source(), "OrogenRange").1, crate::pool::RANGE_BYTES);
     }
 }
