@@ -40,6 +40,39 @@ fn any_run_of_edits_undos_and_stores_reads_back() {
     }
 }
 
+/// SQLite's `user_version`.
+pub fn format_of(path: &std::path::Path) -> u8 {
+    std::fs::read(path).unwrap()[63]
+}
+
+#[test]
+fn a_games_data_is_stored_with_the_edits_or_not_at_all_and_makes_format_2() {
+    let (_folder, path, mut save) = new_save();
+    let mut history = History::default();
+    history.push(&[dig(0.0)]);
+    save.store_with(&history, PLACE, &[("never set", None)]).unwrap();
+    save.flush().unwrap();
+    assert_eq!(format_of(&path), 1);
+
+    let odd = "'; DROP TABLE data; -- \0 é";
+    let data = [("bag", Some(&b"3 ore"[..])), (odd, Some(&[])), ("gone", Some(&[0, 255]))];
+    save.store_with(&history, None, &data).unwrap();
+    save.store_with(&history, None, &[("gone", None)]).unwrap();
+    save.store(&history, None).unwrap();
+    let huge = vec![0; Save::MAX_DATA_BYTES];
+    let mut refused = history.clone();
+    refused.push(&[dig(1.0)]);
+    assert!(save.store_with(&refused, None, &[("bag", Some(&huge))]).is_err());
+    refused.push(&[dig(f64::NAN)]);
+    assert!(save.store_with(&refused, None, &[("bag", Some(b"4 ore"))]).is_err());
+    drop(save);
+
+    let save = Save::open(&path).unwrap();
+    let expected = [("bag".into(), b"3 ore".into()), (odd.into(), Vec::new())];
+    assert_eq!(*save.data(), expected.into());
+    assert!(*save.history() == history && save.place() == Some(PLACE) && format_of(&path) == 2);
+}
+
 #[test]
 fn a_save_needs_none_of_the_files_that_it_was_made_from() {
     let folder = tempfile::tempdir().unwrap();
@@ -119,7 +152,7 @@ fn newer_damaged_and_foreign_files_are_refused_and_left_untouched() {
         bytes
     };
     for (bytes, kind, cause) in [
-        (with(63, 2), SaveFault::TooNew, "needs a newer Orogen"),
+        (with(63, 3), SaveFault::TooNew, "needs a newer Orogen"),
         (with(68, b'X'), SaveFault::NotASave, "not an Orogen save"),
         (b"ply\nformat ascii 1.0\n".repeat(50), SaveFault::NotASave, "not an Orogen save"),
         (Vec::new(), SaveFault::NotASave, "not an Orogen save"),
@@ -151,7 +184,7 @@ fn no_damage_to_a_single_byte_gives_other_ground() {
     let (_folder, path, mut save) = new_save();
     let mut history = History::default();
     history.push(&[dig(1.0), dig(2.0)]);
-    save.store(&history, PLACE).unwrap();
+    save.store_with(&history, PLACE, &[("bag", Some(b"3 ore"))]).unwrap();
     let recipe = save.world().recipe();
     drop(save);
     let (good, mut random) = (std::fs::read(&path).unwrap(), Random(6));
@@ -167,6 +200,7 @@ fn no_damage_to_a_single_byte_gives_other_ground() {
                 saved.history == history
                     && saved.place == Some(PLACE)
                     && saved.world.recipe() == recipe
+                    && saved.data == [("bag".into(), b"3 ore".into())].into()
             );
         }
     }

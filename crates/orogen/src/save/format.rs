@@ -1,16 +1,16 @@
 //! The tables of a save, and the SQL that reads and writes them. `docs/saves.md` describes them.
 
-use super::{Place, Saved, fault::Fault};
+use super::{Place, Saved, fault::Fault, version};
 use crate::{Edit, Error, History, Result, SaveFault, World, text::Text, world::fnv1a};
 use rusqlite::{Connection, OpenFlags, OptionalExtension, params};
 use std::{
+    collections::BTreeMap,
     path::{Path, PathBuf},
     time::Duration,
 };
 
 /// "OROG".
 const APPLICATION_ID: i32 = 0x4f52_4f47;
-const FORMAT_VERSION: i32 = 1;
 /// Goes up if the noise library or an edit ever gives other values. The old ones must then be kept
 /// for the saves that name them.
 const NOISE_VERSION: u32 = 1;
@@ -27,6 +27,8 @@ const SCHEMA: &str = "
     CREATE TABLE edits (
         position INTEGER PRIMARY KEY, step INTEGER NOT NULL, edit TEXT NOT NULL, checksum INTEGER NOT NULL
     ) STRICT;";
+/// What format 2 adds.
+const DATA_SCHEMA: &str = "CREATE TABLE data (key TEXT PRIMARY KEY, value BLOB NOT NULL, checksum INTEGER NOT NULL) STRICT;";
 
 /// The part `state`.
 #[derive(Default, serde::Serialize, serde::Deserialize)]
@@ -34,6 +36,9 @@ struct State {
     edits: usize,
     done: usize,
     place: Option<Place>,
+    /// The rows of the table `data`, where there is one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    data: Option<u32>,
 }
 
 /// What one store changes.
@@ -43,6 +48,8 @@ pub(super) struct Change {
     pub edits: Vec<(usize, Edit)>,
     pub done: usize,
     pub place: Option<Place>,
+    /// `None` removes a key.
+    pub data: BTreeMap<String, Option<Vec<u8>>>,
 }
 
 impl Change {
@@ -50,6 +57,7 @@ impl Change {
     pub fn absorb(&mut self, later: Self) {
         self.edits.truncate(later.from.saturating_sub(self.from));
         self.edits.extend(later.edits);
+        self.data.extend(later.data);
         (self.from, self.done, self.place) =
             (self.from.min(later.from), later.done, later.place.or(self.place));
     }
@@ -61,6 +69,10 @@ fn require(holds: bool, damage: impl FnOnce() -> String) -> Result<(), Fault> {
 
 fn edit_checksum(position: usize, step: usize, json: &str) -> i64 {
     fnv1a(format!("{position} {step} {json}").as_bytes()) as i64
+}
+
+fn data_checksum(key: &str, value: &[u8]) -> i64 {
+    (fnv1a(key.as_bytes()) ^ fnv1a(value).rotate_left(1)) as i64
 }
 
 pub(super) struct Database {
@@ -82,10 +94,15 @@ impl Database {
 
     fn fill(&self, world: &World) -> Result<(), Fault> {
         self.connection.execute_batch(&format!(
-            "BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION}; {SCHEMA}"
+            "BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {}; {SCHEMA}",
+            version::FIRST
         ))?;
+        let recipe = world.stored_recipe();
+        if version::of_recipe(&recipe) > version::FIRST {
+            self.upgrade()?;
+        }
         self.put("noise", NOISE_VERSION.to_string().as_bytes())?;
-        self.put("recipe", world.stored_recipe().as_bytes())?;
+        self.put("recipe", recipe.as_bytes())?;
         self.put("wgsl", world.wgsl().as_bytes())?;
         let mut imports = Vec::new();
         for (key, bytes) in world.imports() {
@@ -98,6 +115,19 @@ impl Database {
         self.put("imports", &serde_json::to_vec(&imports)?)?;
         self.put("state", &serde_json::to_vec(&State::default())?)?;
         Ok(self.connection.execute_batch("COMMIT")?)
+    }
+
+    /// Turns format 1 into format 2, within the transaction that needs it.
+    fn upgrade(&self) -> Result<(), Fault> {
+        if !self.is_upgraded()? {
+            let sql = format!("PRAGMA user_version = {}; {DATA_SCHEMA}", version::LATEST);
+            self.connection.execute_batch(&sql)?;
+        }
+        Ok(())
+    }
+
+    fn is_upgraded(&self) -> Result<bool, Fault> {
+        Ok(self.pragma::<i32>("user_version")? > version::FIRST)
     }
 
     fn connect(path: &Path) -> Result<Self, Fault> {
@@ -131,9 +161,9 @@ impl Database {
 
     fn identify(&self) -> Result<(), Fault> {
         match (self.pragma("application_id")?, self.pragma("user_version")?) {
-            (APPLICATION_ID, FORMAT_VERSION) => Ok(()),
-            (APPLICATION_ID, newer) if newer > FORMAT_VERSION => {
-                Err(Fault::too_new("format", newer, FORMAT_VERSION))
+            (APPLICATION_ID, version::FIRST..=version::LATEST) => Ok(()),
+            (APPLICATION_ID, newer) if newer > version::LATEST => {
+                Err(Fault::too_new("format", newer, version::LATEST))
             }
             _ => Err(Fault::not_a_save()),
         }
@@ -191,7 +221,44 @@ impl Database {
         let world = World::from_stored(recipe, text("wgsl")?, files);
         let world = world.map_err(|error| Fault(SaveFault::World, error.to_string()))?;
         let state: State = serde_json::from_slice(&self.part("state")?)?;
-        Ok(Saved { history: self.history(&state)?, world, place: state.place })
+        let (history, data) = (self.history(&state)?, self.data(state.data.unwrap_or(0))?);
+        Ok(Saved { world, history, place: state.place, data })
+    }
+
+    fn data(&self, count: u32) -> Result<BTreeMap<String, Vec<u8>>, Fault> {
+        let mut data = BTreeMap::new();
+        if self.is_upgraded()? {
+            let mut statement = self.connection.prepare("SELECT key, value, checksum FROM data")?;
+            for row in statement.query_map([], |row| <(String, Vec<u8>, i64)>::try_from(row))? {
+                let (key, value, checksum) = row?;
+                require(checksum == data_checksum(&key, &value), || {
+                    format!("its data {key:?} does not match its checksum")
+                })?;
+                data.insert(key, value);
+            }
+        }
+        let found = data.len();
+        require(found == count as usize, || format!("it has {found} of its {count} keys of data"))?;
+        Ok(data)
+    }
+
+    /// Returns the number of keys that there are then.
+    fn write_data(&self, data: &BTreeMap<String, Option<Vec<u8>>>) -> Result<Option<u32>, Fault> {
+        if data.values().any(Option::is_some) {
+            self.upgrade()?;
+        } else if !self.is_upgraded()? {
+            return Ok(None);
+        }
+        for (key, value) in data {
+            match value {
+                Some(value) => self.connection.execute(
+                    "REPLACE INTO data VALUES (?, ?, ?)",
+                    params![key, value, data_checksum(key, value)],
+                )?,
+                None => self.connection.execute("DELETE FROM data WHERE key = ?", [key])?,
+            };
+        }
+        Ok(self.connection.query_row("SELECT count(*) FROM data", [], |row| row.get(0))?)
     }
 
     fn history(&self, state: &State) -> Result<History, Fault> {
@@ -263,9 +330,14 @@ impl Database {
             ));
         }
         self.connection.execute("DELETE FROM edits WHERE position >= ?", [change.from as i64])?;
+        let mut is_upgraded = self.is_upgraded()?;
         let mut insert = self.connection.prepare("INSERT INTO edits VALUES (?, ?, ?, ?)")?;
         for (position, (step, edit)) in (change.from..).zip(&change.edits) {
             let json = serde_json::to_string(edit)?;
+            if !is_upgraded && version::of_edit(&json) > version::FIRST {
+                self.upgrade()?;
+                is_upgraded = true;
+            }
             insert.execute(params![
                 position as i64,
                 *step as i64,
@@ -278,6 +350,7 @@ impl Database {
             edits: change.from + change.edits.len(),
             done: change.done,
             place: change.place.or(old.place),
+            data: self.write_data(&change.data)?,
         };
         self.put("state", &serde_json::to_vec(&state)?)?;
         Ok(self.connection.execute_batch("COMMIT")?)

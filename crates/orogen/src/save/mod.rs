@@ -1,13 +1,14 @@
-//! `.orogen` files: a world, its edits and the player's place, in one SQLite database.
+//! `.orogen` files: a world, its edits, the player's place and a game's data, in one SQLite database.
 
 mod fault;
 mod format;
+mod version;
 mod writer;
 
 use crate::{Error, History, Result, World};
 use format::{Change, Database};
 use glam::DVec3;
-use std::path::Path;
+use std::{collections::BTreeMap, path::Path};
 use writer::Writer;
 
 /// Where the player was, and which way they looked.
@@ -41,6 +42,8 @@ pub struct Saved {
     pub history: History,
     /// `None` until a place has been stored.
     pub place: Option<Place>,
+    /// A game's own data, from [`Save::store_with`].
+    pub data: BTreeMap<String, Vec<u8>>,
 }
 
 /// A save that is open for writing, with the feature `saves`. Others can read it meanwhile, and none can write it.
@@ -64,6 +67,9 @@ pub struct Save {
 }
 
 impl Save {
+    /// The most bytes of a game's data under one key, the key included.
+    pub const MAX_DATA_BYTES: usize = 256 << 20;
+
     /// Makes a new save with no edits. It never replaces a file.
     pub fn create(path: impl AsRef<Path>, world: &World) -> Result<Self> {
         Database::create(path.as_ref(), world)?;
@@ -102,6 +108,11 @@ impl Save {
         self.opened.place
     }
 
+    /// A game's own data as it was when the save was opened.
+    pub fn data(&self) -> &BTreeMap<String, Vec<u8>> {
+        &self.opened.data
+    }
+
     /// Has `history` written on another thread, with `place` if there is one. It costs the caller
     /// only a copy of the edits that are new since the last store.
     ///
@@ -109,6 +120,31 @@ impl Save {
     /// An edit or a place that does not suit the saved world is refused, and nothing is stored.
     /// Any other error is that of an earlier store; what it held is tried again with this one.
     pub fn store(&mut self, history: &History, place: impl Into<Option<Place>>) -> Result<()> {
+        self.store_with(history, place, &[])
+    }
+
+    /// As [`Save::store`], with a game's own `data` in the same transaction: after a crash, the ore
+    /// is either in the ground or in the bag. `None` removes a key, and keys that are not named stay.
+    ///
+    /// ```no_run
+    /// # fn demo(save: &mut orogen::Save, terrain: &orogen::Terrain) -> orogen::Result<()> {
+    /// save.store_with(terrain.history(), None, &[("bag", Some(b"3 ore"))])?;
+    /// # Ok(()) }
+    /// ```
+    pub fn store_with(
+        &mut self,
+        history: &History,
+        place: impl Into<Option<Place>>,
+        data: &[(&str, Option<&[u8]>)],
+    ) -> Result<()> {
+        for (key, value) in data {
+            let (bytes, limit) = (key.len() + value.map_or(0, <[u8]>::len), Self::MAX_DATA_BYTES);
+            if bytes > limit {
+                return Err(Error::Invalid(format!(
+                    "the data `{key:.64}` is {bytes} bytes, and the limit for one key is {limit}"
+                )));
+            }
+        }
         let place = place.into();
         if let Some(Place { position, yaw_degrees: yaw, pitch_degrees: pitch }) = place {
             self.world().require_in_range("the place", position)?;
@@ -124,7 +160,8 @@ impl Save {
         edits.iter().try_for_each(|(_, edit)| edit.check(self.world()))?;
         self.sent.truncate(from);
         self.sent.extend(&history.serials()[from..]);
-        self.writer.send(Change { from, edits, done: history.done(), place })
+        let data = data.iter().map(|(key, value)| ((*key).into(), value.map(Vec::from))).collect();
+        self.writer.send(Change { from, edits, done: history.done(), place, data })
     }
 
     /// Waits until all that was stored is safely on disk.
