@@ -23,6 +23,7 @@ mod plants;
 mod probe;
 mod recipes;
 mod saves;
+mod servers;
 mod shaders;
 mod simplify;
 mod streaming;

@@ -1,6 +1,7 @@
 //! Chunks and their places in the octree.
 
 use glam::{DVec3, I64Vec3, IVec3};
+use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 
 /// The coarsest level. Its samples are still far apart from overflowing an i32 at the world's rim.
@@ -138,6 +139,14 @@ impl Span {
 
     pub fn points(self) -> impl Iterator<Item = IVec3> {
         span(self.first.as_ivec3(), self.last.as_ivec3())
+    }
+
+    /// Those of its points that `map` has. It goes through whichever are fewer.
+    pub fn among<T>(self, map: &FxHashMap<IVec3, T>) -> Vec<IVec3> {
+        match self.count() < map.len() as u64 {
+            true => self.points().filter(|at| map.contains_key(at)).collect(),
+            false => map.keys().copied().filter(|&at| self.contains(at.into())).collect(),
+        }
     }
 
     /// The chunks of `cells` a side in which these samples lie.

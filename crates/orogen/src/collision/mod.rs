@@ -95,9 +95,9 @@ impl Collision {
     /// The triangles with their centres within `radius` of `centre`, as far as they have arrived.
     pub fn triangles_near(&self, centre: DVec3, radius: f64) -> impl Iterator<Item = [DVec3; 3]> {
         let chunks = self.chunks_reaching(centre - radius, centre + radius);
-        let meshes = self.meshes().filter(move |(chunk, _)| chunks.contains(chunk.at.into()));
-        meshes
-            .flat_map(|(_, mesh)| mesh.corners())
+        (chunks.among(&self.chunks).into_iter())
+            .filter_map(|at| self.chunks.get(&at)?.surface.as_ref())
+            .flat_map(|surface| surface.mesh.corners())
             .filter(move |[a, b, c]| centre.distance((a + b + c) / 3.0) <= radius)
     }
 
@@ -136,16 +136,9 @@ impl Collision {
         self.chunks.insert(at, Ground { solid, surface });
     }
 
-    pub(crate) fn retain(
-        &mut self,
-        keep: impl Fn(IVec3) -> bool,
-        events: &mut Vec<CollisionEvent>,
-    ) {
-        let gone = self
-            .chunks
-            .extract_if(|&at, _| !keep(at))
-            .filter(|(_, ground)| ground.surface.is_some());
-        events.extend(gone.map(|(at, _)| CollisionEvent::Removed(ChunkId::new(at, 0))));
+    pub(crate) fn remove(&mut self, at: IVec3, events: &mut Vec<CollisionEvent>) {
+        let had_mesh = self.chunks.remove(&at).is_some_and(|ground| ground.surface.is_some());
+        events.extend(had_mesh.then(|| CollisionEvent::Removed(ChunkId::new(at, 0))));
     }
 }
 

@@ -62,6 +62,7 @@ impl Terrain {
         self.budget.forget();
         let spans: Vec<_> =
             (0..=MAX_LEVEL).map(|level| stamp.chunks(level, self.world.chunk())).collect();
+        spans[0].into_iter().for_each(|span| self.readback.outdate(span));
         let count = spans.iter().flatten().fold(0u64, |sum, span| sum.saturating_add(span.count()));
         // Whichever is fewer: the chunks that it reaches, or those that exist.
         let reached: Vec<ChunkId> = if count < self.builder.chunks().len() as u64 {

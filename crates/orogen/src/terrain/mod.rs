@@ -7,6 +7,7 @@ mod culling;
 mod display;
 mod editing;
 mod epochs;
+mod interest;
 mod pyramid;
 mod settings;
 mod snapshot;
@@ -293,7 +294,6 @@ impl Terrain {
             |chunk| self.octree.awaits(chunk) || self.readback.wants(chunk),
         );
 
-        self.readback.fetch(encoder, &mut self.builder);
         self.start_work(encoder)?;
         let kept = self.keep_budget(&observers);
         self.display.write(&self.builder.device, encoder, &self.octree)?;
@@ -313,6 +313,8 @@ impl Terrain {
     fn start_work(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         let budget = self.settings.chunks_per_frame as usize;
         let is_behind = self.builder.in_flight() >= MAX_IN_FLIGHT * budget.div_ceil(MAX_JOBS);
+        let most = budget.saturating_mul(2);
+        let underfoot = self.readback.fetch(encoder, &mut self.builder, most);
         let edited = self.epochs.open(encoder, &mut self.display, &mut self.builder)?;
         if is_behind {
             return Ok(());
@@ -324,13 +326,13 @@ impl Terrain {
         let unbuilt = |chunk: &ChunkId| self.builder.get(*chunk).is_none();
         let wanted: Vec<ChunkId> = (edited.into_iter())
             .chain(self.octree.missing_roots())
-            .chain(self.readback.wanted())
+            .chain(underfoot)
             .chain(self.octree.coarsenings().filter(unbuilt).take(early_merges))
             .chain((!is_full).then(|| self.octree.refinements()).into_iter().flatten())
             .chain(self.octree.coarsenings())
             .chain(is_roomy.then(|| self.octree.prefetches()).into_iter().flatten())
             .filter(unbuilt)
-            .take(budget.saturating_mul(2))
+            .take(most)
             .collect();
         self.builder.build(encoder, wanted.into_iter(), budget)
     }
@@ -361,8 +363,7 @@ impl Terrain {
         } else {
             let backlog = self.octree.backlog() + self.display.outdated();
             let relaxed = backlog == 0 && self.budget.relax(fullness, observers);
-            self.settled =
-                is_idle && backlog == 0 && !relaxed && self.readback.backlog(&self.builder) == 0;
+            self.settled = is_idle && backlog == 0 && !relaxed && self.readback.backlog() == 0;
         }
         Ok(())
     }

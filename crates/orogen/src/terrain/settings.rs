@@ -1,7 +1,8 @@
 //! What the caller chooses: budgets, and who is looking.
 
+use super::interest::Surroundings;
 use crate::{Result, World, error::require_within, stream::LodObserver};
-use glam::DVec3;
+use glam::{DVec3, IVec3};
 
 /// The budgets of a [`Terrain`](crate::Terrain).
 #[derive(Clone, Debug, PartialEq)]
@@ -69,7 +70,7 @@ pub struct Observer {
     /// The vertical field of view, in radians. Default: 60°.
     pub field_of_view: f64,
     /// `None` is the default.
-    pub(super) collision_radius: Option<f64>,
+    collision_radius: Option<f64>,
 }
 
 impl Observer {
@@ -135,6 +136,14 @@ impl Observer {
             self.field_of_view.to_degrees(),
             0.01..=179.0,
         )
+    }
+
+    pub(super) fn surroundings(&self, world: &World) -> Option<Surroundings> {
+        let chunks = self.collision_radius.map_or(2.0, |metres| metres / world.chunk_metres());
+        let [sideways, upwards] = [chunks, chunks / 2.0].map(|chunks| chunks.ceil() as i32);
+        let home = (self.position / world.chunk_metres()).floor().as_ivec3();
+        (chunks > 0.0)
+            .then_some(Surroundings { home, reach: IVec3::new(sideways, upwards, sideways) })
     }
 
     pub(super) fn in_chunks(&self, world: &World) -> Option<LodObserver> {

@@ -87,7 +87,7 @@ impl Terrain {
         let builder = &self.builder;
         let mut stats = Stats {
             queued_chunks: self.octree.backlog()
-                + self.readback.backlog(builder)
+                + self.readback.backlog()
                 + self.display.outdated(),
             building_chunks: builder.building(),
             collision_chunks: self.collision().len(),
