@@ -13,6 +13,7 @@ mod embedding;
 mod folds;
 mod fuzz;
 mod fxc;
+mod game;
 mod heightmaps;
 mod large_wgsl;
 mod levels;

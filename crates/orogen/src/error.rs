@@ -55,6 +55,9 @@ pub enum Error {
     /// An argument that is not finite, out of range or past a limit. Nothing was changed.
     #[error("{0}")]
     Invalid(String),
+    /// The caller's own callback has asked to stop.
+    #[error("cancelled")]
+    Cancelled,
     /// No GPU, and no software driver either.
     #[error(
         "no graphics adapter with compute shaders was found. Install your GPU's Vulkan driver or, \

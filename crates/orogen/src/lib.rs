@@ -35,6 +35,7 @@ mod contour;
 mod edit;
 mod error;
 mod export;
+mod file_system;
 mod gpu;
 mod headless;
 mod import;
@@ -52,8 +53,8 @@ mod world;
 
 pub use chunk::ChunkId;
 #[cfg(feature = "parry")]
-pub use collision::{Cast, Hit, Matter};
-pub use collision::{Collision, CollisionEvent};
+pub use collision::{Cast, Matter};
+pub use collision::{Collision, CollisionEvent, Hit};
 pub use contour::PassTimes;
 #[cfg(feature = "rig")]
 #[doc(hidden)]

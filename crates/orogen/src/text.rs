@@ -1,7 +1,7 @@
 //! The one place that reads users' text files, in whatever form their editor saved them.
 
-use crate::{Error, Result};
-use std::{fs::File, io::Read, path::Path};
+use crate::{Error, Result, file_system::FileSystem};
+use std::path::Path;
 
 /// A text and the name under which its mistakes are reported.
 #[derive(Clone, Debug)]
@@ -17,9 +17,9 @@ impl Text {
     }
 
     /// Reads UTF-8 or UTF-16, with any line ending. A file past `max_bytes` is refused unread.
-    pub fn read(path: &Path, max_bytes: u64) -> Result<Self> {
+    pub fn read(fs: &FileSystem, path: &Path, max_bytes: u64) -> Result<Self> {
         let name = path.display().to_string();
-        let text = decode(&name, &read_bytes(path, max_bytes)?)?;
+        let text = decode(&name, &fs.read(path, max_bytes)?)?;
         Ok(Self::new(name, &text))
     }
 
@@ -27,23 +27,6 @@ impl Text {
     pub fn error_at(&self, offset: usize, message: impl Into<String>) -> Error {
         mistake_after(&self.name, &self.text.as_bytes()[..offset.min(self.text.len())], message)
     }
-}
-
-/// Reads a whole file. One past `max_bytes` is refused unread.
-pub(crate) fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
-    let failed = |cause| Error::io(path, cause);
-    let file = File::open(path).map_err(failed)?;
-    let mut bytes = Vec::new();
-    let stated = file.metadata().map_err(failed)?.len();
-    if stated <= max_bytes {
-        // A pipe states no length, so the read is bounded too.
-        file.take(max_bytes + 1).read_to_end(&mut bytes).map_err(failed)?;
-    }
-    if stated.max(bytes.len() as u64) > max_bytes {
-        let message = format!("the file is larger than the limit of {} MiB", max_bytes >> 20);
-        return Err(Error::in_file(path.display(), message));
-    }
-    Ok(bytes)
 }
 
 fn mistake_after(file: &str, before: &[u8], message: impl Into<String>) -> Error {

@@ -4,7 +4,7 @@
 mod queries;
 
 #[cfg(feature = "parry")]
-pub use queries::{Cast, Hit, Matter};
+pub use queries::{Cast, Matter};
 
 use crate::{ChunkId, Mesh, World, chunk::Span};
 use glam::{DVec3, IVec3};
@@ -24,6 +24,20 @@ pub enum CollisionEvent {
     Changed(ChunkId, Arc<Mesh>),
     /// A chunk is out of reach, or has no surface any more.
     Removed(ChunkId),
+}
+
+/// Where a cast met the ground.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// How far the ray, or the sphere's centre, travelled.
+    pub distance: f64,
+    /// The point of the ground that was met.
+    pub point: DVec3,
+    /// For a ray, the ground's normal, which points to the air. For a sphere, towards its centre.
+    pub normal: DVec3,
+    /// What the ground there is made of: an index in [`World::materials`].
+    pub material: usize,
 }
 
 /// The full-detail ground that has been read back. Clones share their meshes, so one can be sent
@@ -58,7 +72,7 @@ struct Ground {
 
 struct Surface {
     mesh: Arc<Mesh>,
-    /// Built by the first query, which keeps it off the frame path and off chunks nobody touches.
+    /// Built by [`Collision::ray_tree_job`] or the first query, so chunks nobody touches have none.
     #[cfg(feature = "parry")]
     shape: std::sync::OnceLock<Option<parry3d::shape::TriMesh>>,
 }

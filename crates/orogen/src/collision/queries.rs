@@ -1,8 +1,8 @@
 //! Ray, sphere and point queries. Each is answered in the frame of the chunk that it meets, so it
 //! is as precise far from the origin as near it.
 
-use super::{Collision, OVERHANG, Surface};
-use crate::World;
+use super::{Collision, Hit, OVERHANG, Surface};
+use crate::{ChunkId, World};
 use glam::{DVec3, IVec3, Vec3};
 use parry3d::{
     math::Pose,
@@ -20,18 +20,6 @@ pub enum Cast {
     Clear,
     /// It came to ground that has not arrived, or its arguments were not finite.
     Unknown,
-}
-
-/// Where a cast met the ground.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Hit {
-    /// How far the ray, or the sphere's centre, travelled.
-    pub distance: f64,
-    /// The point of the ground that was met.
-    pub point: DVec3,
-    /// For a ray, the ground's normal, which points to the air. For a sphere, towards its centre.
-    pub normal: DVec3,
 }
 
 /// What is at a point.
@@ -58,14 +46,22 @@ impl Surface {
         self.shape.get_or_init(|| TriMesh::new(points(), self.mesh.triangles.clone()).ok()).as_ref()
     }
 
+    /// `point` is on `triangle`, and relative to the mesh's origin.
+    fn hit(&self, distance: f32, point: Vec3, normal: Vec3, triangle: u32) -> Hit {
+        let mesh = &self.mesh;
+        let corners = mesh.triangles[triangle as usize];
+        let away = |index: &u32| point.distance_squared(mesh.positions[*index as usize].into());
+        let nearest = corners.into_iter().min_by(|a, b| away(a).total_cmp(&away(b)));
+        Hit {
+            distance: distance.into(),
+            point: mesh.origin + point.as_dvec3(),
+            normal: normal.as_dvec3(),
+            material: mesh.materials[nearest.unwrap_or_default() as usize].into(),
+        }
+    }
+
     /// `from` is relative to the mesh's origin.
-    fn cast(
-        &self,
-        from: Vec3,
-        direction: Vec3,
-        length: f32,
-        radius: f32,
-    ) -> Option<(f32, Vec3, Vec3)> {
+    fn cast(&self, from: Vec3, direction: Vec3, length: f32, radius: f32) -> Option<Hit> {
         let shape = self.shape()?;
         if radius == 0.0 {
             // Rounding lets a ray through an edge miss both triangles. A second, a hair aside, does not.
@@ -79,7 +75,8 @@ impl Surface {
             };
             let hit = exact.filter(|hit| !slipped(hit)).or(aside)?;
             let facing = if shape.is_backface(hit.feature) { -hit.normal } else { hit.normal };
-            return Some((hit.time_of_impact, from + direction * hit.time_of_impact, facing));
+            let point = from + direction * hit.time_of_impact;
+            return Some(self.hit(hit.time_of_impact, point, facing, hit.subshape));
         }
         let options = ShapeCastOptions {
             stop_at_penetration: false,
@@ -89,11 +86,31 @@ impl Surface {
         let hit =
             cast_shapes(&Pose::IDENTITY, Vec3::ZERO, shape, &start, direction, &ball, options)
                 .ok()??;
-        Some((hit.time_of_impact, hit.witness1, hit.normal1))
+        Some(self.hit(hit.time_of_impact, hit.witness1, hit.normal1, hit.subshape1))
     }
 }
 
 impl Collision {
+    /// The first query that enters a chunk builds a tree of its triangles, which takes milliseconds.
+    /// This job does that instead, on any thread, for this `Collision` and all its clones.
+    ///
+    /// ```no_run
+    /// # use orogen::CollisionEvent::{Added, Changed};
+    /// # fn demo(terrain: &orogen::Terrain) {
+    /// for event in terrain.collision_events() {
+    ///     if let Added(chunk, _) | Changed(chunk, _) = event {
+    ///         std::thread::spawn(terrain.collision().ray_tree_job(*chunk)); // or your task pool
+    ///     }
+    /// }
+    /// # }
+    /// ```
+    pub fn ray_tree_job(&self, chunk: ChunkId) -> impl FnOnce() + Send + use<> {
+        let surface = self.chunks.get(&chunk.at).and_then(|ground| ground.surface.as_ref());
+        // A mesh that is replaced before its job runs needs no tree.
+        let surface = surface.map(std::sync::Arc::downgrade).unwrap_or_default();
+        move || _ = surface.upgrade().inspect(|surface| _ = surface.shape())
+    }
+
     /// The first surface along a ray of `length` metres, met from either side.
     pub fn raycast(&self, from: DVec3, direction: DVec3, length: f64) -> Cast {
         self.sphere_cast(from, 0.0, direction, length)
@@ -152,13 +169,7 @@ impl Collision {
                         reach as f32,
                         radius as f32,
                     );
-                    nearest = hit.map_or(nearest, |(distance, point, normal)| {
-                        Some(Hit {
-                            distance: distance.into(),
-                            point: origin + point.as_dvec3(),
-                            normal: normal.as_dvec3(),
-                        })
-                    });
+                    nearest = hit.or(nearest);
                 }
                 _ => {}
             }
@@ -215,5 +226,25 @@ impl Collision {
             hit.map_or(ground.solid, |hit| hit.normal.dot(direction) > 0.0)
         };
         if (0..RAYS).filter(says_solid).count() > RAYS / 2 { Matter::Solid } else { Matter::Empty }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_job_on_another_thread_builds_the_tree_of_every_clone() {
+        let mut collision = Collision::new(&World::preset("hills").unwrap());
+        let positions = vec![[0.0; 3], [0.0, 0.0, 1.0], [1.0, 0.0, 0.0]];
+        let mesh = crate::Mesh { positions, triangles: vec![[0, 1, 2]], ..Default::default() };
+        collision.set(IVec3::ZERO, false, Some(mesh.into()), &mut Vec::new());
+        let clone = collision.clone();
+        let has_tree =
+            || clone.chunks[&IVec3::ZERO].surface.as_ref().unwrap().shape.get().is_some();
+        let job = collision.ray_tree_job(ChunkId::new(IVec3::ZERO, 0));
+        assert!(!has_tree());
+        std::thread::spawn(job).join().unwrap();
+        assert!(has_tree());
     }
 }

@@ -1,7 +1,7 @@
 //! An edit as it is written: one flat record, with no field that it does not need.
 
 use super::{Edit, Op, Plane, Shape};
-use crate::{Error, Result, error::suggest, text::Text};
+use crate::{Error, Result, error::suggest, file_system::FileSystem, text::Text};
 use glam::{DQuat, DVec3};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use std::path::Path;
@@ -139,7 +139,7 @@ impl Edit {
 
     /// Reads a file with a JSON list of edits, of at most 256 MiB.
     pub fn load_list(path: impl AsRef<Path>) -> Result<Vec<Self>> {
-        parse(&Text::read(path.as_ref(), MAX_LIST_BYTES)?)
+        parse(&Text::read(&FileSystem::Disk, path.as_ref(), MAX_LIST_BYTES)?)
     }
 }
 

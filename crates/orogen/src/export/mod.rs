@@ -20,8 +20,11 @@ use crate::{
     pool::{Pool, UNIT_BYTES},
 };
 use glam::Vec3Swizzles;
-use std::collections::VecDeque;
+use std::{collections::VecDeque, ops::ControlFlow};
 use weld::Welder;
+
+/// Is told the chunks done and the chunks in all. Its error ends the export.
+type Progress<'a> = &'a mut dyn FnMut(u64, u64) -> Result<()>;
 
 /// Meshes boxes of one world with its edits, blocking. Its GPU memory does not grow with the box.
 pub struct Exporter {
@@ -87,23 +90,45 @@ impl Exporter {
         export: &Export,
         mut progress: impl FnMut(u64, u64),
     ) -> Result<Mesh> {
+        self.mesh_cancellable(export, |done, total| {
+            progress(done, total);
+            ControlFlow::Continue(())
+        })
+    }
+
+    /// As [`Exporter::mesh_with_progress`], but it stops with [`Error::Cancelled`] once `progress`
+    /// breaks, and is then fit for the next mesh. `progress` is called after each batch of chunks,
+    /// and again with its last figures while the mesh is simplified.
+    pub fn mesh_cancellable(
+        &mut self,
+        export: &Export,
+        mut progress: impl FnMut(u64, u64) -> ControlFlow<()>,
+    ) -> Result<Mesh> {
+        let mut progress =
+            |done, total| progress(done, total).continue_value().ok_or(Error::Cancelled);
         export.check(&self.world)?;
         self.work = Work::default();
+        let mut last = (0, 0);
+        let mut meshing = |done, total| {
+            last = (done, total);
+            progress(done, total)
+        };
         let mut mesh = match export.seen_by {
-            Some(observer) => self.seen(export, observer, &mut progress)?,
-            None => self.full(export, &mut progress)?,
+            Some(observer) => self.seen(export, observer, &mut meshing)?,
+            None => self.full(export, &mut meshing)?,
         };
         if export.solid {
             mesh = solid::solid(&mesh, self.world.style());
         }
         if let Some(metres) = export.simplify {
             let walls = export.closed.then_some([export.min, export.max]);
-            mesh = simplify::simplify(&mesh, metres, walls, self.world.voxel() / 64.0);
+            let slack = self.world.voxel() / 64.0;
+            mesh = simplify::simplify(&mesh, metres, walls, slack, || progress(last.0, last.1))?;
         }
         Ok(mesh)
     }
 
-    fn full(&mut self, export: &Export, progress: &mut dyn FnMut(u64, u64)) -> Result<Mesh> {
+    fn full(&mut self, export: &Export, progress: Progress) -> Result<Mesh> {
         self.index.set_cap(export.cap(&self.world));
         self.mesher.set_reject(export.reject);
         let kept = self.pool.take().filter(|(_, budget)| *budget == export.memory_budget);
@@ -123,7 +148,7 @@ impl Exporter {
             let batch = queue.iter().copied().take(export.batch);
             let done = self.weld_batch(batch, &mut pool, &mut room, &mut welder)?;
             queue.drain(..done);
-            progress(chunks.count() - queue.len() as u64, chunks.count());
+            progress(chunks.count() - queue.len() as u64, chunks.count())?;
             if welder.mesh.triangles.len() > Export::MAX_TRIANGLES {
                 let limit = Export::MAX_TRIANGLES;
                 return Err(Error::Invalid(format!(

@@ -1,6 +1,6 @@
 //! A box of the ground with the levels of detail that an observer would see.
 
-use super::{Export, Exporter};
+use super::{Export, Exporter, Progress};
 use crate::{History, Mesh, Observer, Result, Settings, Terrain};
 use glam::DVec3;
 
@@ -9,7 +9,7 @@ impl Exporter {
         &mut self,
         export: &Export,
         observer: Observer,
-        progress: &mut dyn FnMut(u64, u64),
+        progress: Progress,
     ) -> Result<Mesh> {
         let settings = Settings {
             reject: export.reject,
@@ -30,7 +30,7 @@ impl Exporter {
         terrain.settle_with(&[export.widened(observer)], |terrain| {
             let stats = terrain.stats();
             self.work = stats.work;
-            progress(stats.work.chunks, stats.work.chunks + stats.queued_chunks as u64);
+            progress(stats.work.chunks, stats.work.chunks + stats.queued_chunks as u64)
         })?;
         let mut mesh = terrain.snapshot(observer.position, None)?;
         if !export.closed {

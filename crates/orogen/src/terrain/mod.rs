@@ -234,13 +234,13 @@ impl Terrain {
     /// Updates, submits and waits until the terrain is settled, with no morphing: for tools and
     /// loading screens. The collision events of all those updates are kept.
     pub fn settle(&mut self, observers: &[Observer]) -> Result<()> {
-        self.settle_with(observers, |_| ())
+        self.settle_with(observers, |_| Ok(()))
     }
 
     pub(crate) fn settle_with(
         &mut self,
         observers: &[Observer],
-        mut progress: impl FnMut(&Self),
+        mut progress: impl FnMut(&Self) -> Result<()>,
     ) -> Result<()> {
         let device = self.builder.device.clone();
         // An encoder that the caller still holds would be waited for without end.
@@ -259,7 +259,7 @@ impl Terrain {
                 self.queue.submit([encoder.finish()]);
                 self.lost = poll_device(&device, wgpu::PollType::wait_indefinitely()).is_err();
             }
-            progress(self);
+            let result = result.and(progress(self));
             if result.is_err() || self.settled {
                 break result;
             }

@@ -1,7 +1,7 @@
 //! A recipe as TOML: the chain of files that `extends` names, merged into one document that keeps
 //! its comments and knows which line each key came from.
 
-use crate::{Error, Result, error::suggest, text::Text};
+use crate::{Error, Result, error::suggest, file_system::FileSystem, text::Text};
 use std::{
     path::{Path, PathBuf},
     sync::Arc,
@@ -17,13 +17,15 @@ const MAX_NESTING: usize = 16;
 #[derive(Debug)]
 struct Layer {
     source: Text,
-    /// Where it is on disk. Paths in it are relative to that; with none, to the current folder.
+    /// Where it is. Paths in it are relative to that; with none, to the current folder.
     path: Option<PathBuf>,
     parsed: toml_edit::Document<String>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Document {
+    /// Where the files that it names are.
+    pub fs: FileSystem,
     /// The base first.
     layers: Vec<Arc<Layer>>,
     merged: DocumentMut,
@@ -34,21 +36,25 @@ pub(crate) struct Document {
 impl Document {
     /// `source` on top of what it extends, on top of the defaults.
     pub fn resolve(source: Text, path: Option<&Path>) -> Result<Self> {
+        Self::resolve_in(FileSystem::Disk, source, path)
+    }
+
+    pub fn resolve_in(fs: FileSystem, source: Text, path: Option<&Path>) -> Result<Self> {
         let mut layers = vec![Layer::parse(source, path)?];
-        while let Some(base) = layers[0].base(&layers)? {
+        while let Some(base) = layers[0].base(&fs, &layers)? {
             layers.insert(0, base);
         }
         layers.insert(0, Layer::parse(Text::new("defaults", orogen_assets::DEFAULTS), None)?);
-        Self::merge(layers)
+        Self::merge(fs, layers)
     }
 
     /// A recipe that was resolved before: today's defaults and presets must not reach into it.
     #[cfg(feature = "saves")]
     pub fn resolved(source: Text) -> Result<Self> {
-        Self::merge(vec![Layer::parse(source, None)?])
+        Self::merge(FileSystem::Disk, vec![Layer::parse(source, None)?])
     }
 
-    fn merge(layers: Vec<Layer>) -> Result<Self> {
+    fn merge(fs: FileSystem, layers: Vec<Layer>) -> Result<Self> {
         let mut merged = DocumentMut::new();
         for layer in &layers {
             merge_into(merged.as_table_mut(), layer.parsed.clone().into_mut().as_table(), false)
@@ -58,7 +64,12 @@ impl Document {
                 })?;
         }
         merged.remove("extends");
-        Ok(Self { layers: layers.into_iter().map(Arc::new).collect(), merged, overridden: vec![] })
+        Ok(Self {
+            fs,
+            layers: layers.into_iter().map(Arc::new).collect(),
+            merged,
+            overridden: vec![],
+        })
     }
 
     pub fn root(&self) -> &Item {
@@ -189,7 +200,7 @@ impl Layer {
     }
 
     /// The layer that this one extends. `chain` holds those found so far.
-    fn base(&self, chain: &[Layer]) -> Result<Option<Layer>> {
+    fn base(&self, fs: &FileSystem, chain: &[Layer]) -> Result<Option<Layer>> {
         let Some((key, item)) = find(self.parsed.as_table(), "extends") else { return Ok(None) };
         let mistake = |message: String| {
             self.source.error_at(key.span().map_or(0, |span| span.start), message)
@@ -202,7 +213,7 @@ impl Layer {
             return Layer::parse(preset(name).map_err(mistake)?, None).map(Some);
         }
         let path = self.beside(name);
-        let real = |path: &Path| path.canonicalize().ok();
+        let real = |path: &Path| fs.canonical(path);
         let target = real(&path);
         if chain
             .iter()
@@ -211,7 +222,7 @@ impl Layer {
             return Err(mistake(format!("`extends` goes round in a cycle through {name}")));
         }
         let source =
-            Text::read(&path, MAX_TEXT_BYTES).map_err(|error| mistake(error.to_string()))?;
+            Text::read(fs, &path, MAX_TEXT_BYTES).map_err(|error| mistake(error.to_string()))?;
         Layer::parse(source, Some(&path)).map(Some)
     }
 

@@ -5,7 +5,7 @@ use crate::{
     Result,
     error::suggest,
     import::{Bytes, MAX_FILE_BYTES},
-    text::{file_name, read_bytes},
+    text::file_name,
 };
 use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
 
@@ -31,7 +31,7 @@ impl Imports {
         #[cfg(feature = "heightmaps")]
         if !self.sealed && !self.files.contains_key(&entry.key.join(".")) {
             let path = entry.document.path_at(&entry.key, entry.text()?);
-            if let Some(bytes) = crate::import::bundle(&path)? {
+            if let Some(bytes) = crate::import::bundle(&entry.document.fs, &path)? {
                 let name =
                     format!("{}.zip", path.file_name().unwrap_or("tiles".as_ref()).display());
                 let file = Import { name, path: Some(path), bytes: bytes.into() };
@@ -56,7 +56,10 @@ impl Imports {
         }
         let (path, bytes) = if name.contains('.') || built_in.is_empty() {
             let path = entry.document.path_at(&entry.key, name);
-            let bytes = read_bytes(&path, max_bytes)
+            let bytes = entry
+                .document
+                .fs
+                .read(&path, max_bytes)
                 .map_err(|error| entry.error(format!("cannot be read: {error}")))?;
             (Some(path), bytes)
         } else {

@@ -13,6 +13,7 @@ use super::{
 };
 use crate::{
     Error, Result,
+    file_system::FileSystem,
     import::HEIGHTMAP_EXTENSIONS,
     text::{Text, extension},
 };
@@ -48,19 +49,40 @@ impl World {
     /// As [`World::load`], with some of the recipe's dotted keys set first. Each value is TOML, or
     /// else taken as text: `("heightmap.size", "[1024, 512]")`, `("heightmap.edge", "mirror")`.
     pub fn load_with(name_or_path: impl AsRef<Path>, keys: &[(&str, &str)]) -> Result<Self> {
-        let path = name_or_path.as_ref();
+        Self::load_from(FileSystem::Disk, name_or_path.as_ref(), keys)
+    }
+
+    /// As [`World::load`], for a game that packs its assets: `path` and all that it names are looked
+    /// for among `files`, by their paths, and never on disk.
+    ///
+    /// ```
+    /// let world = orogen::World::from_files("worlds/ball.toml", [
+    ///     ("worlds/ball.toml", "shader = '../fields/ball.wgsl'"),
+    ///     ("fields/ball.wgsl", "fn density(p: vec3f) -> f32 { return 9.0 - length(p); }"),
+    /// ])?;
+    /// # Ok::<(), orogen::Error>(())
+    /// ```
+    pub fn from_files(
+        path: impl AsRef<Path>,
+        files: impl IntoIterator<Item = (impl AsRef<Path>, impl Into<Vec<u8>>)>,
+    ) -> Result<Self> {
+        let files = files.into_iter().map(|(path, bytes)| (path, bytes.into()));
+        Self::load_from(FileSystem::in_memory(files), path.as_ref(), &[])
+    }
+
+    fn load_from(fs: FileSystem, path: &Path, keys: &[(&str, &str)]) -> Result<Self> {
+        let resolve = |source, path| Document::resolve_in(fs.clone(), source, path);
         let name = path.display().to_string();
-        let is_folder = path.is_dir() && document::preset(&name).is_err();
+        let is_folder = fs.is_dir(path) && document::preset(&name).is_err();
         let (mut document, shader) = match extension(path).as_str() {
             kind if is_folder || HEIGHTMAP_EXTENSIONS.contains(&kind) => {
-                let mut document =
-                    Document::resolve(Text::new(&name, orogen_assets::HEIGHTMAP), None)?;
+                let mut document = resolve(Text::new(&name, orogen_assets::HEIGHTMAP), None)?;
                 document.set("heightmap.file", name.into())?;
                 (document, None)
             }
             "" => (preset(&name)?, None),
-            "toml" => (Document::resolve(Text::read(path, MAX_TEXT_BYTES)?, Some(path))?, None),
-            "wgsl" => (Document::resolve(Text::new(name, ""), None)?, Some(Shader::read(path)?)),
+            "toml" => (resolve(Text::read(&fs, path, MAX_TEXT_BYTES)?, Some(path))?, None),
+            "wgsl" => (resolve(Text::new(name, ""), None)?, Some(Shader::read(&fs, path)?)),
             other => {
                 let message = format!(
                     "a .{other} file is no world; give a preset's name, a .toml, a .wgsl or a heightmap (.{})",

@@ -230,13 +230,14 @@ impl World {
         &self.0.shader.wgsl.text
     }
 
-    /// The files that this world was read from: watch them to reload it.
+    /// The files on disk that this world was read from: watch them to reload it.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.0
             .document
             .files()
             .chain(self.0.shader.path.as_deref())
             .chain(self.0.imports.files.values().filter_map(|file| file.path.as_deref()))
+            .filter(|_| matches!(self.0.document.fs, crate::file_system::FileSystem::Disk))
     }
 
     /// Refuses a position that is not finite or lies beyond [`World::range`].

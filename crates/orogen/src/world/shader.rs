@@ -10,6 +10,7 @@ use super::{
 use crate::{
     Result,
     error::suggest,
+    file_system::FileSystem,
     text::{Text, extension},
 };
 use std::path::{Path, PathBuf};
@@ -26,15 +27,18 @@ impl Shader {
         Self { wgsl, path: None, built_in: false }
     }
 
-    pub fn read(path: &Path) -> Result<Self> {
-        Ok(Self { path: Some(path.to_owned()), ..Self::given(Text::read(path, MAX_TEXT_BYTES)?) })
+    pub fn read(fs: &FileSystem, path: &Path) -> Result<Self> {
+        Ok(Self {
+            path: Some(path.to_owned()),
+            ..Self::given(Text::read(fs, path, MAX_TEXT_BYTES)?)
+        })
     }
 
     pub fn named_by(entry: &Entry) -> Result<Self> {
         let missing = "is missing: name a .wgsl file with it, or a preset with `extends`";
         let name = entry.optional(Entry::text)?.ok_or_else(|| entry.error(missing))?;
         if extension(Path::new(name)) == "wgsl" {
-            let shader = Self::read(&entry.document.path_at(&entry.key, name));
+            let shader = Self::read(&entry.document.fs, &entry.document.path_at(&entry.key, name));
             return shader.map_err(|error| entry.error(format!("cannot be read: {error}")));
         }
         Self::built_in(entry).ok_or_else(|| {

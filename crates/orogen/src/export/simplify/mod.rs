@@ -6,7 +6,7 @@
 
 mod deviation;
 
-use crate::Mesh;
+use crate::{Mesh, Result};
 use deviation::Original;
 use glam::{DMat4, DVec3, Vec3};
 use std::{cmp::Reverse, collections::BinaryHeap};
@@ -21,7 +21,14 @@ const MAX_VALENCE: usize = 24;
 const LENGTH_WEIGHT: f64 = 1e-4;
 
 /// `walls` are the corners of the box that caps the mesh, and `slack` is how far off them its caps may lie.
-pub(super) fn simplify(mesh: &Mesh, tolerance: f64, walls: Option<[DVec3; 2]>, slack: f64) -> Mesh {
+/// `go_on` is asked now and then, and its error ends the work.
+pub(super) fn simplify(
+    mesh: &Mesh,
+    tolerance: f64,
+    walls: Option<[DVec3; 2]>,
+    slack: f64,
+    mut go_on: impl FnMut() -> Result<()>,
+) -> Result<Mesh> {
     let mut simplifier = Simplifier::new(mesh, tolerance * MARGIN, walls, slack);
     let mut versions = vec![0u32; mesh.positions.len()];
     let entry = |simplifier: &Simplifier, vertex: u32, version: u32| {
@@ -30,7 +37,11 @@ pub(super) fn simplify(mesh: &Mesh, tolerance: f64, walls: Option<[DVec3; 2]>, s
     };
     let mut queue: BinaryHeap<_> =
         (0..versions.len() as u32).filter_map(|vertex| entry(&simplifier, vertex, 0)).collect();
-    while let Some(Reverse((_, vertex, version))) = queue.pop() {
+    for turn in 0u64.. {
+        let Some(Reverse((_, vertex, version))) = queue.pop() else { break };
+        if turn % 1024 == 0 {
+            go_on()?;
+        }
         if version != versions[vertex as usize] {
             continue;
         }
@@ -44,7 +55,7 @@ pub(super) fn simplify(mesh: &Mesh, tolerance: f64, walls: Option<[DVec3; 2]>, s
             }
         }
     }
-    mesh.part(&simplifier.triangles.into_iter().flatten().collect::<Vec<_>>())
+    Ok(mesh.part(&simplifier.triangles.into_iter().flatten().collect::<Vec<_>>()))
 }
 
 struct Simplifier<'a> {

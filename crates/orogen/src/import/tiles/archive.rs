@@ -3,13 +3,13 @@
 
 use crate::{
     Error,
+    file_system::FileSystem,
     import::{Bytes, HEIGHTMAP_EXTENSIONS, MAX_FILE_BYTES, Reason, damaged, extension},
     text::file_name,
 };
 use std::{
     collections::BTreeMap,
-    fs::File,
-    io::{Cursor, Read},
+    io::{Cursor, Read, Write},
     path::{Path, PathBuf},
 };
 use zip::{CompressionMethod, ZipArchive, ZipWriter, result::ZipError, write::SimpleFileOptions};
@@ -122,20 +122,20 @@ impl<'a> Archive<'a> {
 }
 
 /// An archive of the heightmaps at `path` and their sidecars, unless that is one file alone.
-pub(crate) fn bundle(path: &Path) -> crate::Result<Option<Vec<u8>>> {
+pub(crate) fn bundle(fs: &FileSystem, path: &Path) -> crate::Result<Option<Vec<u8>>> {
     let own_name = path.file_name().unwrap_or_default().to_string_lossy();
     let mut files = BTreeMap::new();
-    if path.is_dir() {
+    if fs.is_dir(path) {
         // The folder of one zoom level is part of its tiles' numbers.
         let prefix = own_name.parse::<u8>().map_or(String::new(), |zoom| format!("{zoom}/"));
-        find_heightmaps(path, &prefix, MAX_DEPTH, &mut files)?;
+        find_heightmaps(fs, path, &prefix, MAX_DEPTH, &mut files)?;
     } else {
-        add_with_sidecars(path, &own_name, &mut files);
+        add_with_sidecars(fs, path, &own_name, &mut files);
         if files.len() == 1 {
             return Ok(None);
         }
     }
-    let lengths = files.values().map(|file| file.metadata().map_or(0, |facts| facts.len()));
+    let lengths = files.values().map(|file| fs.size(file));
     let total = lengths.fold(0, u64::saturating_add);
     check_limits(files.len(), total).map_err(|reason| Error::in_file(path.display(), reason))?;
 
@@ -143,45 +143,47 @@ pub(crate) fn bundle(path: &Path) -> crate::Result<Option<Vec<u8>>> {
         ZipWriter::new(Cursor::new(Vec::with_capacity(total as usize + 256 * files.len())));
     let options = SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored);
     for (name, file) in &files {
+        let bytes = fs.read(file, MAX_FILE_BYTES)?;
         let mut add = || {
             zip.start_file(name.as_str(), options)?;
-            let source = File::open(file)?;
-            let length = source.metadata()?.len();
-            std::io::copy(&mut source.take(length), &mut zip)
+            zip.write_all(&bytes)
         };
         add().map_err(|cause| Error::io(file, cause))?;
     }
     Ok(Some(zip.finish().map_err(|cause| Error::io(path, cause.into()))?.into_inner()))
 }
 
-fn add_with_sidecars(path: &Path, name: &str, files: &mut BTreeMap<String, PathBuf>) {
+fn add_with_sidecars(
+    fs: &FileSystem,
+    path: &Path,
+    name: &str,
+    files: &mut BTreeMap<String, PathBuf>,
+) {
     files.insert(name.to_owned(), path.to_owned());
     for kind in sidecar_kinds(name) {
         let sidecar = sidecar_name(name, kind);
         let stem = &file_name(&sidecar)[..file_name(&sidecar).len() - kind.len()];
         let spellings = [kind.to_owned(), kind.to_uppercase()];
         let mut beside = spellings.iter().map(|kind| path.with_file_name(format!("{stem}{kind}")));
-        files.extend(beside.find(|path| path.is_file()).map(|path| (sidecar.clone(), path)));
+        files.extend(beside.find(|path| fs.is_file(path)).map(|path| (sidecar.clone(), path)));
     }
 }
 
 fn find_heightmaps(
+    fs: &FileSystem,
     folder: &Path,
     prefix: &str,
     depth: usize,
     files: &mut BTreeMap<String, PathBuf>,
 ) -> crate::Result<()> {
-    let failed = |cause| Error::io(folder, cause);
-    for entry in folder.read_dir().map_err(failed)? {
-        let entry = entry.map_err(failed)?;
-        let (path, name) =
-            (entry.path(), format!("{prefix}{}", entry.file_name().to_string_lossy()));
+    for path in fs.list(folder)? {
+        let name = format!("{prefix}{}", path.file_name().unwrap_or_default().display());
         if is_hidden(&name) || files.len() > MAX_FILES {
             continue;
-        } else if path.is_dir() && depth > 0 {
-            find_heightmaps(&path, &format!("{name}/"), depth - 1, files)?;
-        } else if path.is_file() && HEIGHTMAP_EXTENSIONS.contains(&extension(&name).as_str()) {
-            add_with_sidecars(&path, &name, files);
+        } else if fs.is_dir(&path) && depth > 0 {
+            find_heightmaps(fs, &path, &format!("{name}/"), depth - 1, files)?;
+        } else if fs.is_file(&path) && HEIGHTMAP_EXTENSIONS.contains(&extension(&name).as_str()) {
+            add_with_sidecars(fs, &path, &name, files);
         }
     }
     Ok(())

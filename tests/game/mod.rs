@@ -1,0 +1,25 @@
+//! What a game needs beyond plain edits.
+
+mod hosting;
+
+use crate::support::*;
+use glam::{DVec3, dvec3};
+use orogen::{Edit, Shape, World};
+
+/// Level ground at y = -0.5: dirt down to y = -4.5, then stone, and granite under y = -20.5.
+fn layered(recipe: &str) -> World {
+    let wgsl = "fn density(p: vec3f) -> f32 { return -0.5 - p.y; }
+        fn bounds(low: vec3f, high: vec3f) -> vec2f { return -0.5 - vec2f(high.y, low.y); }
+        fn surface(p: vec3f, normal: vec3f) -> Surface {
+            return made_of(select(select(MATERIAL_DIRT, MATERIAL_STONE, p.y < -4.5), MATERIAL_GRANITE, p.y < -20.5));
+        }";
+    World::from_sources(&format!("chunk = 16\nsharp = false\n{recipe}"), wgsl).unwrap()
+}
+
+fn ball(radius: f64) -> Shape {
+    Shape::Sphere { radius }
+}
+
+fn material(world: &World, name: &str) -> usize {
+    world.materials().iter().position(|material| material.name == name).unwrap()
+}
