@@ -99,6 +99,7 @@ pub const MESHING: &[File] = files![
     "passes/blocks/faces.wgsl",
     "passes/blocks/merge.wgsl",
     "passes/materials.wgsl",
+    "passes/survey.wgsl",
 ];
 
 /// Decodes vertices in a vertex shader. It follows [`PACKING`].

@@ -5,6 +5,7 @@ mod blocks;
 mod collision;
 mod compatibility;
 mod contour;
+mod detail;
 mod determinism;
 mod earth;
 mod edits;

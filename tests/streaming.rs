@@ -253,6 +253,7 @@ fn bad_observers_are_refused_and_change_nothing() {
         (good.with_view_distance(-1.0), "view distance"),
         (good.with_collision_radius(1e6), "collision radius"),
         (good.with_voxel_pixels(0.0), "pixels"),
+        (good.with_error_pixels(-1.0), "pixels of error"),
         (good.with_screen(1080, f64::NAN), "field of view"),
     ] {
         let error = frame_on(gpu(), &mut terrain, &[good, bad]).unwrap_err();

@@ -64,8 +64,17 @@ struct Outcome {
     /// The units it needs in the pool, and where it got them (`NO_ROOM` if it did not).
     demand: u32,
     base: u32,
+    /// A bit for each octant, with its apron, that may hold solid. Then the same for air.
+    octants: atomic<u32>,
+    /// Of its ground in the open, in steps of a cell.
+    error: atomic<u32>,
+    /// A bit for each face that such ground reaches, and `IN_THE_OPEN` if it has any.
+    open: atomic<u32>,
+    /// A bit for each of its 4³ parts that has buried ground: y fastest, then x.
+    buried: array<atomic<u32>, 2>,
 }
 
+const IN_THE_OPEN = 64u;
 const SAW_SOLID = 1u;
 const SAW_AIR = 2u;
 const NO_ROOM = 0xffffffffu;

@@ -3,6 +3,9 @@
 use crate::{Scene, range::require_within};
 use orogen::{Observer, Plants, Result};
 
+/// The error that a preset allows, as a share of its `voxel_pixels`.
+const ERROR_SHARE: f64 = 0.25;
+
 /// What a picture may cost. Start from a preset, and change what you like.
 ///
 /// `render_scale`, `voxel_pixels` and the distances can change in any frame. A change to another
@@ -18,8 +21,11 @@ pub struct Quality {
     ///
     /// [`Renderer`]: crate::Renderer
     pub antialias: bool,
-    /// [`Observer::voxel_pixels`] on a screen 1080 pixels high: smaller is finer.
+    /// [`Observer::voxel_pixels`] on a screen 1080 pixels high: smaller is finer. A preset also has
+    /// [`Observer::error_pixels`], until this is set: see [`Quality::with_ground_detail`].
     pub voxel_pixels: f64,
+    /// The `voxel_pixels` for which ground is split by its error.
+    adaptive_at: f64,
     /// [`Observer::view_distance`], in metres. The ground fades into the haze before it.
     pub view_distance: f64,
     /// Textures at three scales on three planes, and light for each pixel. Without it there is one
@@ -46,6 +52,7 @@ impl Quality {
         render_scale: 0.5,
         antialias: false,
         voxel_pixels: 64.0,
+        adaptive_at: 64.0,
         view_distance: 20_000.0,
         fine_shading: false,
         shadow_cascades: 0,
@@ -60,6 +67,7 @@ impl Quality {
         render_scale: 1.0,
         antialias: true,
         voxel_pixels: 24.0,
+        adaptive_at: 24.0,
         view_distance: 32_000.0,
         fine_shading: true,
         shadow_cascades: 3,
@@ -69,6 +77,7 @@ impl Quality {
     /// For discrete GPUs.
     pub const HIGH: Self = Self {
         voxel_pixels: 16.0,
+        adaptive_at: 16.0,
         shadow_cascades: 4,
         shadow_size: 2048,
         ambient_occlusion: true,
@@ -81,6 +90,7 @@ impl Quality {
     pub const ULTRA: Self = Self {
         render_scale: 1.5,
         voxel_pixels: 12.0,
+        adaptive_at: 12.0,
         shadow_size: 4096,
         cloud_steps: 64,
         plant_distance: 1400.0,
@@ -106,10 +116,17 @@ impl Quality {
         Self { antialias, ..self }
     }
 
-    /// Sets [`Quality::voxel_pixels`].
+    /// Sets [`Quality::voxel_pixels`], for all ground alike.
     #[must_use]
     pub fn with_voxel_pixels(self, voxel_pixels: f64) -> Self {
-        Self { voxel_pixels, ..self }
+        Self { voxel_pixels, adaptive_at: 0.0, ..self }
+    }
+
+    /// Sets [`Quality::voxel_pixels`] for rough ground. Flat ground and hidden caves get less detail,
+    /// as in the presets.
+    #[must_use]
+    pub fn with_ground_detail(self, voxel_pixels: f64) -> Self {
+        Self { voxel_pixels, adaptive_at: voxel_pixels, ..self }
     }
 
     /// Sets [`Quality::view_distance`].
@@ -162,7 +179,9 @@ impl Quality {
 
     /// The observer to stream the terrain for, so that `scene` has this quality.
     pub fn observer(&self, scene: &Scene) -> Observer {
+        let is_adaptive = self.adaptive_at == self.voxel_pixels;
         Observer::at(scene.camera.position)
+            .with_error_pixels(if is_adaptive { self.voxel_pixels * ERROR_SHARE } else { 0.0 })
             .with_screen(1080, scene.camera.field_of_view.into())
             .with_voxel_pixels(self.voxel_pixels)
             .with_view_distance(self.view_distance)
@@ -191,8 +210,9 @@ impl Quality {
 
     /// This one, with those fields of `other` that need nothing to be built.
     pub(crate) fn with_free_fields_of(self, other: &Self) -> Self {
-        let Self { render_scale, voxel_pixels, view_distance, plant_distance, .. } = *other;
-        Self { render_scale, voxel_pixels, view_distance, plant_distance, ..self }
+        let Self { render_scale, voxel_pixels, adaptive_at, view_distance, plant_distance, .. } =
+            *other;
+        Self { render_scale, voxel_pixels, adaptive_at, view_distance, plant_distance, ..self }
     }
 
     pub(crate) fn check(&self) -> Result<()> {

@@ -78,6 +78,22 @@ impl ChunkId {
         span(self.at * 2 - 1, self.at * 2 + 2).map(move |at| Self::new(at, self.level - 1))
     }
 
+    /// A bit for each of its children that is `other`, or touches it. `other` is of their level.
+    pub(crate) fn octants_touching(self, other: Self) -> u8 {
+        let from_low = (other.at - self.at * 2).to_array();
+        let halves = |(from_low, low): (i32, u8)| match from_low {
+            -1 => low,
+            0 | 1 => u8::MAX,
+            2 => !low,
+            _ => 0,
+        };
+        from_low
+            .into_iter()
+            .zip([0x55, 0x33, 0x0f])
+            .map(halves)
+            .fold(u8::MAX, |all, more| all & more)
+    }
+
     /// Whether the two overlap or share a face, an edge or a corner.
     pub(crate) fn touches(self, other: Self) -> bool {
         let ends = |id: Self| [id.at, id.at + 1].map(|at| at.as_i64vec3() << id.level);

@@ -6,7 +6,8 @@ mod run;
 use crate::{args::WorldArgs, info, output};
 use anyhow::Result;
 use glam::DVec3;
-use orogen::{Export, Exporter, Gpu, Observer, Probe, Settings, Terrain, World, wgpu};
+use orogen::{Export, Exporter, Gpu, Probe, Settings, Terrain, World, wgpu};
+use orogen_render::{Camera, Quality, Scene};
 use run::{Load, ROUNDS, Run, gpu_time, median, milliseconds_since};
 use serde_json::{Value, json};
 use std::{fmt::Write, time::Instant};
@@ -49,7 +50,8 @@ pub fn run(args: Args) -> Result<()> {
     let gpu = Gpu::with_features(wgpu::Features::TIMESTAMP_QUERY)?;
     let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
     let spot = probe.start()?;
-    let observer = Observer::at(spot.eye).with_view_distance(args.view_distance);
+    let high = Quality::HIGH.with_view_distance(args.view_distance);
+    let observer = high.observer(&Scene::new(Camera::at(spot.eye), [1920, 1080]));
     output::tell(format_args!("measuring {} on {}", world.name(), gpu.adapter.get_info().name));
 
     // Some drivers compile a kernel only when it first runs, so the cold start ends with a picture.

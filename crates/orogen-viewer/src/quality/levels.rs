@@ -23,7 +23,7 @@ pub fn quality(level: usize) -> Quality {
     let (preset, render_scale, coarser) = LEVELS[level];
     preset
         .with_render_scale(render_scale)
-        .with_voxel_pixels(preset.voxel_pixels * f64::from(coarser))
+        .with_ground_detail(preset.voxel_pixels * f64::from(coarser))
         .with_plant_distance(preset.plant_distance / coarser)
 }
 

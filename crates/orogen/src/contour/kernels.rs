@@ -1,6 +1,9 @@
 //! Which kernels a batch runs, in which order, and over how many threads.
 
-use super::{layout::GridShape, timer::Pass};
+use super::{
+    layout::{GridShape, SURVEY_THREADS},
+    timer::Pass,
+};
 
 /// The threads of a dispatch.
 #[derive(Clone, Copy)]
@@ -73,6 +76,7 @@ impl Load {
             Pass::Materials => &[
                 ("gather_paint", Counted(ChunkVertices), edited && !shape.blocks),
                 ("assign_materials", Counted(ChunkVertices), true),
+                ("survey", Each(SURVEY_THREADS, jobs), levels),
             ],
         };
         kernels.iter().filter(|kernel| kernel.2).map(|&(name, over, _)| (name, over)).collect()

@@ -1,6 +1,6 @@
 //! The Rust twins of the structs in `passes/batch.wgsl`, and the sizes of its buffers.
 
-use crate::{Style, World, chunk::APRON, gpu::Source, pool::Extent};
+use crate::{Style, World, chunk::APRON, gpu::Source, pool::Extent, stream::Detail};
 use bytemuck::{Pod, Zeroable};
 use encase::ShaderType;
 use glam::{IVec3, IVec4};
@@ -10,6 +10,8 @@ pub(crate) const MAX_JOBS: usize = 64;
 pub(super) const MAX_GRIDS: usize = 2 * MAX_JOBS;
 /// Threads in a workgroup.
 pub(super) const GROUP: u32 = 64;
+/// `SURVEY_THREADS` of `passes/survey.wgsl`.
+pub(super) const SURVEY_THREADS: u32 = 256;
 pub(super) const BRICK: u32 = 4;
 pub(super) const UNEDITED: u32 = u32::MAX;
 /// As many as one dispatch can have.
@@ -55,6 +57,10 @@ pub(crate) struct Outcome {
     pub seam_quads: u32,
     pub demand: u32,
     pub base: u32,
+    octants: u32,
+    error: u32,
+    open: u32,
+    buried: [u32; 2],
 }
 
 impl Outcome {
@@ -70,6 +76,26 @@ impl Outcome {
     pub fn extent(&self) -> Extent {
         let Self { base, vertices, quads, seam_quads, .. } = *self;
         Extent { base, vertices, quads, seam_quads, is_narrow: false }
+    }
+
+    /// With `has_error` false, any ground in the open counts as rough.
+    pub fn detail(&self, has_error: bool) -> Detail {
+        const IN_THE_OPEN: u32 = 64;
+        let [solid_octants, air_octants, ..] = self.octants.to_le_bytes();
+        let blank = Detail { solid_octants, air_octants, ..Detail::SKY };
+        match (self.quads, self.is_solid()) {
+            (0, true) => Detail { buried: u64::MAX, ..blank },
+            (0, false) if solid_octants == 0 => blank,
+            // It may hold what is too thin for its samples.
+            (0, false) => Detail { error: Some(f32::INFINITY), ..blank },
+            _ => Detail {
+                error: (self.open & IN_THE_OPEN != 0)
+                    .then(|| if has_error { self.error as f32 / 256.0 } else { f32::INFINITY }),
+                open_faces: (self.open % IN_THE_OPEN) as u8,
+                buried: u64::from(self.buried[0]) | u64::from(self.buried[1]) << 32,
+                ..blank
+            },
+        }
     }
 
     /// Whether the sample at the chunk's origin is solid.
@@ -176,7 +202,7 @@ mod tests {
             "Batch",
             Batch { jobs, grid_count, staging, room, epoch, reject, grids, tiles }
         );
-        assert_layout!(source, "Outcome", pod Outcome { saw, samples, solid, vertices, quads, seam_quads, demand, base });
+        assert_layout!(source, "Outcome", pod Outcome { saw, samples, solid, vertices, quads, seam_quads, demand, base, octants, error, open, buried });
         assert_layout!(
             source,
             "Edit",

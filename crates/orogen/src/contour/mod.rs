@@ -28,6 +28,7 @@ use crate::{
     gpu::{Program, Readback, Resources, buffer, encode, upload},
     known_answers,
     pool::Pool,
+    stream::Detail,
 };
 use checkpoints::Checkpoints;
 use encase::ShaderType;
@@ -45,6 +46,9 @@ use timer::{Pass, Timer};
 fn column_cache_bytes(is_software: bool) -> u32 {
     if is_software { 96 << 20 } else { 24 << 20 }
 }
+
+/// By `SITE_SPACING` of `world/sites.wgsl`.
+const FIRST_LEVEL_WITHOUT_SITES: u8 = 3;
 
 /// The most edits that a batch should replay, over all its jobs.
 pub(crate) const MAX_BATCH_EDITS: usize = 1 << 14;
@@ -84,6 +88,7 @@ pub(crate) struct Mesher {
     options: Options,
     shape: GridShape,
     has_columns: bool,
+    has_sites: bool,
     is_software: bool,
     tiles: Tiles,
     checkpoints: Checkpoints,
@@ -132,6 +137,7 @@ impl Mesher {
             options,
             shape,
             has_columns: world.defines("column"),
+            has_sites: world.has_sites(),
             is_software,
             tiles,
             checkpoints: Checkpoints::default(),
@@ -153,6 +159,13 @@ impl Mesher {
         // so that a mesh would depend on its batch.
         let plain = self.is_software && !edited && !shape.sharp;
         Load { shape, jobs: jobs as u32, levels, new_tiles, edited, plain }
+    }
+
+    /// What a job's `outcome` tells of `chunk` for the choice of levels.
+    pub fn detail(&self, chunk: ChunkId, outcome: &Outcome) -> Detail {
+        // Blocks have no parents, and one level knows nothing of the structures that the next will show.
+        let awaits_sites = self.has_sites && chunk.level == FIRST_LEVEL_WITHOUT_SITES;
+        outcome.detail(!self.shape.blocks && !awaits_sites)
     }
 
     pub fn set_reject(&mut self, reject: bool) {

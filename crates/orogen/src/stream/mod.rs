@@ -5,20 +5,26 @@
 //! touch stay within one level of each other. So at every moment the leaves cover their space once,
 //! and every seam can be closed.
 //!
+//! A leaf may be vacant: not built, because its parent had no surface there. It then stands for its
+//! parent's level, so its neighbours close against it as against a coarser chunk, and none of them may split.
+//!
 //! Lengths here are in chunks of level 0.
 
+mod detail;
 mod plan;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use detail::{Detail, Survey};
 pub(crate) use plan::{LodBias, LodObserver};
 
 use crate::chunk::ChunkId;
+use detail::Remembering;
 use plan::Plan;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What the octree's changes depend on, and act on.
-pub(crate) trait Leaves {
+pub(crate) trait Leaves: Survey {
     /// Whether a chunk's mesh is built and up to date.
     fn is_ready(&self, chunk: ChunkId) -> bool;
     /// Whether the leaves in and around a chunk may change now.
@@ -29,6 +35,9 @@ pub(crate) trait Leaves {
     fn morph_to_parent(&mut self, parent: ChunkId, hurry: bool) -> bool;
     /// `morphed` leaves start in their parent's shape.
     fn show(&mut self, leaf: ChunkId, morphed: bool);
+    fn show_vacant(&mut self, leaf: ChunkId, is_solid: bool);
+    /// An edit can end a vacancy too.
+    fn is_vacant(&self, chunk: ChunkId) -> bool;
     fn hide(&mut self, leaf: ChunkId);
 }
 
@@ -36,21 +45,30 @@ pub(crate) trait Leaves {
 pub(crate) struct Octree {
     roots: FxHashSet<ChunkId>,
     split: FxHashSet<ChunkId>,
+    /// Of the chunks that are split, whose meshes are gone.
+    details: FxHashMap<ChunkId, Detail>,
     plan: Plan,
     /// What the plan has and the octree lacks, nearest first.
     new_roots: Vec<ChunkId>,
     splits: Vec<ChunkId>,
+    vacancies: Vec<ChunkId>,
     /// What the octree has and the plan lacks, finest first.
     merges: Vec<ChunkId>,
 }
 
 impl Octree {
-    /// Plans anew if the observers have changed enough to matter.
+    /// Plans anew if the observers, or what is known of the ground, have changed enough to matter.
     pub fn replan(&mut self, observers: &[LodObserver], bias: LodBias, leaves: &mut impl Leaves) {
-        if self.plan.serves(observers, bias) {
+        if self.plan.serves(observers, bias, leaves) {
             return;
         }
-        let plan = Plan::new(observers, bias, &self.plan);
+        self.details.retain(|chunk, _| self.split.contains(chunk));
+        let plan = Plan::new(
+            observers,
+            bias,
+            &self.plan,
+            &Remembering { details: &self.details, rest: leaves },
+        );
         if plan.top != self.plan.top {
             self.clear(leaves);
         }
@@ -58,6 +76,9 @@ impl Octree {
         self.drop_roots(leaves);
         self.new_roots = self.plan.nearest_first(self.plan.roots.difference(&self.roots));
         self.splits = self.plan.nearest_first(self.plan.split.difference(&self.split));
+        let needed = self.split.iter().flat_map(|&parent| self.plan.needed_children(parent));
+        let vacancies: Vec<ChunkId> = needed.filter(|&leaf| leaves.is_vacant(leaf)).collect();
+        self.vacancies = self.plan.nearest_first(vacancies.iter());
         self.merges = self.split.difference(&self.plan.split).copied().collect();
         self.merges.sort_unstable();
     }
@@ -147,6 +168,13 @@ impl Octree {
         }
         self.merges = merges;
 
+        self.vacancies.retain(|&leaf| {
+            if leaves.is_vacant(leaf) && leaves.is_ready(leaf) && leaves.may_change(leaf) {
+                leaves.show(leaf, true);
+            }
+            leaves.is_vacant(leaf)
+        });
+
         // One split can make way for others, whose meshes may be ready too.
         while self.split_ready(leaves) {}
     }
@@ -160,17 +188,31 @@ impl Octree {
             let is_late = || chunk.children().iter().any(|child| self.plan.split.contains(child));
             let now = self.can_split(chunk)
                 && (leaves.unmorph(chunk) || is_late())
-                && chunk.children().iter().all(|&child| leaves.is_ready(child))
+                && self.plan.needed_children(chunk).all(|child| leaves.is_ready(child))
+                && !chunk.neighbourhood().any(|near| leaves.is_vacant(near))
                 && leaves.may_change(chunk);
-            if now {
-                self.split.insert(chunk);
-                leaves.hide(chunk);
-                chunk.children().into_iter().for_each(|child| leaves.show(child, true));
-            }
-            !now
+            !(now && self.try_split(chunk, leaves))
         });
         self.splits = splits;
         self.splits.len() < before
+    }
+
+    /// Splits a leaf, unless it may have a surface in a child that the plan would leave vacant.
+    fn try_split(&mut self, chunk: ChunkId, leaves: &mut impl Leaves) -> bool {
+        let (needed, detail) = (self.plan.needed_octants(chunk), leaves.detail(chunk));
+        if detail.map_or(u8::MAX, Detail::occupied_octants) & !needed != 0 {
+            return false;
+        }
+        self.split.insert(chunk);
+        self.details.extend(detail.map(|detail| (chunk, detail)));
+        leaves.hide(chunk);
+        for (octant, child) in chunk.children().into_iter().enumerate() {
+            match detail.filter(|_| needed >> octant & 1 == 0) {
+                Some(detail) => leaves.show_vacant(child, detail.solid_octants >> octant & 1 == 1),
+                None => leaves.show(child, true),
+            }
+        }
+        true
     }
 
     /// The roots that the view still lacks, nearest first.
@@ -178,17 +220,21 @@ impl Octree {
         self.new_roots.iter().copied()
     }
 
-    /// The chunks that adding detail waits for: the children of the leaves that can split, nearest first.
+    /// The chunks that adding detail waits for: vacant leaves, and the children of the leaves that can
+    /// split, nearest first.
     pub fn refinements(&self) -> impl Iterator<Item = ChunkId> {
         let splits = self.splits.iter().filter(|&&chunk| self.can_split(chunk));
-        splits.flat_map(|chunk| chunk.children())
+        self.vacancies
+            .iter()
+            .copied()
+            .chain(splits.flat_map(|&chunk| self.plan.needed_children(chunk)))
     }
 
     /// The chunks that adding detail will wait for later, nearest first. Built ahead, they keep a fast
     /// GPU from idling for a readback at each level.
     pub fn prefetches(&self) -> impl Iterator<Item = ChunkId> {
         let splits = self.splits.iter().filter(|&&chunk| !self.can_split(chunk));
-        splits.flat_map(|chunk| chunk.children())
+        splits.flat_map(|&chunk| self.plan.needed_children(chunk))
     }
 
     /// The chunks that removing detail waits for, finest first.
@@ -202,13 +248,13 @@ impl Octree {
     pub fn awaits(&self, chunk: ChunkId) -> bool {
         match self.split.contains(&chunk) {
             true => !self.plan.split.contains(&chunk),
-            false => self.plan.roots.contains(&chunk) || self.plan.split.contains(&chunk.parent()),
+            false => self.plan.roots.contains(&chunk) || self.plan.needs(chunk),
         }
     }
 
     /// How many chunks the plan still has to show.
     pub fn backlog(&self) -> usize {
-        self.new_roots.len() + 8 * self.splits.len() + self.merges.len()
+        self.new_roots.len() + self.vacancies.len() + 8 * self.splits.len() + self.merges.len()
     }
 
     /// Whether a plan with more bias could give up anything more.

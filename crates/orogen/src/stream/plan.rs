@@ -1,11 +1,17 @@
 //! The octree that the observers call for.
 
+use super::{Detail, Survey};
 use crate::chunk::{ChunkId, MAX_LEVEL, span};
-use glam::DVec3;
-use rustc_hash::FxHashSet;
+use glam::{DVec3, IVec3, Vec3Swizzles};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// An observer must move this far for a new plan.
 const REPLAN_DISTANCE: f64 = 1.0 / 8.0;
+
+/// From under ground, all is in full detail this far: coarse levels say nothing of their caves.
+const CAVE_SIGHT: f64 = 16.0;
+/// An observer counts as under ground until it is this far from where it last was.
+const SURFACING_DISTANCE: f64 = 1.0;
 
 /// An observer, in chunks of level 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +21,8 @@ pub(crate) struct LodObserver {
     /// A chunk splits when it is nearer than this many times its size. Its voxels then cover as many
     /// pixels as are allowed, whatever its level.
     pub split_ratio: f64,
+    /// A chunk whose error is under this many cells splits only nearer still. 0 asks for no such thing.
+    pub tolerance: f64,
 }
 
 impl LodObserver {
@@ -51,56 +59,158 @@ pub(super) struct Plan {
     pub top: u8,
     pub roots: FxHashSet<ChunkId>,
     pub split: FxHashSet<ChunkId>,
+    /// For each of those, a bit for each child that may stay vacant. Empty if none may.
+    vacant: FxHashMap<ChunkId, u8>,
     observers: Vec<LodObserver>,
     bias: LodBias,
+    /// That of the survey, if it was of any use.
+    revision: Option<u64>,
+    /// Where observers were last under ground.
+    underground: Vec<DVec3>,
 }
 
 impl Plan {
-    pub fn new(observers: &[LodObserver], bias: LodBias, old: &Plan) -> Self {
+    pub fn new(observers: &[LodObserver], bias: LodBias, old: &Plan, survey: &impl Survey) -> Self {
         // Roots as large as the view is deep are at most 27, so one batch shows a whole landscape.
         let farthest = observers.iter().map(|view| view.view_distance).fold(2.0, f64::max);
         let top = (farthest.log2().ceil() as u8).min(MAX_LEVEL - 1);
-        let mut plan = Self { top, observers: observers.to_vec(), bias, ..Self::default() };
-        plan.split.reserve(old.split.len());
-        let (reach, finest) = bias.limits(top);
+        let revision = observers.iter().any(|view| view.tolerance > 0.0).then(|| survey.revision());
+        let mut plan =
+            Self { top, observers: observers.to_vec(), bias, revision, ..Self::default() };
         for view in observers {
-            // What is loaded stays until it is clearly too far, so that a wavering camera makes no work.
-            let within = |chunk: ChunkId, limit: f64, kept: &FxHashSet<ChunkId>| {
-                let beyond = chunk.distance(view.position) - limit;
-                beyond <= 0.0 || beyond <= 0.25 * chunk.size() && kept.contains(&chunk)
-            };
-            let home = (view.position / f64::from(1u32 << top)).floor().as_ivec3();
-            let mut open: Vec<ChunkId> =
-                span(home - 2, home + 2).map(|at| ChunkId::new(at, top)).collect();
-            open.retain(|&root| within(root, view.view_distance, &old.roots));
-            plan.roots.extend(&open);
-            while let Some(chunk) = open.pop() {
-                let limit = (view.split_ratio * chunk.size()).min(view.view_distance).min(reach);
-                if chunk.level > finest && within(chunk, limit, &old.split) {
-                    plan.add_split(chunk);
-                    open.extend(chunk.children().into_iter().filter(|child| child.level > finest));
-                }
-            }
+            plan.add_view(view, old, survey);
+        }
+        if observers.iter().all(|view| view.tolerance > 0.0) {
+            plan.find_vacancies(survey);
         }
         plan
     }
 
-    /// Splits `chunk`, and whatever must be split for its neighbours to exist.
-    fn add_split(&mut self, chunk: ChunkId) {
-        // Most calls are for a chunk that is split already, and looking is cheaper than inserting.
-        if !self.split.contains(&chunk) {
-            self.split.insert(chunk);
+    fn add_view(&mut self, view: &LodObserver, old: &Plan, survey: &impl Survey) {
+        let (reach, finest) = self.bias.limits(self.top);
+        let underground =
+            (view.tolerance > 0.0).then(|| old.underground_at(view.position, survey)).flatten();
+        self.underground.extend(underground);
+        // What is loaded stays until it is clearly too far, so that a wavering camera makes no work.
+        let within = |chunk: ChunkId, limit: f64, kept: &FxHashSet<ChunkId>| {
+            let beyond = chunk.distance(view.position) - limit;
+            beyond <= 0.0 || beyond <= 0.25 * chunk.size() && kept.contains(&chunk)
+        };
+        let splits = |chunk: ChunkId| {
+            let is_near = |share: f64| {
+                let limit = share * view.split_ratio * chunk.size();
+                within(chunk, limit.min(view.view_distance).min(reach), &old.split)
+            };
+            chunk.level > finest
+                && is_near(1.0)
+                && (view.tolerance == 0.0
+                    || underground.is_some() && chunk.distance(view.position) < CAVE_SIGHT
+                    || is_near(Detail::split_share(survey.detail(chunk), view.tolerance))
+                    || chunk.children().into_iter().any(|child| survey.is_edited(child)))
+        };
+
+        let home = (view.position / f64::from(1u32 << self.top)).floor().as_ivec3();
+        let roots = span(home - 2, home + 2).map(|at| ChunkId::new(at, self.top));
+        let mut open: Vec<ChunkId> =
+            roots.filter(|&root| within(root, view.view_distance, &old.roots)).collect();
+        self.roots.extend(&open);
+        open.retain(|&root| splits(root));
+        let mut split = FxHashSet::with_capacity_and_hasher(old.split.len(), Default::default());
+        while let Some(chunk) = open.pop() {
+            // Most chunks come up many times, and looking is cheaper than inserting.
+            if split.contains(&chunk) {
+                continue;
+            }
+            split.insert(chunk);
+            open.extend(chunk.children().into_iter().filter(|&child| splits(child)));
+            // Whatever must be split for its neighbours to exist.
             match chunk.level == self.top {
                 true => drop(self.roots.insert(chunk)),
-                false => {
-                    chunk.parents_around().into_iter().for_each(|parent| self.add_split(parent))
-                }
+                false => open.extend(chunk.parents_around()),
             }
+        }
+        match self.split.is_empty() {
+            true => self.split = split,
+            false => self.split.extend(split),
         }
     }
 
-    pub fn serves(&self, observers: &[LodObserver], bias: LodBias) -> bool {
-        self.bias == bias && LodObserver::alike(&self.observers, observers, REPLAN_DISTANCE)
+    fn find_vacancies(&mut self, survey: &impl Survey) {
+        // Until a chunk is built, only those of its children are needed that must be there in any case.
+        let empty = |chunk: ChunkId| !survey.detail(chunk).map_or(0, Detail::occupied_octants);
+        let mut vacant: FxHashMap<ChunkId, u8> =
+            self.split.iter().map(|&chunk| (chunk, empty(chunk))).collect();
+        for chunk in &self.split {
+            for parent in chunk.parents_around() {
+                vacant
+                    .entry(parent)
+                    .and_modify(|octants| *octants &= !parent.octants_touching(*chunk));
+            }
+        }
+        for (parent, octants) in &mut vacant {
+            for (octant, child) in parent.children().into_iter().enumerate() {
+                if *octants >> octant & 1 == 1 && self.may_show_something(child, survey) {
+                    *octants ^= 1 << octant;
+                }
+            }
+        }
+        self.vacant = vacant;
+    }
+
+    /// Whether a chunk in which its parent has no surface is worth building all the same.
+    fn may_show_something(&self, chunk: ChunkId, survey: &impl Survey) -> bool {
+        // Such as a spire that the parent was too coarse for.
+        let is_reached_through = |face: usize| {
+            let beside =
+                chunk.moved(IVec3::AXES[face / 2] * if face.is_multiple_of(2) { 1 } else { -1 });
+            survey.detail(beside).is_some_and(|detail| detail.open_faces >> face & 1 == 1)
+        };
+        self.distance(chunk) < 0.5 * chunk.size()
+            || self.underground.iter().any(|&at| chunk.distance(at) < CAVE_SIGHT)
+            || (0..6).any(is_reached_through)
+            || survey.is_edited(chunk)
+    }
+
+    /// A bit for each child that must be built for a chunk to be as the plan has it.
+    pub fn needed_octants(&self, chunk: ChunkId) -> u8 {
+        match self.split.contains(&chunk) {
+            true => !self.vacant.get(&chunk).unwrap_or(&0),
+            false => 0,
+        }
+    }
+
+    pub fn needed_children(&self, chunk: ChunkId) -> impl Iterator<Item = ChunkId> + use<> {
+        let needed = self.needed_octants(chunk);
+        (0..)
+            .zip(chunk.children())
+            .filter_map(move |(octant, child)| (needed >> octant & 1 == 1).then_some(child))
+    }
+
+    pub fn needs(&self, chunk: ChunkId) -> bool {
+        self.needed_octants(chunk.parent()) >> (chunk.at & 1).dot(IVec3::new(1, 2, 4)) & 1 == 1
+    }
+
+    /// Where an observer at `position` was last under ground, if that is here or close by.
+    fn underground_at(&self, position: DVec3, survey: &impl Survey) -> Option<DVec3> {
+        let is_overhead = |chunk: &ChunkId| {
+            let home = (position / chunk.size()).floor().as_ivec3();
+            chunk.at.xz() == home.xz() && chunk.at.y >= home.y
+        };
+        let mut open: Vec<ChunkId> = self.roots.iter().copied().filter(is_overhead).collect();
+        while let Some(chunk) = open.pop() {
+            if self.split.contains(&chunk) {
+                open.extend(chunk.children().into_iter().filter(is_overhead));
+            } else if survey.detail(chunk).is_some_and(|detail| detail.roofs(chunk, position)) {
+                return Some(position);
+            }
+        }
+        self.underground.iter().copied().find(|last| last.distance(position) < SURFACING_DISTANCE)
+    }
+
+    pub fn serves(&self, observers: &[LodObserver], bias: LodBias, survey: &impl Survey) -> bool {
+        self.bias == bias
+            && self.revision.is_none_or(|revision| revision == survey.revision())
+            && LodObserver::alike(&self.observers, observers, REPLAN_DISTANCE)
     }
 
     pub fn distance(&self, chunk: ChunkId) -> f64 {

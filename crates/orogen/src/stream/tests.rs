@@ -8,7 +8,34 @@ use proptest::prelude::*;
 struct Mock {
     ready: FxHashSet<ChunkId>,
     shown: FxHashSet<ChunkId>,
+    vacant: FxHashSet<ChunkId>,
     built: usize,
+}
+
+/// Ground that follows no rule: any octant may be occupied, and any error may be measured.
+fn detail_of(chunk: ChunkId) -> Detail {
+    use std::hash::BuildHasher;
+    let [error, faces, solid, air, ..] = rustc_hash::FxBuildHasher.hash_one(chunk).to_le_bytes();
+    Detail {
+        error: (error > 80).then_some(f32::from(error) / 255.0),
+        open_faces: faces & solid & air & 63,
+        solid_octants: solid,
+        air_octants: air | !solid,
+        buried: 0,
+    }
+}
+
+impl Survey for Mock {
+    fn detail(&self, chunk: ChunkId) -> Option<Detail> {
+        let is_built = self.shown.contains(&chunk) && !self.vacant.contains(&chunk);
+        (is_built || self.is_ready(chunk)).then(|| detail_of(chunk))
+    }
+    fn is_edited(&self, _: ChunkId) -> bool {
+        false
+    }
+    fn revision(&self) -> u64 {
+        self.built as u64
+    }
 }
 
 impl Leaves for Mock {
@@ -26,15 +53,22 @@ impl Leaves for Mock {
     }
     fn show(&mut self, leaf: ChunkId, _: bool) {
         assert!(self.ready.remove(&leaf), "{leaf:?} was shown before it was built");
-        assert!(self.shown.insert(leaf));
+        assert!(self.shown.insert(leaf) != self.vacant.remove(&leaf));
+    }
+    fn show_vacant(&mut self, leaf: ChunkId, _: bool) {
+        assert!(self.shown.insert(leaf) && self.vacant.insert(leaf));
+    }
+    fn is_vacant(&self, chunk: ChunkId) -> bool {
+        self.vacant.contains(&chunk)
     }
     fn hide(&mut self, leaf: ChunkId) {
+        self.vacant.remove(&leaf);
         assert!(self.shown.remove(&leaf));
     }
 }
 
 fn view(position: DVec3, view_distance: f64, split_ratio: f64) -> LodObserver {
-    LodObserver { position, view_distance, split_ratio }
+    LodObserver { position, view_distance, split_ratio, tolerance: 0.0 }
 }
 
 /// Builds every `stride`th of the first `budget` requests.
@@ -51,8 +85,8 @@ fn step(octree: &mut Octree, mock: &mut Mock, budget: usize, stride: usize) {
 }
 
 fn settle(octree: &mut Octree, mock: &mut Mock, views: &[LodObserver], bias: LodBias) {
-    octree.replan(views, bias, mock);
     for _ in 0..200 {
+        octree.replan(views, bias, mock);
         step(octree, mock, usize::MAX, 1);
     }
     assert_eq!(octree.backlog(), 0);
@@ -84,6 +118,12 @@ fn assert_sound(octree: &Octree, mock: &Mock) {
             !ancestors(near.parent(), top).any(|above| mock.shown.contains(&above)),
             "not 2:1 at {near:?}"
         );
+    }
+    for leaf in &mock.vacant {
+        assert!(!leaf.neighbourhood().any(|near| octree.is_split(near)), "a split beside {leaf:?}");
+        let parent = leaf.parent();
+        let octant = parent.children().iter().position(|child| child == leaf).unwrap();
+        assert_eq!(detail_of(parent).occupied_octants() >> octant & 1, 0, "{leaf:?} has ground");
     }
 }
 
@@ -131,6 +171,29 @@ proptest! {
             }
         }
     }
+
+    #[test]
+    fn vacant_leaves_have_no_ground_and_no_finer_neighbour_and_every_plan_is_reached(
+        legs in prop::collection::vec((prop::array::uniform3(-1.0..1.0f64), 0..3u32, 1..3usize, 0..5u32), 20),
+        split_ratio in 0.5..1.5f64,
+    ) {
+        let (mut octree, mut mock) = (Octree::default(), Mock::default());
+        let mut views = [view(DVec3::ZERO, 16.0, split_ratio)];
+        for (direction, leap, stride, tolerance) in legs {
+            views[0].position += DVec3::from(direction) * 4f64.powi(leap as i32);
+            views[0].tolerance = f64::from(tolerance) / 4.0;
+            for _ in 0..3 {
+                octree.replan(&views, LodBias(0), &mut mock);
+                step(&mut octree, &mut mock, 300, stride);
+                assert_sound(&octree, &mock);
+            }
+        }
+        views[0] = LodObserver { position: views[0].position + 100.0, tolerance: 1.0, ..views[0] };
+        settle(&mut octree, &mut mock, &views, LodBias(0));
+        assert_sound(&octree, &mock);
+        prop_assert_eq!(&octree.split, &octree.plan.split);
+        prop_assert!(!mock.vacant.is_empty() && !mock.vacant.iter().any(|&leaf| octree.plan.needs(leaf)));
+    }
 }
 
 #[test]
@@ -147,10 +210,11 @@ fn a_camera_that_wavers_over_a_border_builds_nothing() {
 }
 
 #[test]
-fn thrift_takes_the_far_detail_first_and_in_the_end_all() {
+fn bias_takes_the_far_detail_first_and_in_the_end_all() {
     let views = [view(DVec3::splat(0.3), 256.0, 2.0)];
-    let plans: Vec<Plan> =
-        (0..70).map(|steps| Plan::new(&views, LodBias(steps), &Plan::default())).collect();
+    let plans: Vec<Plan> = (0..70)
+        .map(|steps| Plan::new(&views, LodBias(steps), &Plan::default(), &Mock::default()))
+        .collect();
     assert!(plans.windows(2).all(|pair| pair[1].split.is_subset(&pair[0].split)));
     let (full, last) = (&plans[0], &plans[69]);
     let lost_at = |chunk: &ChunkId| plans.iter().position(|plan| !plan.split.contains(chunk));

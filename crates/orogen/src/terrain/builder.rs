@@ -8,6 +8,7 @@ use crate::{
     edit::EditIndex,
     gpu::{InFlight, Program, Resources, upload},
     pool::{Area, Extent, Pool, Slot},
+    stream::Detail,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -21,6 +22,11 @@ pub(crate) struct Built {
     pub solid: bool,
     /// The batch that built it.
     pub batch: u64,
+    pub detail: Detail,
+}
+
+impl Built {
+    const AIR: Self = Self { slot: None, ready: true, solid: false, batch: 0, detail: Detail::SKY };
 }
 
 struct PendingBatch {
@@ -48,6 +54,8 @@ pub(crate) struct Builder {
     /// The kernels of `passes/draws.wgsl`.
     pub draws: Arc<Program>,
     pub work: Work,
+    /// It rises with each batch that comes back, and with each edit.
+    pub revision: u64,
     /// The demand of a chunk that could not be started for want of room, until it is taken.
     pub starved: Option<u32>,
     /// Chunks of full detail that an edit outdated while they were being built, until they are taken.
@@ -81,6 +89,7 @@ impl Builder {
             edits,
             draws,
             work: Work::default(),
+            revision: 0,
             starved: None,
             overtaken: Vec::new(),
             cells,
@@ -141,6 +150,11 @@ impl Builder {
         }
     }
 
+    /// Allows for several sheets of ground in a chunk of solid rock that has never been built.
+    pub fn expect_caves(&mut self, chunk: ChunkId) {
+        self.demands.entry(chunk).or_insert(Demand::Before(8 * self.cells.pow(2)));
+    }
+
     /// Notes that a chunk is no longer shown.
     pub fn loosen(&mut self, chunk: ChunkId) {
         self.loose.insert(chunk);
@@ -176,8 +190,7 @@ impl Builder {
             } else if self.chunks.contains_key(&chunk) || !seen.insert(chunk) {
                 continue;
             } else if self.edits.is_capped_away(chunk) {
-                self.chunks
-                    .insert(chunk, Built { slot: None, ready: true, solid: false, batch: 0 });
+                self.chunks.insert(chunk, Built::AIR);
                 self.loose.insert(chunk);
             } else if self.least(chunk) > room {
                 self.starved = Some(self.least(chunk));
@@ -244,7 +257,7 @@ impl Builder {
                 job.slot = slot.index();
                 self.chunks.insert(
                     job.chunk,
-                    Built { slot: Some(slot.clone()), ready: false, solid: false, batch },
+                    Built { slot: Some(slot.clone()), ready: false, batch, ..Built::AIR },
                 );
                 self.loose.insert(job.chunk);
             }
@@ -266,6 +279,7 @@ impl Builder {
         while let Some(sent) = self.in_flight.pop_if(|sent| sent.pending.arrived()) {
             let report = sent.pending.report()?;
             self.work.add(&report);
+            self.revision += 1;
             let mut moves = Vec::new();
             for ((chunk, slot, complete), outcome) in sent.jobs.into_iter().zip(report.outcomes) {
                 let usable = complete && outcome.fitted();
@@ -277,8 +291,13 @@ impl Builder {
                 }
                 let current = self.chunks.get_mut(&chunk).filter(|built| built.batch == sent.batch);
                 let slot = (outcome.quads > 0).then_some(slot);
-                let finished =
-                    Built { slot, ready: true, solid: outcome.is_solid(), batch: sent.batch };
+                let finished = Built {
+                    slot,
+                    ready: true,
+                    solid: outcome.is_solid(),
+                    batch: sent.batch,
+                    detail: self.mesher.detail(chunk, &outcome),
+                };
                 match current {
                     Some(built) if usable => {
                         *built = finished;

@@ -6,9 +6,9 @@ use super::{
 };
 use crate::{
     Result,
-    chunk::ChunkId,
+    chunk::{ChunkId, GridId},
     pool::Slot,
-    stream::{Leaves, Octree},
+    stream::{Detail, Leaves, Octree, Survey},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,6 +19,8 @@ pub(super) struct Leaf {
     pub slot: Option<Slot>,
     /// Its meshes after edits that the GPU may already be showing, each with its epoch.
     pub upcoming: Vec<(u32, Option<Slot>)>,
+    /// For a leaf that stands for its parent's level: whether that is solid here.
+    pub vacancy: Option<bool>,
     /// 0 in its own shape to 1 in its parent's.
     morph: f32,
     /// Where the morph goes in this frame, in whole morphs per `morph_seconds`.
@@ -51,10 +53,6 @@ impl Display {
         }
     }
 
-    pub fn leaves(&self) -> impl Iterator<Item = (ChunkId, Option<&Slot>)> {
-        self.leaves.iter().map(|(&chunk, leaf)| (chunk, leaf.slot.as_ref()))
-    }
-
     /// The leaves that are not known to show the latest edits.
     pub fn outdated(&self) -> usize {
         self.stale.len() + self.unconfirmed.len()
@@ -62,6 +60,11 @@ impl Display {
 
     pub fn is_morphing(&self) -> bool {
         !self.morphing.is_empty()
+    }
+
+    fn insert(&mut self, chunk: ChunkId, leaf: Leaf) {
+        self.leaves.insert(chunk, leaf);
+        self.changed.insert(chunk);
     }
 
     /// Lets `change` give a leaf other meshes.
@@ -97,10 +100,15 @@ impl Display {
         octree: &Octree,
     ) -> Result<()> {
         for chunk in self.affected(octree) {
+            let leaf = &self.leaves[&chunk];
             let mut around = [Beside::Nothing; 27];
             for (beside, near) in around.iter_mut().zip(chunk.neighbourhood()) {
                 *beside = match self.leaves.get(&near) {
-                    Some(leaf) => leaf
+                    // Until an edit's mesh for a vacant leaf is known to fit, both sides stay closed.
+                    Some(other) if near != chunk && leaf.vacancy.or(other.vacancy).is_some() => {
+                        Beside::Coarser
+                    }
+                    Some(other) => other
                         .slot
                         .as_ref()
                         .map_or(Beside::Nothing, |slot| Beside::Mesh(slot.index() as u16)),
@@ -109,7 +117,6 @@ impl Display {
                     None => Beside::Nothing,
                 };
             }
-            let leaf = &self.leaves[&chunk];
             leaf.slot.iter().for_each(|slot| self.table.set_morph(slot, leaf.morph));
             let upcoming = leaf.upcoming.iter().map(|(epoch, slot)| (*epoch, slot));
             let ends = leaf.upcoming.iter().map(|(epoch, _)| *epoch).chain([u32::MAX]);
@@ -143,6 +150,9 @@ impl Display {
 }
 
 impl Leaf {
+    const EMPTY: Self =
+        Self { slot: None, upcoming: Vec::new(), vacancy: None, morph: 0.0, pace: -1.0 };
+
     pub fn slots(&self) -> impl Iterator<Item = &Slot> {
         self.slot.iter().chain(self.upcoming.iter().filter_map(|(_, slot)| slot.as_ref()))
     }
@@ -152,6 +162,21 @@ impl Leaf {
 pub(super) struct Scene<'a> {
     pub display: &'a mut Display,
     pub builder: &'a mut Builder,
+}
+
+impl Survey for Scene<'_> {
+    fn detail(&self, chunk: ChunkId) -> Option<Detail> {
+        self.builder.ready(chunk).map(|built| built.detail)
+    }
+
+    fn is_edited(&self, chunk: ChunkId) -> bool {
+        let edits = &self.builder.edits;
+        edits.len() > 0 && !edits.reaching(GridId { chunk, coarser: false }, 0, 1).is_empty()
+    }
+
+    fn revision(&self) -> u64 {
+        self.builder.revision
+    }
 }
 
 impl Leaves for Scene<'_> {
@@ -196,9 +221,15 @@ impl Leaves for Scene<'_> {
         if morphs {
             self.display.morphing.insert(chunk);
         }
-        let leaf = Leaf { slot, upcoming: Vec::new(), morph: u8::from(morphs).into(), pace: -1.0 };
-        self.display.leaves.insert(chunk, leaf);
-        self.display.changed.insert(chunk);
+        self.display.insert(chunk, Leaf { slot, morph: u8::from(morphs).into(), ..Leaf::EMPTY });
+    }
+
+    fn show_vacant(&mut self, chunk: ChunkId, is_solid: bool) {
+        self.display.insert(chunk, Leaf { vacancy: Some(is_solid), ..Leaf::EMPTY });
+    }
+
+    fn is_vacant(&self, chunk: ChunkId) -> bool {
+        self.display.leaves.get(&chunk).is_some_and(|leaf| leaf.vacancy.is_some())
     }
 
     fn hide(&mut self, chunk: ChunkId) {

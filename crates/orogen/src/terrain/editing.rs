@@ -60,12 +60,15 @@ impl Terrain {
     fn outdate(&mut self, stamp: &Stamp) {
         self.settled = false;
         self.budget.forget();
+        self.builder.revision += 1;
         let spans: Vec<_> =
             (0..=MAX_LEVEL).map(|level| stamp.chunks(level, self.world.chunk())).collect();
         spans[0].into_iter().for_each(|span| self.readback.outdate(span));
         let count = spans.iter().flatten().fold(0u64, |sum, span| sum.saturating_add(span.count()));
         // Whichever is fewer: the chunks that it reaches, or those that exist.
-        let reached: Vec<ChunkId> = if count < self.builder.chunks().len() as u64 {
+        let reached: Vec<ChunkId> = if count
+            < (self.builder.chunks().len() + self.display.leaves.len()) as u64
+        {
             let levels =
                 (0..).zip(spans).flat_map(|(level, spans)| spans.map(|span| (level, span)));
             levels
@@ -77,13 +80,22 @@ impl Terrain {
             };
             self.builder
                 .chunks()
-                .chain(self.display.unconfirmed.iter().copied())
+                .chain(
+                    self.display
+                        .leaves
+                        .keys()
+                        .copied()
+                        .filter(|&leaf| self.builder.get(leaf).is_none()),
+                )
                 .filter(is_reached)
                 .collect()
         };
         for chunk in reached {
             self.builder.outdate(chunk);
-            if self.display.leaves.contains_key(&chunk) {
+            if let Some(leaf) = self.display.leaves.get(&chunk) {
+                if leaf.vacancy == Some(true) {
+                    self.builder.expect_caves(chunk);
+                }
                 self.display.stale.insert(chunk);
             }
         }

@@ -46,6 +46,7 @@ impl Epochs {
             for chunk in epoch.leaves {
                 display.remesh(chunk, |leaf| {
                     if leaf.upcoming.first().is_some_and(|(number, _)| *number == epoch.number) {
+                        leaf.vacancy = None;
                         leaf.slot = leaf
                             .upcoming
                             .remove(0)

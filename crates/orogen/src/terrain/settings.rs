@@ -65,6 +65,10 @@ pub struct Observer {
     pub view_distance: f64,
     /// The most pixels that a voxel may cover before a finer level takes over. Default: 16.
     pub voxel_pixels: f64,
+    /// Above 0, ground gets only the detail that shows. Where its measured error covers fewer pixels
+    /// than this, voxels may be up to twice as large, and caves stay coarse while the observer is in
+    /// the open. Default: 0.
+    pub error_pixels: f64,
     /// The screen's height in pixels. Default: 1080.
     pub screen_height: u32,
     /// The vertical field of view, in radians. Default: 60°.
@@ -85,6 +89,7 @@ impl Observer {
             position,
             view_distance: 32_000.0,
             voxel_pixels: 16.0,
+            error_pixels: 0.0,
             screen_height: 1080,
             field_of_view: 60f64.to_radians(),
             collision_radius: None,
@@ -106,6 +111,12 @@ impl Observer {
     #[must_use]
     pub fn with_voxel_pixels(self, pixels: f64) -> Self {
         Self { voxel_pixels: pixels, ..self }
+    }
+
+    /// Sets [`Observer::error_pixels`].
+    #[must_use]
+    pub fn with_error_pixels(self, pixels: f64) -> Self {
+        Self { error_pixels: pixels, ..self }
     }
 
     /// Sets [`Observer::screen_height`] and [`Observer::field_of_view`].
@@ -130,6 +141,7 @@ impl Observer {
         let radius = self.collision_radius.unwrap_or(0.0);
         require_within("the collision radius in metres", radius, 0.0..=widest)?;
         require_within("the pixels of a voxel", self.voxel_pixels, 0.5..=1e4)?;
+        require_within("the pixels of error", self.error_pixels, 0.0..=1e4)?;
         require_within("the screen's height in pixels", self.screen_height.into(), 0.0..=1e5)?;
         require_within(
             "the field of view in degrees",
@@ -155,6 +167,7 @@ impl Observer {
             view_distance: self.view_distance / world.chunk_metres(),
             split_ratio: (focal_pixels / self.voxel_pixels / f64::from(world.chunk()))
                 .min(MAX_SPLIT_RATIO),
+            tolerance: self.error_pixels / self.voxel_pixels,
         })
     }
 }

@@ -98,10 +98,10 @@ impl Terrain {
             work: builder.work,
             ..Stats::default()
         };
-        for (chunk, slot) in self.display.leaves() {
+        for (&chunk, leaf) in &self.display.leaves {
             let level = usize::from(chunk.level);
             let floor = f64::from(chunk.at.y) * chunk.size() * self.world.chunk_metres();
-            match slot.and_then(|slot| builder.pool.extent(slot)) {
+            match leaf.slot.as_ref().and_then(|slot| builder.pool.extent(slot)) {
                 Some(extent) => {
                     stats.meshes_by_level.resize(stats.meshes_by_level.len().max(level + 1), 0);
                     stats.meshes_by_level[level] += 1;
@@ -109,7 +109,9 @@ impl Terrain {
                     stats.largest_vertex_bytes =
                         stats.largest_vertex_bytes.max(u64::from(extent.vertices) * UNIT_BYTES);
                 }
-                None if builder.ready(chunk).is_some_and(|built| built.solid) => {
+                None if leaf.vacancy.or(builder.ready(chunk).map(|built| built.solid))
+                    == Some(true) =>
+                {
                     stats.solid_chunks += 1
                 }
                 None if self.world.sea_level().is_some_and(|sea| floor < sea) => {

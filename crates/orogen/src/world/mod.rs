@@ -277,6 +277,10 @@ impl World {
         self.0.linked.defines(hook)
     }
 
+    pub(crate) fn has_sites(&self) -> bool {
+        self.0.recipe.has_sites()
+    }
+
     pub(crate) fn sharp(&self) -> bool {
         self.0.recipe.sharp
     }

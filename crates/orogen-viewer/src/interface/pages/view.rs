@@ -45,9 +45,15 @@ fn quality(ui: &mut Ui, settings: &mut QualitySettings, drawn: Quality) {
     if let Some(fixed) = &mut settings.fixed {
         let scale = Slider::new(&mut fixed.render_scale, 0.25..=2.0).fixed_decimals(2);
         slider(ui, "Render scale", scale.suffix(" ×"));
-        let voxel = Slider::new(&mut fixed.voxel_pixels, 6.0..=128.0).logarithmic(true);
-        slider(ui, "Voxel size", voxel.fixed_decimals(0).suffix(" px"))
-            .on_hover_text("The most that a voxel covers, on a screen 1080 pixels high");
+        let mut pixels = fixed.voxel_pixels;
+        let voxel = Slider::new(&mut pixels, 6.0..=128.0).logarithmic(true);
+        let hint = "The most that a voxel of rough ground covers, on a screen 1080 pixels high";
+        if slider(ui, "Voxel size", voxel.fixed_decimals(0).suffix(" px"))
+            .on_hover_text(hint)
+            .changed()
+        {
+            *fixed = fixed.with_ground_detail(pixels);
+        }
     } else {
         slider(
             ui,
