@@ -80,7 +80,11 @@ pub const KNOWN_ANSWERS: File = file!("probe/known_answers.wgsl");
 /// The layout of vertices and meshes in the pool.
 pub const PACKING: File = file!("passes/packing.wgsl");
 
-/// The passes from columns to materials, in the order in which they run. They follow a world.
+/// What edits do to a sample. They follow a world and [`PACKING`].
+pub const EDITS: &[File] =
+    files!["edits/shapes.wgsl", "edits/apply.wgsl", "edits/paths.wgsl", "edits/models.wgsl"];
+
+/// The passes from columns to materials, in the order in which they run. They follow [`EDITS`].
 pub const MESHING: &[File] = files![
     "passes/batch.wgsl",
     "passes/tasks.wgsl",

@@ -211,17 +211,7 @@ fn place_of_bit(bit: vec3u) -> vec2u {
     return vec2u(u32(bit.y != 0u) + 2u * u32(bit.z != 0u), firstTrailingBit(bit.x | bit.y | bit.z));
 }
 
-fn unit_axis(axis: u32) -> vec3u {
-    return vec3u(vec3u(axis) == vec3u(0u, 1u, 2u));
-}
-
 /// Coordinates along `axis` and the two axes after it, as x, y and z.
 fn from_axis(axis: u32, v: vec3u) -> vec3u {
     return select(select(v, v.zxy, axis == 1u), v.yzx, axis == 2u);
-}
-
-/// `v` at length 1, or `fallback` where it has no direction.
-fn direction_or(v: vec3f, fallback: vec3f) -> vec3f {
-    let largest = max(abs(v.x), max(abs(v.y), abs(v.z)));
-    return select(fallback, normalize(v / max(largest, 1e-30)), largest > 1e-30);
 }

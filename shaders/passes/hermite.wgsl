@@ -51,10 +51,6 @@ struct Crossing {
     exact: bool,
 }
 
-fn linear_crossing(ends: vec2f) -> f32 {
-    return saturate(abs(ends.x) / max(abs(ends.x) + abs(ends.y), 1e-30));
-}
-
 /// Along the edge, from its solid end.
 fn outward_along(edge: Edge) -> vec3f {
     return vec3f(edge.step) * select(-1.0, 1.0, edge.ends.x > 0.0);

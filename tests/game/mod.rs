@@ -1,10 +1,14 @@
 //! What a game needs beyond plain edits.
 
 mod hosting;
+mod paths;
+mod proof;
+mod stamps;
 
 use crate::support::*;
 use glam::{DVec3, dvec3};
-use orogen::{Edit, Shape, World};
+use orogen::{Edit, Export, Mesh, Op, Shape, World};
+use std::f64::consts::PI;
 
 /// Level ground at y = -0.5: dirt down to y = -4.5, then stone, and granite under y = -20.5.
 fn layered(recipe: &str) -> World {
@@ -22,4 +26,22 @@ fn ball(radius: f64) -> Shape {
 
 fn material(world: &World, name: &str) -> usize {
     world.materials().iter().position(|material| material.name == name).unwrap()
+}
+
+fn vertices(mesh: &Mesh) -> impl Iterator<Item = DVec3> + Clone {
+    mesh.positions.iter().map(|&at| mesh.origin + glam::Vec3::from(at).as_dvec3())
+}
+
+/// Of the ground in a box, which must be a manifold.
+fn volume(world: &World, edits: &[Edit], export: &Export) -> f64 {
+    let export = export.clone().with_origin(export.min).with_closed(true);
+    Figures::of_solid(&mesh_of(world, edits, &export)).volume
+}
+
+#[track_caller]
+fn assert_refused(world: &World, json: &str, cause: &str) {
+    let checked =
+        Edit::list_from_json(&format!("[{json}]")).and_then(|edits| edits[0].check(world));
+    let error = checked.expect_err(json).to_string();
+    assert!(error.contains(cause), "{error}");
 }

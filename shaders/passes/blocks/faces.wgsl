@@ -48,7 +48,7 @@ fn block_beside(job: u32, at: FaceRow, u: u32, side: u32) -> Block {
 }
 
 /// The material of a solid block. It is asked of the world as it was before any edit, so that
-/// digging one block never changes another. The top block is what its top is made of.
+/// digging one block never changes another.
 fn block_material(block: Block) -> u32 {
     let grid = batch.grids[block.g];
     if grid.first_mark != UNEDITED {
@@ -63,10 +63,7 @@ fn block_material(block: Block) -> u32 {
         around = select(around, vec4f(density), vec4u(axis) == vec4u(0u, 1u, 2u, 3u));
         if axis == 3u { break; }
     }
-    let rise = select(0.0, linear_crossing(around.wy), around.w > 0.0 && around.w != STAMPED && around.y <= 0.0);
-    let normal = direction_or(around.w - around.xyz, vec3f(0.0, 1.0, 0.0));
-    let surface = world_surface(point_in(grid, block.index, vec3f(0.0, rise, 0.0)), normal, column_at(grid, block.index.xz));
-    return min(surface.material, u32(MAX_MATERIALS) - 1u);
+    return natural_material(point_in(grid, block.index, vec3f(0.0)), around, column_at(grid, block.index.xz));
 }
 
 /// For each corner of a face, how many of the blocks there stand in front of it: 0 to 2.

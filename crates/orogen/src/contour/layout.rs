@@ -167,6 +167,7 @@ pub(crate) fn source(world: &World) -> Source {
     );
     source.add("constants", &constants);
     source.add_files(&[orogen_shaders::PACKING]);
+    crate::edit::add_wgsl(&mut source, world);
     source.add_files(orogen_shaders::MESHING);
     source
 }
@@ -206,7 +207,7 @@ mod tests {
         assert_layout!(
             source,
             "Edit",
-            pod EditRow { voxel, op, offset, shape, rotation, half_size, blend, plane, strength, material, first, last }
+            pod EditRow { voxel, op, offset, shape, rotation, half_size, blend, plane, strength, paint, first, last, measures, data }
         );
     }
 

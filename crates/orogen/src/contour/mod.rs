@@ -35,7 +35,7 @@ use encase::ShaderType;
 use glam::{IVec4, Vec3Swizzles};
 use kernels::{Load, Over};
 use layout::{BRICK, Batch, GROUP, Grid, GridShape, MAX_GRIDS, UNEDITED, WORKSPACE_HEAD};
-use sculpt::Replay;
+use sculpt::{Replay, Sculptor};
 use std::{ops::Range, sync::Arc};
 use tiles::Tiles;
 use timer::{Pass, Timer};
@@ -92,6 +92,7 @@ pub(crate) struct Mesher {
     is_software: bool,
     tiles: Tiles,
     checkpoints: Checkpoints,
+    sculptor: Sculptor,
     timer: Option<Timer>,
     batches: u64,
 }
@@ -133,6 +134,7 @@ impl Mesher {
         Ok(Self {
             device: device.clone(),
             program,
+            sculptor: Sculptor::new(queue, &mut resources, world),
             resources,
             options,
             shape,
@@ -150,7 +152,8 @@ impl Mesher {
     pub fn compile(&self) -> Result<()> {
         let loads = [false, true].map(|edited| self.load(1, self.has_columns.into(), edited));
         let kernels = loads.iter().flat_map(|load| Pass::ALL.map(|pass| load.kernels(pass)));
-        self.program.compile_each(kernels.flatten().map(|(name, _)| name).chain([sculpt::KERNEL]))
+        self.program
+            .compile_each(kernels.flatten().map(|(name, _)| name).chain(self.sculptor.kernels()))
     }
 
     fn load(&self, jobs: usize, new_tiles: u32, edited: bool) -> Load {

@@ -6,10 +6,10 @@ use super::{
     layout::{GROUP, Grid, GridShape, MAX_GRIDS},
 };
 use crate::{
-    Result,
+    Result, World,
     chunk::GridId,
-    edit::{EditIndex, EditRow},
-    gpu::{buffer, upload},
+    edit::{EditIndex, EditRow, LooseRow, ShapeBuffer},
+    gpu::{Resources, buffer, upload},
 };
 use glam::UVec4;
 
@@ -22,14 +22,33 @@ const ROUND: usize = 512;
 /// Edits replayed on one grid in one batch: a submission that runs for seconds resets the GPU.
 const MAX_REPLAY: usize = 8 * ROUND;
 
+/// What applying edits needs in one world.
+pub(super) struct Sculptor {
+    shapes: ShapeBuffer,
+    has_models: bool,
+    has_undiggable: bool,
+}
+
+impl Sculptor {
+    pub fn new(queue: &wgpu::Queue, resources: &mut Resources, world: &World) -> Self {
+        let shapes = ShapeBuffer::new(queue, resources);
+        Self { shapes, has_models: world.has_models(), has_undiggable: world.has_undiggable() }
+    }
+
+    pub fn kernels(&self) -> impl Iterator<Item = &'static str> {
+        let model = self.has_models.then_some("sculpt_model");
+        [KERNEL].into_iter().chain(model).chain(self.has_undiggable.then_some("mark_undiggable"))
+    }
+}
+
 /// What one grid needs of the edit list.
 pub(super) struct Replay {
     pub grid: GridId,
     pub start: Option<Checkpoint>,
     /// The edits after `start`, each with its index and serial number in the list.
-    edits: Vec<(EditRow, (u32, u64))>,
+    edits: Vec<(LooseRow, (u32, u64))>,
     /// Applied after them, and never in a checkpoint.
-    cap: Option<EditRow>,
+    cap: Option<LooseRow>,
     /// False if more edits follow than one batch may replay.
     pub complete: bool,
 }
@@ -53,10 +72,16 @@ impl Replay {
             && is_kept(self.restored_count() + count, self.restored_count() + self.edits.len())
     }
 
-    /// Where each dispatch stops. A restored grid needs one even with no edits, for its signs.
+    fn is_model(&self, edit: usize) -> bool {
+        self.edits.get(edit).is_some_and(|((row, _), _)| row.is_model())
+    }
+
+    /// Where each round stops. A model can only come first in one. A restored grid needs a round even
+    /// with no edits, for its signs.
     fn stops(&self) -> Vec<usize> {
-        let between =
-            (1..self.len()).filter(|&count| count % ROUND == 0 || self.checkpoints_after(count));
+        let between = (1..self.len()).filter(|&count| {
+            count % ROUND == 0 || self.checkpoints_after(count) || self.is_model(count)
+        });
         between.chain(self.is_edited().then_some(self.len())).collect()
     }
 }
@@ -122,21 +147,24 @@ impl Mesher {
         let mut firsts = Vec::new();
         for replay in replays {
             firsts.push(rows.len());
-            rows.extend(replay.edits.iter().map(|(row, _)| *row).chain(replay.cap));
+            rows.extend(replay.edits.iter().map(|(row, _)| row).chain(&replay.cap).cloned());
         }
+        let rows = self.sculptor.shapes.place(&mut self.resources, &rows)?;
         self.resources.reserve(
             "edits",
             (rows.len().max(256).next_power_of_two() * size_of::<EditRow>()) as u64,
         );
         upload(&self.device, encoder, &self.resources["edits"], 0, bytemuck::cast_slice(&rows))?;
 
+        let mut dispatches = 0;
+        let over = |threads: u32| [threads.div_ceil(GROUP), replays.len() as u32, 1];
         let mut saved: Vec<Vec<Checkpoint>> = vec![Vec::new(); replays.len()];
         for round in 0..rounds {
             let mut spans = [UVec4::ZERO; MAX_GRIDS];
             for (g, stops) in stops.iter().enumerate().filter(|(_, stops)| round < stops.len()) {
                 let from = round.checked_sub(1).map_or(0, |before| stops[before]);
-                spans[g] =
-                    UVec4::new((firsts[g] + from) as u32, (firsts[g] + stops[round]) as u32, 1, 0);
+                let [first, end] = [from, stops[round]].map(|edit| (firsts[g] + edit) as u32);
+                spans[g] = UVec4::new(first, end, 1, replays[g].is_model(from).into());
             }
             upload(
                 &self.device,
@@ -145,13 +173,21 @@ impl Mesher {
                 0,
                 bytemuck::cast_slice(&spans),
             )?;
-            let groups = [self.shape.columns().div_ceil(GROUP), replays.len() as u32, 1];
-            self.program.run(
-                &mut encoder.begin_compute_pass(&Default::default()),
-                KERNEL,
-                &self.resources,
-                groups,
-            )?;
+            let kernels = [
+                (
+                    "mark_undiggable",
+                    self.shape.samples(),
+                    round == 0 && self.sculptor.has_undiggable,
+                ),
+                ("sculpt_model", self.shape.samples(), spans.iter().any(|span| span.w != 0)),
+                (KERNEL, self.shape.columns(), true),
+            ];
+            let mut pass = encoder.begin_compute_pass(&Default::default());
+            for (kernel, threads, _) in kernels.into_iter().filter(|(.., runs)| *runs) {
+                self.program.run(&mut pass, kernel, &self.resources, over(threads))?;
+                dispatches += 1;
+            }
+            drop(pass);
             for (g, replay) in replays.iter().enumerate() {
                 if let Some(&count) =
                     stops[g].get(round).filter(|&&count| replay.checkpoints_after(count))
@@ -176,7 +212,7 @@ impl Mesher {
             );
         }
         self.checkpoints.trim(u64::from(self.shape.samples()) * 8);
-        Ok(rounds as u32)
+        Ok(dispatches)
     }
 
     fn copy_out(&self, encoder: &mut wgpu::CommandEncoder, grid: &Grid) -> wgpu::Buffer {

@@ -1,6 +1,6 @@
 //! Finds the edits that reach a grid without looking at the others.
 
-use super::{Edit, EditRow, Stamp};
+use super::{Edit, LooseRow, Stamp};
 use crate::{
     Error, Result, World,
     chunk::{ChunkId, GridId, MAX_LEVEL, Span},
@@ -20,8 +20,10 @@ enum Listing {
 
 pub(crate) struct EditIndex {
     cells: u32,
-    /// The edits in effect, each with a number that no other edit ever had.
+    /// Those of the edits in effect, each with a number that no other stamp ever had.
     stamps: Vec<(Stamp, u64)>,
+    /// For each edit, the index of its first stamp.
+    firsts: Vec<usize>,
     serials: u64,
     /// Indices into `stamps`, rising.
     lists: FxHashMap<Listing, Vec<u32>>,
@@ -36,16 +38,15 @@ impl Stamp {
         [self.samples(level).grids(cells), self.samples(level + 1).grids(cells / 2)]
     }
 
-    /// Checks them all.
-    pub fn all(edits: &[Edit], world: &World) -> Result<Vec<Self>> {
+    /// Checks them all, and gives the stamps of each.
+    pub fn all(edits: &[Edit], world: &World) -> Result<Vec<Vec<Self>>> {
         Self::all_from(0, edits, world)
     }
 
     /// Checks those from index `first` on.
-    pub fn all_from(first: usize, edits: &[Edit], world: &World) -> Result<Vec<Self>> {
+    pub fn all_from(first: usize, edits: &[Edit], world: &World) -> Result<Vec<Vec<Self>>> {
         let stamp = |(index, edit): (usize, &Edit)| {
-            Self::new(edit, world)
-                .map_err(|error| Error::Edit { index, message: error.to_string() })
+            Self::of(edit, world).map_err(|error| Error::Edit { index, message: error.to_string() })
         };
         edits.iter().enumerate().skip(first).map(stamp).collect()
     }
@@ -54,22 +55,35 @@ impl Stamp {
 impl EditIndex {
     /// `cap` is applied after all the edits.
     pub fn new(world: &World, edits: &[Edit], cap: Option<Stamp>) -> Result<Self> {
-        let lists = FxHashMap::default();
+        let (stamps, firsts, lists) = Default::default();
         let mut index =
-            Self { cells: world.chunk(), stamps: Vec::new(), serials: 0, lists, widest: 0, cap };
-        Stamp::all(edits, world)?.into_iter().for_each(|stamp| index.push(stamp));
+            Self { cells: world.chunk(), stamps, firsts, serials: 0, lists, widest: 0, cap };
+        Stamp::all(edits, world)?.into_iter().for_each(|stamps| index.push(stamps));
         Ok(index)
     }
 
+    /// The number of edits.
     pub fn len(&self) -> usize {
-        self.stamps.len()
+        self.firsts.len()
     }
 
     pub fn serial(&self, index: u32) -> Option<u64> {
         self.stamps.get(index as usize).map(|(_, serial)| *serial)
     }
 
-    pub fn push(&mut self, stamp: Stamp) {
+    /// Adds one edit.
+    pub fn push(&mut self, stamps: Vec<Stamp>) {
+        self.firsts.push(self.stamps.len());
+        stamps.into_iter().for_each(|stamp| self.push_stamp(stamp));
+    }
+
+    /// Takes back the last edit.
+    pub fn pop(&mut self) -> Vec<Stamp> {
+        let first = self.firsts.pop().unwrap_or(0);
+        (first..self.stamps.len()).filter_map(|_| self.pop_stamp()).collect()
+    }
+
+    fn push_stamp(&mut self, stamp: Stamp) {
         for listing in self.listings(&stamp) {
             if let Listing::Below(chunk) = listing {
                 self.widest = self.widest.max(chunk.level);
@@ -80,7 +94,7 @@ impl EditIndex {
         self.stamps.push((stamp, self.serials));
     }
 
-    pub fn pop(&mut self) -> Option<Stamp> {
+    fn pop_stamp(&mut self) -> Option<Stamp> {
         let (stamp, _) = self.stamps.pop()?;
         for listing in self.listings(&stamp) {
             let list = self.lists.entry(listing).or_default();
@@ -111,8 +125,8 @@ impl EditIndex {
         listings
     }
 
-    /// The first `limit` edits from index `from` on that reach `grid`, with index and serial number.
-    pub fn reaching(&self, grid: GridId, from: u32, limit: usize) -> Vec<(EditRow, (u32, u64))> {
+    /// The first `limit` stamps from index `from` on that reach `grid`, with index and serial number.
+    pub fn reaching(&self, grid: GridId, from: u32, limit: usize) -> Vec<(LooseRow, (u32, u64))> {
         let samples = grid.samples(self.cells);
         let above = std::iter::successors(Some(grid.chunk.parent()), |chunk| Some(chunk.parent()));
         let above = above.take_while(|chunk| chunk.level <= self.widest).map(Listing::Below);
@@ -137,7 +151,7 @@ impl EditIndex {
         self.cap = cap;
     }
 
-    pub fn cap_for(&self, grid: GridId) -> Option<EditRow> {
+    pub fn cap_for(&self, grid: GridId) -> Option<LooseRow> {
         let samples = grid.samples(self.cells);
         let cap = self
             .cap

@@ -1,13 +1,19 @@
 //! Edits: plain values that change the ground, their history, and their index in space.
 
+mod check;
+mod gpu;
 mod history;
 mod index;
+mod mask;
+mod path;
 mod stamp;
 mod wire;
 
+pub(crate) use gpu::{EditRow, LooseRow, ShapeBuffer, ShapeData, add_wgsl, shape_data};
 pub use history::History;
 pub(crate) use index::EditIndex;
-pub(crate) use stamp::{EditRow, Stamp};
+pub(crate) use mask::Mask;
+pub(crate) use stamp::Stamp;
 
 use glam::{DQuat, DVec3};
 
@@ -25,6 +31,10 @@ pub enum Op {
     Smooth,
     /// Cuts and fills the ground to the edit's target.
     Flatten,
+    /// Makes the ground there proof against digging and paint. What is built there later is not.
+    Protect,
+    /// Lets the ground there be dug again, even if its material is not diggable.
+    Unprotect,
 }
 
 /// The shape of an edit, centred on its position. Lengths are in metres.
@@ -57,6 +67,38 @@ pub enum Shape {
     },
     /// The voxels of [`Edit::structure`], standing on the edit's position.
     Structure,
+    /// A sweep along the spline through [`Edit::points`]. Its section depends on the op:
+    ///
+    /// | Op | Gives | `height` |
+    /// |---|---|---|
+    /// | Flatten | A road, with cuttings and banks | The most that it cuts or fills: 3 widths |
+    /// | Dig, add | A tunnel, a ditch, a wall | With none it is round about the line. With one it has a floor on the line and a rounded top |
+    /// | Any other | A band | How far it reaches above and below the line: 1 width |
+    Path {
+        /// From side to side; for a road, of its bed.
+        width: f64,
+        /// As the table says.
+        height: Option<f64>,
+        /// For a road: the rise of its cuttings and banks for each metre across. With none, 2/3.
+        slope: Option<f64>,
+    },
+    /// The closed mesh that [`Edit::mesh`](field@Edit::mesh) names, with its origin at the edit's position.
+    Mesh {
+        /// Multiplies its size.
+        scale: f64,
+    },
+    /// The heightmap that [`Edit::stamp`](field@Edit::stamp) names, with its rim at the height of the
+    /// edit's position. Adding raises it as a hill and digging sinks it as a hollow, whichever way it
+    /// is drawn. Flattening gives the ground its shape as drawn, such as a crater's with its wall.
+    Stamp {
+        /// Its extent along x and z. y is how far its highest or lowest point is from its rim.
+        size: DVec3,
+    },
+    /// The voxels of a loose piece. Only the engine makes such an edit.
+    Piece {
+        /// Of the box round them.
+        size: DVec3,
+    },
 }
 
 /// The ground that smoothing and flattening aim for: solid behind the normal.
@@ -102,11 +144,23 @@ pub struct Edit {
     pub strength: f64,
     /// For smoothing and flattening. Flattening with none levels to the height of `at`.
     pub target: Option<Plane>,
+    /// For [`Shape::Path`]: the places that it passes through.
+    pub points: Vec<DVec3>,
+    /// For [`Shape::Mesh`]: one of [`World::meshes`](crate::World::meshes).
+    pub mesh: Option<String>,
+    /// For [`Shape::Stamp`]: one of [`World::stamps`](crate::World::stamps).
+    pub stamp: Option<String>,
+    /// For [`Shape::Piece`].
+    voxels: Option<Box<Mask>>,
 }
 
 impl Edit {
     /// The most that a shape and its blend may measure across, in voxels.
     pub const MAX_VOXELS: f64 = 16384.0;
+    /// The most points of a path.
+    pub const MAX_PATH_POINTS: usize = 4096;
+    /// The longest path, from point to point, in voxels.
+    pub const MAX_PATH_VOXELS: f64 = 131_072.0;
 
     /// An edit with no rotation, blend, material or target.
     pub fn new(op: Op, shape: Shape, at: DVec3) -> Self {
@@ -121,6 +175,10 @@ impl Edit {
             structure: None,
             strength,
             target: None,
+            points: Vec::new(),
+            mesh: None,
+            stamp: None,
+            voxels: None,
         }
     }
 
@@ -152,6 +210,29 @@ impl Edit {
     /// Builds one of the world's structures, with the middle of its lowest layer in the voxel at `at`.
     pub fn place(structure: &str, at: DVec3) -> Self {
         Self { structure: Some(structure.to_owned()), ..Self::add(Shape::Structure, at) }
+    }
+
+    /// Works along a spline through `points`: see [`Shape::Path`].
+    ///
+    /// ```
+    /// use orogen::{Edit, Op, glam::dvec3};
+    /// let points = [dvec3(0.0, 12.0, 0.0), dvec3(80.0, 15.0, 20.0), dvec3(150.0, 15.0, -10.0)];
+    /// let road = Edit::path(Op::Flatten, points, 8.0).with_material("gravel");
+    /// let tunnel = Edit::path(Op::Dig, points, 8.0).with_height(6.0);
+    /// ```
+    pub fn path(op: Op, points: impl Into<Vec<DVec3>>, width: f64) -> Self {
+        let shape = Shape::Path { width, height: None, slope: None };
+        Self { points: points.into(), ..Self::new(op, shape, DVec3::ZERO) }
+    }
+
+    /// Works in one of the world's closed meshes: see [`Shape::Mesh`].
+    pub fn mesh(op: Op, mesh: &str, scale: f64, at: DVec3) -> Self {
+        Self { mesh: Some(mesh.to_owned()), ..Self::new(op, Shape::Mesh { scale }, at) }
+    }
+
+    /// Works in one of the world's heightmap stamps: see [`Shape::Stamp`].
+    pub fn stamp(op: Op, stamp: &str, size: DVec3, at: DVec3) -> Self {
+        Self { stamp: Some(stamp.to_owned()), ..Self::new(op, Shape::Stamp { size }, at) }
     }
 
     /// In block style, makes the block that holds `at` solid, of `material`.
@@ -195,19 +276,39 @@ impl Edit {
         Self { target: Some(target), ..self }
     }
 
+    /// Sets the `height` of a [`Shape::Path`]. Any other shape stays as it is.
+    #[must_use]
+    pub fn with_height(mut self, metres: f64) -> Self {
+        if let Shape::Path { height, .. } = &mut self.shape {
+            *height = Some(metres);
+        }
+        self
+    }
+
+    /// Sets the `slope` of a [`Shape::Path`]. Any other shape stays as it is.
+    #[must_use]
+    pub fn with_slope(mut self, rise: f64) -> Self {
+        if let Shape::Path { slope, .. } = &mut self.shape {
+            *slope = Some(rise);
+        }
+        self
+    }
+
     /// The error that applying this edit to `world` would give, if any.
     pub fn check(&self, world: &crate::World) -> crate::Result<()> {
-        Stamp::new(self, world).map(drop)
+        Stamp::of(self, world).map(drop)
     }
 }
 
 impl Shape {
-    /// Half the extent along each axis, before any rotation. Zero for a structure: only its world knows.
+    /// Half the extent along each axis, before any rotation. Zero for a structure, a mesh or a
+    /// path, whose size is not in the shape alone.
     pub fn half_size(self) -> DVec3 {
         match self {
             Self::Sphere { radius } => DVec3::splat(radius),
-            Self::Box { size } => size / 2.0,
-            Self::Structure => DVec3::ZERO,
+            Self::Box { size } | Self::Piece { size } => size / 2.0,
+            Self::Stamp { size } => (size / 2.0).with_y(size.y),
+            Self::Structure | Self::Mesh { .. } | Self::Path { .. } => DVec3::ZERO,
             Self::Capsule { radius, height } | Self::Cylinder { radius, height } => {
                 DVec3::new(radius, height / 2.0, radius)
             }

@@ -1,6 +1,6 @@
 //! An edit as it is written: one flat record, with no field that it does not need.
 
-use super::{Edit, Op, Plane, Shape};
+use super::{Edit, Mask, Op, Plane, Shape};
 use crate::{Error, Result, error::suggest, file_system::FileSystem, text::Text};
 use glam::{DQuat, DVec3};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
@@ -9,20 +9,36 @@ use std::path::Path;
 /// The largest list of edits in one file.
 const MAX_LIST_BYTES: u64 = 256 << 20;
 
-const OPS: [(&str, Op); 5] = [
+const OPS: [(&str, Op); 7] = [
     ("add", Op::Add),
     ("dig", Op::Dig),
     ("paint", Op::Paint),
     ("smooth", Op::Smooth),
     ("flatten", Op::Flatten),
+    ("protect", Op::Protect),
+    ("unprotect", Op::Unprotect),
 ];
 
-#[derive(Serialize, Deserialize)]
+/// Each with what to say of one that has other measures.
+const SHAPES: [(&str, &str); 9] = [
+    ("sphere", "takes a `radius` and no other size"),
+    ("box", "takes a `size` and no radius or height"),
+    ("capsule", "takes a `radius` and a `height`, and no size"),
+    ("cylinder", "takes a `radius` and a `height`, and no size"),
+    ("structure", "has a size of its own"),
+    ("path", "takes a `width`, may have a `height` and a `slope`, and has no other size"),
+    ("mesh", "has a size of its own, and takes only a `scale`"),
+    ("stamp", "takes a `size` and no other measure"),
+    ("piece", "takes a `size` and no other measure"),
+];
+
+#[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an edit")]
 struct Wire {
     op: String,
     shape: String,
-    at: DVec3,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    at: Option<DVec3>,
     #[serde(skip_serializing_if = "Option::is_none")]
     radius: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -41,6 +57,20 @@ struct Wire {
     strength: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     target: Option<Plane>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    width: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slope: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    points: Option<Vec<DVec3>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mesh: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scale: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stamp: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    voxels: Option<Box<Mask>>,
 }
 
 /// A binary format gets the JSON as a string. Fields known only by their order could never be added to.
@@ -69,27 +99,63 @@ impl<'de> Deserialize<'de> for Edit {
 
 impl From<Edit> for Wire {
     fn from(edit: Edit) -> Self {
-        let (shape, radius, size, height) = match edit.shape {
-            Shape::Sphere { radius } => ("sphere", Some(radius), None, None),
-            Shape::Box { size } => ("box", None, Some(size), None),
-            Shape::Capsule { radius, height } => ("capsule", Some(radius), None, Some(height)),
-            Shape::Cylinder { radius, height } => ("cylinder", Some(radius), None, Some(height)),
-            Shape::Structure => ("structure", None, None, None),
-        };
-        Self {
+        let is_path = matches!(edit.shape, Shape::Path { .. });
+        let wire = Self {
             op: OPS[edit.op as usize].0.into(),
-            shape: shape.into(),
-            at: edit.at,
-            radius,
-            size,
-            height,
-            rotation: Some(edit.rotation),
+            at: Some(edit.at).filter(|at| !is_path || *at != DVec3::ZERO),
+            rotation: Some(edit.rotation).filter(|turn| !is_path || *turn != DQuat::IDENTITY),
             blend: Some(edit.blend),
             material: edit.material,
             structure: edit.structure,
             strength: Some(edit.strength),
             target: edit.target,
-        }
+            points: Some(edit.points).filter(|points| !points.is_empty()),
+            mesh: edit.mesh,
+            stamp: edit.stamp,
+            voxels: edit.voxels,
+            ..Self::default()
+        };
+        let (shape, wire) = match edit.shape {
+            Shape::Sphere { radius } => ("sphere", Self { radius: Some(radius), ..wire }),
+            Shape::Box { size } => ("box", Self { size: Some(size), ..wire }),
+            Shape::Capsule { radius, height } => {
+                ("capsule", Self { radius: Some(radius), height: Some(height), ..wire })
+            }
+            Shape::Cylinder { radius, height } => {
+                ("cylinder", Self { radius: Some(radius), height: Some(height), ..wire })
+            }
+            Shape::Structure => ("structure", wire),
+            Shape::Path { width, height, slope } => {
+                ("path", Self { width: Some(width), height, slope, ..wire })
+            }
+            Shape::Mesh { scale } => ("mesh", Self { scale: Some(scale), ..wire }),
+            Shape::Stamp { size } => ("stamp", Self { size: Some(size), ..wire }),
+            Shape::Piece { size } => ("piece", Self { size: Some(size), ..wire }),
+        };
+        Self { shape: shape.into(), ..wire }
+    }
+}
+
+impl Wire {
+    /// The shape of this name, if it has just the measures that it takes.
+    fn shape(&self, name: &str) -> Option<Shape> {
+        let Self { mut radius, mut size, mut height, mut width, mut slope, mut scale, .. } = *self;
+        let shape = match name {
+            "sphere" => Shape::Sphere { radius: radius.take()? },
+            "box" => Shape::Box { size: size.take()? },
+            "capsule" => Shape::Capsule { radius: radius.take()?, height: height.take()? },
+            "cylinder" => Shape::Cylinder { radius: radius.take()?, height: height.take()? },
+            "structure" => Shape::Structure,
+            "path" => {
+                Shape::Path { width: width.take()?, height: height.take(), slope: slope.take() }
+            }
+            "mesh" => Shape::Mesh { scale: scale.take().unwrap_or(1.0) },
+            "stamp" => Shape::Stamp { size: size.take()? },
+            "piece" => Shape::Piece { size: size.take()? },
+            _ => return None,
+        };
+        let is_spare = [radius, height, width, slope, scale].iter().any(Option::is_some);
+        (!is_spare && size.is_none()).then_some(shape)
     }
 }
 
@@ -97,28 +163,19 @@ impl TryFrom<Wire> for Edit {
     type Error = String;
 
     fn try_from(wire: Wire) -> Result<Self, String> {
-        let [op, shape] = [&wire.op, &wire.shape].map(|name| name.trim().to_lowercase());
+        let [op, name] = [&wire.op, &wire.shape].map(|name| name.trim().to_lowercase());
         let Some(&(_, op)) = OPS.iter().find(|(name, _)| *name == op) else {
             return Err(format!("no op `{op}`{}", suggest(&op, OPS.map(|(name, _)| name))));
         };
-        let shape = match (shape.as_str(), wire.radius, wire.size, wire.height) {
-            ("sphere", Some(radius), None, None) => Shape::Sphere { radius },
-            ("box", None, Some(size), None) => Shape::Box { size },
-            ("capsule", Some(radius), None, Some(height)) => Shape::Capsule { radius, height },
-            ("cylinder", Some(radius), None, Some(height)) => Shape::Cylinder { radius, height },
-            ("structure", None, None, None) => Shape::Structure,
-            ("structure", ..) => return Err("a structure has a size of its own".into()),
-            ("sphere", ..) => return Err("a sphere takes a `radius` and no other size".into()),
-            ("box", ..) => return Err("a box takes a `size` and no radius or height".into()),
-            ("capsule" | "cylinder", ..) => {
-                return Err(format!("a {shape} takes a `radius` and a `height`, and no size"));
-            }
-            _ => {
-                let hint = suggest(&shape, ["sphere", "box", "capsule", "cylinder", "structure"]);
-                return Err(format!("no shape `{shape}`{hint}"));
-            }
+        let Some((_, rule)) = SHAPES.iter().find(|(known, _)| *known == name) else {
+            return Err(format!(
+                "no shape `{name}`{}",
+                suggest(&name, SHAPES.map(|(name, _)| name))
+            ));
         };
-        let plain = Edit::new(op, shape, wire.at);
+        let shape = wire.shape(&name).ok_or_else(|| format!("a {name} {rule}"))?;
+        let at = wire.at.or((name == "path").then_some(DVec3::ZERO));
+        let plain = Edit::new(op, shape, at.ok_or("missing field `at`")?);
         Ok(Self {
             rotation: wire.rotation.unwrap_or(plain.rotation),
             blend: wire.blend.unwrap_or(plain.blend),
@@ -126,6 +183,10 @@ impl TryFrom<Wire> for Edit {
             material: wire.material,
             structure: wire.structure,
             target: wire.target,
+            points: wire.points.unwrap_or_default(),
+            mesh: wire.mesh,
+            stamp: wire.stamp,
+            voxels: wire.voxels,
             ..plain
         })
     }

@@ -68,7 +68,7 @@ impl Exporter {
         while self.index.len() > shared {
             self.index.pop();
         }
-        stamps.into_iter().for_each(|stamp| self.index.push(stamp));
+        stamps.into_iter().for_each(|stamps| self.index.push(stamps));
         self.edits.truncate(shared);
         self.edits.extend_from_slice(&edits[shared..]);
         Ok(())

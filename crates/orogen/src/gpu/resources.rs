@@ -71,8 +71,13 @@ impl Resources {
     /// Makes sure of a buffer of at least `size` bytes. One that had to grow is all zeros.
     pub fn reserve(&mut self, name: &'static str, size: u64) {
         if self.buffers.get(name).is_none_or(|buffer| buffer.size() < size) {
-            self.set(name, &buffer(&self.device, name, size, Self::USAGE));
+            self.renew(name, size);
         }
+    }
+
+    /// Puts a buffer of zeros in the place of any that has this name.
+    pub fn renew(&mut self, name: &'static str, size: u64) {
+        self.set(name, &buffer(&self.device, name, size, Self::USAGE));
     }
 
     /// The bind group of a kernel that uses the resources with these binding numbers and names.

@@ -19,6 +19,7 @@ mod raw;
 mod tests;
 #[cfg(feature = "heightmaps")]
 mod tiles;
+mod triangles;
 mod vox;
 
 #[cfg(feature = "heightmaps")]
@@ -29,6 +30,7 @@ pub(crate) use raster::{Raster, Samples, Unit, level_sizes, level_starts};
 pub(crate) use raw::{ByteOrder, RawLayout, SampleType};
 #[cfg(feature = "heightmaps")]
 pub(crate) use tiles::bundle;
+pub(crate) use triangles::read_triangles;
 pub(crate) use vox::{MAX_VOXELS, Model};
 
 use glam::UVec2;

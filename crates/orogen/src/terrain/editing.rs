@@ -32,7 +32,7 @@ impl Terrain {
     pub fn undo(&mut self) -> bool {
         let undone = self.history.undo();
         while self.builder.edits.len() > self.history.edits().len() {
-            if let Some(stamp) = self.builder.edits.pop() {
+            for stamp in self.builder.edits.pop() {
                 self.outdate(&stamp);
             }
         }
@@ -49,9 +49,9 @@ impl Terrain {
     }
 
     fn stamp(&mut self, edits: &[Edit]) -> Result<()> {
-        for stamp in Stamp::all(edits, &self.world)? {
-            self.outdate(&stamp);
-            self.builder.edits.push(stamp);
+        for stamps in Stamp::all(edits, &self.world)? {
+            stamps.iter().for_each(|stamp| self.outdate(stamp));
+            self.builder.edits.push(stamps);
         }
         Ok(())
     }

@@ -24,6 +24,8 @@ pub struct Material {
     pub emission: f32,
     /// The fine detail that a renderer should give it.
     pub texture: Texture,
+    /// If not, no edit can dig or paint ground that is made of it.
+    pub diggable: bool,
 }
 
 /// A kind of fine surface detail.
@@ -85,7 +87,7 @@ pub(super) fn material_index(entry: &Entry, materials: &[Material]) -> Result<us
 }
 
 fn read_material(entry: &Entry) -> Result<Material> {
-    entry.only(&["color", "roughness", "metallic", "emission", "texture"])?;
+    entry.only(&["color", "roughness", "metallic", "emission", "texture", "diggable"])?;
     Ok(Material {
         name: entry.identifier()?.to_owned(),
         color: entry.get("color").numbers(0.0..=1.0)?,
@@ -93,5 +95,6 @@ fn read_material(entry: &Entry) -> Result<Material> {
         metallic: entry.get("metallic").number_or(0.0, 0.0..=1.0)? as f32,
         emission: entry.get("emission").number_or(0.0, 0.0..=100.0)? as f32,
         texture: entry.get("texture").optional(Texture::read)?.unwrap_or(Texture::Rock),
+        diggable: entry.get("diggable").optional(Entry::flag)?.unwrap_or(true),
     })
 }

@@ -13,6 +13,7 @@ mod library;
 mod link;
 mod load;
 mod material;
+mod models;
 mod needs;
 mod params;
 mod reader;

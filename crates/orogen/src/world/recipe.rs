@@ -7,6 +7,7 @@ use super::{
     heightmap::Heightmap,
     imports::Imports,
     material::read_materials,
+    models::Models,
     params::Params,
     reader::{ANY, Entry},
     spline::{Spline, read_splines},
@@ -35,6 +36,8 @@ const KEYS: &[&str] = &[
     "biomes",
     "heightmap",
     "structures",
+    "meshes",
+    "stamps",
 ];
 
 /// How a world is meshed.
@@ -76,6 +79,7 @@ pub(crate) struct Recipe {
     pub biomes: Vec<Biome>,
     pub heightmap: Option<Heightmap>,
     pub structures: Vec<Structure>,
+    pub models: Models,
 }
 
 impl Recipe {
@@ -125,6 +129,7 @@ impl Recipe {
             heightmap: root
                 .get("heightmap")
                 .optional(|table| Heightmap::read(table, imports, &materials, known))?,
+            models: Models::read(&root, imports, earlier.map(|old| &old.models))?,
             structures,
             materials,
         })

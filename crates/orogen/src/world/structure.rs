@@ -128,6 +128,7 @@ fn add_materials(
             metallic: 0.0,
             emission: 0.0,
             texture,
+            diggable: true,
         });
     }
     let nearest = |value: usize| {
