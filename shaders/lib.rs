@@ -104,6 +104,7 @@ pub const MESHING: &[File] = files![
     "passes/blocks/merge.wgsl",
     "passes/materials.wgsl",
     "passes/survey.wgsl",
+    "passes/lanes.wgsl",
 ];
 
 /// Decodes vertices in a vertex shader. It follows [`PACKING`].

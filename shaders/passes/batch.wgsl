@@ -46,6 +46,9 @@ struct Batch {
     /// The edit that these meshes are to show at once, or 0.
     epoch: u32,
     reject: u32,
+    /// Whether any grid has edits.
+    edited: u32,
+    padding: u32,
     grids: array<Grid, 2u * MAX_JOBS>,
     /// For each column tile to fill: x and z of its first sample, its level, its place in `columns`.
     tiles: array<vec4i, 2u * MAX_JOBS>,

@@ -1,5 +1,6 @@
 // Samples the world where rejection has left room for a surface. A thread takes one column, so that
-// it loads the cached column once and owns its signs.
+// it loads the cached column once and owns its signs. An edited grid takes every sample and is waited
+// for, so there a thread takes one brick of a column, and sculpting finds the signs.
 // Reads `columns` and `bricks`. Writes `densities` and `signs`.
 //
 // A sample is taken if both solid and air may be among it and the 26 around it. That holds for every
@@ -42,18 +43,33 @@ fn needed_samples(g: u32, at: vec2u, side: u32, own: vec4u) -> vec3u {
     return widened(samples_in(near.xz)) & widened(samples_in(near.yw)) & (15u * spread_bricks(own.x | own.y));
 }
 
+/// What a thread of `sample_density` is to do: the samples to take, and the signs of the others.
+struct DensityTask { g: u32, at: vec2u, samples: vec3u, signs: vec3u, is_idle: bool }
+
+fn density_task(thread: vec3u) -> DensityTask {
+    let task = column_task(thread, SAMPLE_COLUMNS);
+    let grid = batch.grids[task.g];
+    let at = select(column_numbered(task.index, BRICKS), column_numbered(task.index, (BRICKS + 1u) / 2u), task.is_coarser);
+    let is_edited = grid.first_mark != UNEDITED;
+    if task.is_idle || grid.restored != 0u || (thread.z != 0u && !is_edited) {
+        return DensityTask(task.g, at, vec3u(0u), vec3u(0u), true);
+    }
+    let bricks = bricks_of(task.g, at);
+    let needed = needed_samples(task.g, at, side_of(grid), bricks);
+    let own = select(vec3u(0xffffffffu), unit_axis(thread.z / 8u) * (15u << (thread.z % 8u * BRICK)), is_edited);
+    return DensityTask(task.g, at, needed & own, samples_in(bricks.xz) & ~needed, false);
+}
+
 @compute @workgroup_size(GROUP)
 fn sample_density(@builtin(global_invocation_id) id: vec3u) {
     load_world();
-    let task = column_task(id, SAMPLE_COLUMNS);
+    let task = density_task(id);
+    if task.is_idle { return; }
     let g = task.g;
+    let at = task.at;
     let grid = batch.grids[g];
-    let at = select(column_numbered(task.index, BRICKS), column_numbered(task.index, (BRICKS + 1u) / 2u), task.is_coarser);
-    if task.is_idle || grid.restored != 0u { return; }
-
-    let bricks = bricks_of(g, at);
-    var left = needed_samples(g, at, side_of(grid), bricks);
-    var signs = samples_in(bricks.xz) & ~left;
+    var left = task.samples;
+    var signs = task.signs;
     if any(left != vec3u(0u)) {
         atomicAdd(&outcomes[job_of(g)].samples, dot(countOneBits(left), vec3u(1u)));
         let column = column_at(grid, at);
@@ -68,5 +84,5 @@ fn sample_density(@builtin(global_invocation_id) id: vec3u) {
             if all(left == vec3u(0u)) { break; }
         }
     }
-    store_signs(g, at, signs);
+    if grid.first_mark == UNEDITED { store_signs(g, at, signs); }
 }

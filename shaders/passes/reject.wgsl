@@ -90,6 +90,6 @@ fn list_live(@builtin(local_invocation_index) job: u32) {
     if job != 0u { return; }
     let count = countOneBits(live.x) + countOneBits(live.y);
     let grids = vec2u(1u, u32(batch.grid_count > batch.jobs));
-    dispatches[2] = vec4u(dot(grids, groups_for(SAMPLE_COLUMNS)), count, 1u, 0u);
+    dispatches[2] = vec4u(dot(grids, groups_for(SAMPLE_COLUMNS)), count, select(1u, BRICKS, batch.edited != 0u), 0u);
     dispatches[3] = vec4u(dot(grids, groups_for(CELL_COLUMNS)), count, 1u, 0u);
 }

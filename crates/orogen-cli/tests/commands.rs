@@ -225,7 +225,7 @@ fn bench_names_its_adapter_and_its_counts_repeat() {
         [(); 2].map(|()| serde_json::from_str(&folder.run(&format!("{line} --json"))).unwrap());
     assert_eq!(
         keys(&first),
-        "adapter budgets clock counts frame frame_ms loading pass_ms version world"
+        "adapter budgets clock counts frame frame_ms loading pass_ms remesh version world"
     );
     let info: Value = serde_json::from_str(&folder.run("info --json")).unwrap();
     assert!(info["adapters"].as_array().unwrap().contains(&first["adapter"]));
@@ -237,6 +237,13 @@ fn bench_names_its_adapter_and_its_counts_repeat() {
             && first["counts"]["share_rejected"].as_f64().unwrap() > 0.5
     );
     assert!(first["frame"] == second["frame"] && first["frame"]["triangles"].as_u64() > Some(1000));
+    let remesh = |key: &str| first["remesh"][key].as_u64().unwrap();
+    assert!(first["remesh"] == second["remesh"] && (1..=8).contains(&remesh("chunks")));
+    // An edited grid is 20³ samples, all taken, and no thread takes a whole column of them.
+    assert!(remesh("threads") > 20 * 20 * 5 && (4..10).contains(&remesh("samples_in_a_row")));
+    for lanes in ["density_lanes_busy", "contour_lanes_busy"] {
+        assert!((0.3..=1.0).contains(&first["counts"][lanes].as_f64().unwrap()), "{first}");
+    }
     assert!(first["frame_ms"]["picture"].as_f64() > Some(0.0));
     assert!(folder.run(line).contains("chunks in flight"));
 }

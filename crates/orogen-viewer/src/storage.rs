@@ -32,6 +32,12 @@ pub trait Storage: Send + Sync {
 
     /// What a dialog shows of a folder. The empty path is the one to start from.
     fn list(&self, folder: &Path) -> Folder;
+
+    /// What [`Storage::write_cache`] last kept under `name`, if it is still there.
+    fn read_cache(&self, name: &str) -> Option<Vec<u8>>;
+
+    /// Keeps what only saves time, if it can.
+    fn write_cache(&self, name: &str, bytes: &[u8]);
 }
 
 /// A save that is open for writing. Dropping it closes it.

@@ -25,6 +25,7 @@ pub struct Files {
     pub recipe: Option<Result<World, &'static str>>,
     pub has_recipe_changed: bool,
     pub is_full: bool,
+    caches: BTreeMap<String, Vec<u8>>,
 }
 
 struct MemorySave(Memory, PathBuf);
@@ -67,6 +68,14 @@ impl Storage for Memory {
         ensure!(path.extension() == Some("toml".as_ref()), "there is no {}", path.display());
         let contents = Contents { world: self.load()?, history: History::default(), place: None };
         Ok(Opened { contents, save: None, source: Some(Box::new(self.clone())), seed_text: None })
+    }
+
+    fn read_cache(&self, name: &str) -> Option<Vec<u8>> {
+        self.files().caches.get(name).cloned()
+    }
+
+    fn write_cache(&self, name: &str, bytes: &[u8]) {
+        self.files().caches.insert(name.into(), bytes.into());
     }
 
     fn create_save(&self, path: &Path, contents: &Contents) -> Result<Box<dyn SaveFile>> {

@@ -59,10 +59,12 @@ pub use contour::PassTimes;
 #[cfg(feature = "rig")]
 #[doc(hidden)]
 pub use contour::Rig;
+#[doc(hidden)]
+pub use contour::{Lanes, Loops};
 pub use edit::{Edit, History, Op, Plane, Shape};
 pub use error::{Error, Result, SaveFault};
 pub use export::{Export, Exporter, Voxels};
-pub use gpu::{catch_gpu_errors, is_software, poll_device};
+pub use gpu::{AttachedCache, catch_gpu_errors, is_software, poll_device};
 pub use headless::Gpu;
 pub use import::HEIGHTMAP_EXTENSIONS;
 pub use mesh::Mesh;

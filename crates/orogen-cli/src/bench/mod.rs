@@ -6,7 +6,7 @@ mod run;
 use crate::{args::WorldArgs, info, output};
 use anyhow::Result;
 use glam::DVec3;
-use orogen::{Export, Exporter, Gpu, Probe, Settings, Terrain, World, wgpu};
+use orogen::{Export, Exporter, Gpu, Loops, Probe, Settings, Stats, Terrain, Work, World, wgpu};
 use orogen_render::{Camera, Quality, Scene};
 use run::{Load, ROUNDS, Run, gpu_time, median, milliseconds_since};
 use serde_json::{Value, json};
@@ -66,12 +66,17 @@ pub fn run(args: Args) -> Result<()> {
     let Load { first_picture, full_view, frames, most_in_flight, stats } = run.load()?;
     run.terrain.set_world(&world)?;
     run.terrain.set_chunks_per_frame(u32::MAX);
-    let fewest_frames = run.load()?.frames;
+    run.terrain.count_lanes(true);
+    let Load { frames: fewest_frames, stats: Stats { work: Work { lanes, .. }, .. }, .. } =
+        run.load()?;
+    run.terrain.count_lanes(false);
     let (remesh, readback) = run.edit(spot.ground)?;
     let chunk = chunk_time(&gpu, &world, &mut probe, spot.ground)?;
     let (frame, frame_ms) = frames::measure(&mut run, &spot, args.frames)?;
+    let one_chunk = run.remesh_one_chunk(spot.ground)?;
 
     let work = stats.work;
+    let busy = |loops: Loops| loops.busy as f64 / loops.held.max(1) as f64;
     let at_most = |value: f64, budget: f64| json!({ "value": value, "at_most": budget, "met": value <= budget });
     let passes = work.times.iter().flat_map(orogen::PassTimes::iter);
     let passes: serde_json::Map<_, _> =
@@ -109,6 +114,15 @@ pub fn run(args: Args) -> Result<()> {
             "share_rejected": 1.0 - work.samples as f64 / work.dense_samples as f64,
             "dispatches": work.dispatches,
             "bytes_per_triangle": stats.mesh_bytes as f64 / stats.triangles as f64,
+            "density_lanes_busy": busy(lanes.density),
+            "contour_lanes_busy": busy(lanes.contouring),
+        },
+        "remesh": {
+            "chunks": one_chunk.chunks,
+            "dispatches": one_chunk.dispatches,
+            "threads": one_chunk.lanes.threads,
+            "samples_in_a_row": one_chunk.lanes.density.longest,
+            "longest_loop": one_chunk.lanes.contouring.longest,
         },
     });
     output::print(if args.json { format!("{report:#}") } else { as_text(&report)? })
@@ -127,6 +141,7 @@ fn as_text(report: &Value) -> Result<String> {
         ("loading", "Loading the view, in wall time"),
         ("pass_ms", "Milliseconds in each pass, for the whole view"),
         ("counts", "Counts, the same on any hardware"),
+        ("remesh", "Counts of the smallest remesh"),
         (
             "frame",
             "A frame at high quality: the mean of a walk, and its first, with every shadow map",

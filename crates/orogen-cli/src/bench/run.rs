@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use glam::DVec3;
-use orogen::{Edit, Gpu, Observer, Shape, Stats, Terrain, Work, wgpu};
+use orogen::{Edit, Gpu, History, Observer, Shape, Stats, Terrain, Work, wgpu};
 use std::time::Instant;
 
 pub const ROUNDS: usize = 15;
@@ -65,6 +65,24 @@ impl Run<'_> {
             most_in_flight,
             stats: self.terrain.stats(),
         })
+    }
+
+    /// The work of remeshing the one chunk at `ground` after a small dig, with nothing else in view.
+    /// It drops the view and the edits.
+    pub fn remesh_one_chunk(&mut self, ground: DVec3) -> Result<Work> {
+        let (side, voxel) = (self.terrain.world().chunk_metres(), self.terrain.world().voxel());
+        let middle = ((ground / side).floor() + 0.5) * side;
+        let observers = [Observer::collision_only(middle).with_collision_radius(voxel)];
+        self.terrain.set_history(History::default())?;
+        self.terrain.settle(&observers)?;
+        let before = self.terrain.work();
+        self.terrain.count_lanes(true);
+        self.terrain.apply(&[Edit::dig(Shape::Sphere { radius: voxel }, middle)])?;
+        self.terrain.settle(&observers)?;
+        let mut work = self.terrain.work();
+        work.chunks -= before.chunks;
+        work.dispatches -= before.dispatches;
+        Ok(work)
     }
 
     /// Digs and fills at `ground`. Returns the medians of a remesh, and of the wait from its end

@@ -13,6 +13,7 @@ use orogen_viewer::{
 };
 use std::{
     cmp::Reverse,
+    io::Write,
     path::{Path, PathBuf},
 };
 
@@ -87,6 +88,18 @@ impl Storage for Disk {
         paths
     }
 
+    fn read_cache(&self, name: &str) -> Option<Vec<u8>> {
+        std::fs::read(cache_folder()?.join(name)).ok()
+    }
+
+    fn write_cache(&self, name: &str, bytes: &[u8]) {
+        let Some(folder) = cache_folder() else { return };
+        let written = std::fs::create_dir_all(&folder).map_err(Into::into).and_then(|()| {
+            Output::new(&folder.join(name))?.write(|file| Ok(file.write_all(bytes)?))
+        });
+        written.unwrap_or_else(|error| log::debug!("{error:#}"));
+    }
+
     fn write_recipe(&self, path: &Path, world: &World) -> Result<()> {
         crate::new::write_recipe(world, path, false)
     }
@@ -121,6 +134,10 @@ impl Storage for Disk {
         entries.sort_by(|a, b| (a.kind, &a.path).cmp(&(b.kind, &b.path)));
         Folder { path: std::path::absolute(folder.join(".")).unwrap_or_default(), entries }
     }
+}
+
+fn cache_folder() -> Option<PathBuf> {
+    Some(dirs::cache_dir()?.join("orogen"))
 }
 
 fn drafts_folder() -> Option<PathBuf> {

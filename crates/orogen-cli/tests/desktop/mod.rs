@@ -79,6 +79,7 @@ impl Desktop {
         let mut command = Command::new(program);
         command.args(arguments.split_whitespace()).current_dir(self.folder.path());
         command.env("DISPLAY", &self.display).env("XDG_DATA_HOME", self.path("data"));
+        command.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
         command.env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
         command.env("WINIT_X11_SCALE_FACTOR", "1");
         command

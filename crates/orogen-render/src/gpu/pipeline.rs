@@ -140,6 +140,7 @@ impl Descriptor {
         });
         let options =
             wgpu::PipelineCompilationOptions { constants: &self.constants, ..Default::default() };
+        let cache = orogen::AttachedCache::of(device);
         let raw = match &self.raster {
             None => {
                 Raw::Compute(device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -148,7 +149,7 @@ impl Descriptor {
                     module,
                     entry_point: Some(self.entries[0]),
                     compilation_options: options,
-                    cache: None,
+                    cache: cache.as_ref(),
                 }))
             }
             Some((geometry, output)) => {
@@ -172,7 +173,7 @@ impl Descriptor {
                         targets: targets.as_slice(),
                     }),
                     multiview_mask: None,
-                    cache: None,
+                    cache: cache.as_ref(),
                 }))
             }
         };

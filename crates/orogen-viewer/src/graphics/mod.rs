@@ -1,8 +1,11 @@
 //! Draws the state into a texture, at a quality that holds the frame rate. It needs no window.
 
+mod pipeline_cache;
 #[cfg(test)]
 mod tests;
 mod timer;
+
+pub use pipeline_cache::KeptPipelines;
 
 use crate::{
     document::Update,

@@ -7,7 +7,7 @@ mod surface;
 use crate::{
     action::{Action, WindowCommand},
     controls::Pointer,
-    graphics::Graphics,
+    graphics::{Graphics, KeptPipelines},
     input::Input,
     interface::{Interface, Model},
     options::Options,
@@ -42,6 +42,8 @@ pub struct Viewer {
     input: Input,
     state: State,
     graphics: Graphics,
+    /// After `graphics`, whose compiler must have stopped when this is written.
+    pipelines: Option<KeptPipelines>,
     interface: Interface,
     surface: WindowSurface,
     window: Arc<Window>,
@@ -75,6 +77,7 @@ impl Viewer {
         let mut interface = Interface::new(&window, surface.gpu(), surface.format());
         splash(&window, &mut surface, &mut interface, &format!("Preparing {name}"))?;
 
+        let pipelines = KeptPipelines::open(surface.gpu(), storage.clone());
         let mut state = State::new(surface.gpu(), storage, opened, options)?;
         let graphics = Graphics::new(surface.gpu(), surface.format(), &state)?;
         state.start(options)?;
@@ -82,6 +85,7 @@ impl Viewer {
             input: Input::default(),
             state,
             graphics,
+            pipelines,
             interface,
             surface,
             window,
@@ -314,6 +318,7 @@ impl Viewer {
     fn reopen(&mut self) -> Result<()> {
         self.surface.reopen()?;
         let (gpu, format) = (self.surface.gpu().clone(), self.surface.format());
+        self.pipelines = self.pipelines.take().and_then(|old| old.move_to(&gpu));
         self.interface.set_device(&self.window, &gpu, format);
         let text = "Restarting the graphics device";
         splash(&self.window, &mut self.surface, &mut self.interface, text)?;

@@ -53,7 +53,9 @@ impl WindowSurface {
         let surface = instance.create_surface(window.clone()).map_err(|error| {
             anyhow::Error::new(orogen::Error::NoAdapter).context(format!("cannot draw: {error}"))
         })?;
-        let features = wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::MULTI_DRAW_INDIRECT_COUNT;
+        let features = wgpu::Features::TIMESTAMP_QUERY
+            | wgpu::Features::MULTI_DRAW_INDIRECT_COUNT
+            | wgpu::Features::PIPELINE_CACHE;
         let gpu = Gpu::open(&instance, Some(&surface), features)?;
         let mut config = (surface.get_default_config(&gpu.adapter, 1, 1))
             .context("the graphics adapter cannot draw to this window")?;

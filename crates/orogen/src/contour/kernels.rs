@@ -37,6 +37,27 @@ pub(super) struct Load {
 }
 
 impl Load {
+    /// The kernels that count lanes, each over the threads of the one that it stands for.
+    pub fn tallies(self) -> Vec<(&'static str, Over)> {
+        let tally = |(kernel, over): (&str, Over)| {
+            let name = match kernel {
+                "sample_density" => "tally_sample_density",
+                "count_cells" => "tally_count_cells",
+                "sum_slices" => "tally_sum_slices",
+                "list_vertices" => "tally_list_vertices",
+                "place_vertices" | "place_plain_vertices" => "tally_place_vertices",
+                "connect_vertices" => "tally_connect_vertices",
+                _ => return None,
+            };
+            Some((name, over))
+        };
+        [Pass::Density, Pass::Contour]
+            .into_iter()
+            .flat_map(|pass| self.kernels(pass))
+            .filter_map(tally)
+            .collect()
+    }
+
     pub fn kernels(self, pass: Pass) -> Vec<(&'static str, Over)> {
         use {Count::*, Over::*};
         let Self { shape, jobs, levels, new_tiles, edited, plain } = self;

@@ -40,6 +40,8 @@ pub(super) struct Batch {
     pub room: u32,
     pub epoch: u32,
     pub reject: u32,
+    pub edited: u32,
+    pub padding: u32,
     pub grids: [Grid; MAX_GRIDS],
     pub tiles: [IVec4; MAX_GRIDS],
 }
@@ -201,7 +203,7 @@ mod tests {
         assert_layout!(
             source,
             "Batch",
-            Batch { jobs, grid_count, staging, room, epoch, reject, grids, tiles }
+            Batch { jobs, grid_count, staging, room, epoch, reject, edited, padding, grids, tiles }
         );
         assert_layout!(source, "Outcome", pod Outcome { saw, samples, solid, vertices, quads, seam_quads, demand, base, octants, error, open, buried });
         assert_layout!(

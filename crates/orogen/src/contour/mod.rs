@@ -7,6 +7,7 @@
 mod cases;
 mod checkpoints;
 mod kernels;
+mod lanes;
 mod layout;
 mod report;
 #[cfg(feature = "rig")]
@@ -15,6 +16,7 @@ mod sculpt;
 mod tiles;
 mod timer;
 
+pub use lanes::{Lanes, Loops};
 pub(crate) use layout::{MAX_JOBS, Outcome, source};
 pub(crate) use report::{PendingReport, Report};
 #[cfg(feature = "rig")]
@@ -34,6 +36,7 @@ use checkpoints::Checkpoints;
 use encase::ShaderType;
 use glam::{IVec4, Vec3Swizzles};
 use kernels::{Load, Over};
+use lanes::{DISPATCHES_BYTES, LANES_BYTES};
 use layout::{BRICK, Batch, GROUP, Grid, GridShape, MAX_GRIDS, UNEDITED, WORKSPACE_HEAD};
 use sculpt::{Replay, Sculptor};
 use std::{ops::Range, sync::Arc};
@@ -94,6 +97,7 @@ pub(crate) struct Mesher {
     checkpoints: Checkpoints,
     sculptor: Sculptor,
     timer: Option<Timer>,
+    pub counts_lanes: bool,
     batches: u64,
 }
 
@@ -129,8 +133,11 @@ impl Mesher {
         resources.reserve("batch", Batch::min_size().get());
         resources.reserve("spans", MAX_GRIDS as u64 * 16);
         resources.reserve("outcomes", (MAX_JOBS * size_of::<Outcome>()) as u64);
-        let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::INDIRECT;
-        resources.set("dispatches", &buffer(device, "dispatches", 64, usage));
+        let usage = wgpu::BufferUsages::STORAGE
+            | wgpu::BufferUsages::INDIRECT
+            | wgpu::BufferUsages::COPY_SRC;
+        resources.set("dispatches", &buffer(device, "dispatches", DISPATCHES_BYTES, usage));
+        resources.reserve("lanes", LANES_BYTES);
         Ok(Self {
             device: device.clone(),
             program,
@@ -144,6 +151,7 @@ impl Mesher {
             tiles,
             checkpoints: Checkpoints::default(),
             timer: Timer::new(device, queue),
+            counts_lanes: false,
             batches: 0,
         })
     }
@@ -209,16 +217,23 @@ impl Mesher {
             self.resources.reserve("faces", u64::from(faces) * 2);
         }
         for pass in [Pass::Contour, Pass::Materials] {
-            report.dispatches += self.run(encoder, pass, &load.kernels(pass))?;
+            report.dispatches += self.run(encoder, Some(pass), &load.kernels(pass))?;
         }
 
         let mut parts =
             vec![(&self.resources["outcomes"], 0..(jobs.len() * size_of::<Outcome>()) as u64)];
+        if self.counts_lanes {
+            encoder.clear_buffer(&self.resources["lanes"], 0, None);
+            self.run(encoder, None, &load.tallies())?;
+            parts.push((&self.resources["lanes"], 0..LANES_BYTES));
+            parts.push((&self.resources["dispatches"], 0..DISPATCHES_BYTES));
+        }
         let stamps = self.timer.as_ref().map(|timer| timer.resolve(encoder));
         parts.extend(stamps.map(|stamps| (stamps, 0..stamps.size())));
         Ok(PendingReport {
             readback: Readback::new(&self.device, encoder, &parts),
             jobs: jobs.len(),
+            counted: self.counts_lanes.then_some(load),
             report,
             nanoseconds_per_tick: self
                 .timer
@@ -237,7 +252,7 @@ impl Mesher {
         self.sample(encoder, jobs, 0..0, 0, false)?;
         let (voxels, count) = (self.shape.cells.pow(3), jobs.len() as u32);
         self.resources.reserve("faces", u64::from(voxels * count));
-        self.run(encoder, Pass::Materials, &[("read_blocks", Over::Each(voxels / 4, count))])?;
+        self.run(encoder, None, &[("read_blocks", Over::Each(voxels / 4, count))])?;
         Ok(Readback::new(
             &self.device,
             encoder,
@@ -264,6 +279,8 @@ impl Mesher {
             room: staging.len() as u32,
             epoch,
             reject: reject.into(),
+            edited: replays.iter().any(|replay| replay.is_edited()).into(),
+            padding: 0,
             grids: [Grid::default(); MAX_GRIDS],
             tiles: [IVec4::ZERO; MAX_GRIDS],
         };
@@ -273,11 +290,10 @@ impl Mesher {
         encoder.clear_buffer(&self.resources["outcomes"], 0, None);
         self.restore(encoder, &replays, &batch.grids);
 
-        let load =
-            self.load(jobs.len(), new_tiles, replays.iter().any(|replay| replay.is_edited()));
+        let load = self.load(jobs.len(), new_tiles, batch.edited != 0);
         let mut dispatches = 0;
         for pass in [Pass::Columns, Pass::Rejection, Pass::Density] {
-            dispatches += self.run(encoder, pass, &load.kernels(pass))?;
+            dispatches += self.run(encoder, Some(pass), &load.kernels(pass))?;
         }
         dispatches += self.sculpt(encoder, &replays, &batch.grids)?;
         let samples =
@@ -288,6 +304,7 @@ impl Mesher {
             dense_samples: batch.grids[..replays.len()].iter().map(samples).sum(),
             edits: jobs.iter().map(|job| job.edit_count() as u64).sum(),
             times: None,
+            lanes: Lanes::default(),
         };
         Ok((load, report))
     }
@@ -341,16 +358,16 @@ impl Mesher {
         new_tiles as u32
     }
 
-    /// Records one pass, and returns the number of dispatches in it.
+    /// Records one pass, timed as `pass`, and returns the number of dispatches in it.
     fn run(
         &self,
         encoder: &mut wgpu::CommandEncoder,
-        pass: Pass,
+        pass: Option<Pass>,
         kernels: &[(&str, Over)],
     ) -> Result<u32> {
         let mut recorded = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: kernels.first().map(|(name, _)| *name),
-            timestamp_writes: self.timer.as_ref().map(|timer| timer.writes(pass)),
+            timestamp_writes: self.timer.as_ref().zip(pass).map(|(timer, pass)| timer.writes(pass)),
         });
         for &(kernel, over) in kernels {
             self.program.bind(&mut recorded, kernel, &self.resources)?;

@@ -113,7 +113,7 @@ impl Rig {
             groups,
         )?;
         let load = mesher.load(self.resident as usize, 0, false);
-        mesher.run(&mut encoder, Pass::Contour, &load.kernels(Pass::Contour))?;
+        mesher.run(&mut encoder, Some(Pass::Contour), &load.kernels(Pass::Contour))?;
         let bytes = u64::from(self.resident) * size_of::<super::Outcome>() as u64;
         let readback =
             Readback::new(device, &mut encoder, &[(&mesher.resources["outcomes"], 0..bytes)]);

@@ -5,6 +5,7 @@ mod fence;
 mod in_flight;
 #[cfg(test)]
 mod layout;
+mod pipeline_cache;
 mod program;
 mod resources;
 mod source;
@@ -15,6 +16,7 @@ pub(crate) use fence::Fence;
 pub(crate) use in_flight::InFlight;
 #[cfg(test)]
 pub(crate) use layout::{assert_layout, wgsl_layout};
+pub use pipeline_cache::AttachedCache;
 pub(crate) use program::Program;
 pub use program::catch_gpu_errors;
 pub(crate) use resources::Resources;

@@ -1,6 +1,6 @@
 //! Compute kernels that find their buffers by the names that the WGSL gives them.
 
-use super::{Resources, Source};
+use super::{AttachedCache, Resources, Source};
 use crate::{Error, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::{
@@ -13,6 +13,7 @@ pub(crate) struct Program {
     device: wgpu::Device,
     source: Source,
     module: wgpu::ShaderModule,
+    cache: Option<wgpu::PipelineCache>,
     kernels: FxHashMap<String, Kernel>,
 }
 
@@ -25,7 +26,13 @@ struct Kernel {
 impl Program {
     pub fn new(device: &wgpu::Device, source: Source) -> Result<Self> {
         let (module, kernels) = source.with_stack(|| Self::parse(device, &source))?;
-        Ok(Self { device: device.clone(), source, module, kernels })
+        Ok(Self {
+            device: device.clone(),
+            source,
+            module,
+            cache: AttachedCache::of(device),
+            kernels,
+        })
     }
 
     fn parse(
@@ -68,7 +75,7 @@ impl Program {
             module: &self.module,
             entry_point: Some(name),
             compilation_options: Default::default(),
-            cache: None,
+            cache: self.cache.as_ref(),
         };
         let create = || {
             self.source.with_stack(|| {

@@ -1,7 +1,11 @@
 //! Figures for embedders.
 
 use super::Terrain;
-use crate::{PassTimes, contour::Report, pool::UNIT_BYTES};
+use crate::{
+    PassTimes,
+    contour::{Lanes, Report},
+    pool::UNIT_BYTES,
+};
 
 /// The state of a [`Terrain`] at one moment.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -57,6 +61,9 @@ pub struct Work {
     pub dispatches: u64,
     /// `None` unless the device has `wgpu::Features::TIMESTAMP_QUERY`.
     pub times: Option<PassTimes>,
+    /// Zero without [`Terrain::count_lanes`].
+    #[doc(hidden)]
+    pub lanes: Lanes,
 }
 
 impl Work {
@@ -70,6 +77,7 @@ impl Work {
         self.dense_samples += report.dense_samples;
         self.edits_replayed += report.edits;
         self.dispatches += u64::from(report.dispatches);
+        self.lanes.add(report.lanes);
         if let Some(times) = report.times {
             self.times.get_or_insert_default().add(times);
         }
@@ -80,6 +88,12 @@ impl Terrain {
     /// [`Stats::work`] alone, which is cheap enough to ask for in every frame.
     pub fn work(&self) -> Work {
         self.builder.work
+    }
+
+    /// Starts or stops counting [`Work::lanes`], which slows meshing.
+    #[doc(hidden)]
+    pub fn count_lanes(&mut self, counts: bool) {
+        self.builder.mesher.counts_lanes = counts;
     }
 
     /// Counts chunks, bytes and work. It visits every chunk in view.
