@@ -131,13 +131,16 @@ pub const REDUCE: File = file!("passes/reduce.wgsl");
 /// Culls meshes for a view. It follows [`DRAWS`], [`TRIANGLES`] and [`PYRAMID`].
 pub const CULL: File = file!("passes/cull.wgsl");
 
+/// Samples the materials' own textures. It follows [`DECODE`].
+pub const TEXTURES: File = file!("passes/textures.wgsl");
+
 /// A plant in the instance buffer.
 pub const PLANT: File = file!("passes/plant.wgsl");
 
 /// Places plants on the meshes that are shown. It follows [`DECODE`], [`TRIANGLES`] and [`PLANT`].
 pub const SCATTER: File = file!("passes/scatter.wgsl");
 
-/// All of the renderer. It follows [`DECODE`], [`PYRAMID`] and [`PLANT`].
+/// All of the renderer. It follows [`DECODE`], [`PYRAMID`], [`TEXTURES`] and [`PLANT`].
 pub const RENDER: &[File] = files![
     "render/frame.wgsl",
     "render/tonemap.wgsl",
@@ -153,7 +156,9 @@ pub const RENDER: &[File] = files![
     "render/sky.wgsl",
     "render/detail.wgsl",
     "render/ground.wgsl",
+    "render/maps.wgsl",
     "render/plants.wgsl",
     "render/precipitation.wgsl",
     "render/debug.wgsl",
+    "render/host.wgsl",
 ];

@@ -1,6 +1,7 @@
 //! The headless GPU tests, on the public API. With no adapter they fail.
 
 mod adapters;
+mod art;
 mod blocks;
 mod collision;
 mod compatibility;

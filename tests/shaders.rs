@@ -36,7 +36,7 @@ pub fn variants() -> Vec<String> {
         View::wgsl(0) + orogen_shaders::SIGHT.text,
         orogen_shaders::MARKER.text.into(),
         View::wgsl(0) + include_str!("../examples/own_renderer/map.wgsl"),
-        include_str!("../examples/host_pass/tower.wgsl").into(),
+        orogen_render::lighting_wgsl(plain, 1) + include_str!("../examples/host_pass/tower.wgsl"),
     ]);
     texts.sort();
     texts.dedup();

@@ -1,6 +1,6 @@
 //! Runs each example with no window, and checks what it gives.
 
-use std::{path::Path, process::Command};
+use std::{ops::Range, path::Path, process::Command};
 
 fn run(program: &str, folder: &Path) -> String {
     let output = Command::new(program).current_dir(folder).output().unwrap();
@@ -24,20 +24,25 @@ fn own_renderer_draws_green_ground_under_its_sky() {
 }
 
 #[test]
-fn the_hosts_tower_stands_in_the_ground_and_before_the_sky() {
+fn the_hosts_tower_stands_in_the_ground_is_lit_casts_a_shadow_and_is_reflected() {
     let folder = tempfile::tempdir().unwrap();
     run(env!("CARGO_BIN_EXE_host_pass"), folder.path());
     let picture = image::open(folder.path().join("tower.png")).unwrap().into_rgb8();
-    let is_red = |pixel: &image::Rgb<u8>| pixel[0] / 4 > pixel[1];
+    let is_red = |pixel: &image::Rgb<u8>| pixel[0] / 2 > pixel[1];
     let is_blue = |pixel: &image::Rgb<u8>| pixel[2] > pixel[1];
-    let (middle, left) = (picture.width() / 2, 20);
-    assert!(is_red(&picture[(middle, 80)]) && is_blue(&picture[(left, 80)]));
-    assert!(is_red(&picture[(middle, 150)]) && !is_blue(&picture[(left, 150)]));
-    // Without the ground's depth, the tower would reach the bottom of the picture.
-    assert!(!picture.rows().skip(210).flatten().any(is_red));
-    let is_mixed =
-        |pixel: &&image::Rgb<u8>| pixel[0] > pixel[2] + 30 && pixel[2] > 50 && pixel[1] < 110;
-    assert!(picture.rows().take(100).flatten().filter(is_mixed).count() > 10, "multisampled edges");
+    assert!(is_red(&picture[(240, 65)]) && is_blue(&picture[(20, 65)]));
+    // Without the ground's depth, the tower would reach farther down.
+    assert!(is_red(&picture[(240, 143)]) && !picture.rows().skip(153).flatten().any(is_red));
+    let is_mixed = |pixel: &&image::Rgb<u8>| pixel[0] > pixel[2] && (100..140).contains(&pixel[2]);
+    assert!(picture.rows().take(80).flatten().filter(is_mixed).count() > 10, "multisampled edges");
+
+    let red = |columns: Range<u32>, rows: Range<u32>| {
+        let pixels = rows.flat_map(|y| columns.clone().map(move |x| (x, y)));
+        pixels.clone().map(|at| f64::from(picture[at][0])).sum::<f64>() / pixels.count() as f64
+    };
+    assert!(red(231..235, 139..145) > 1.2 * red(247..250, 139..145), "the sun is on its left");
+    assert!(red(275..290, 136..139) < 0.7 * red(275..290, 143..146), "its shadow");
+    assert!(red(234..240, 185..225) > 1.15 * red(215..221, 185..225), "its reflection");
 }
 
 #[test]

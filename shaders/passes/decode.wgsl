@@ -103,6 +103,14 @@ fn orogen_voxels(cells: vec3f, slot: u32) -> vec3f {
     return vec3f(orogen_chunks[slot].origin - orogen_view.eye_voxel) + cells * f32(1i << orogen_chunks[slot].level);
 }
 
+/// 0 to 3, and not the same for any two vertices of a quad. `index` is the vertex's own.
+fn orogen_corner(packed: PackedVertex, index: u32) -> u32 {
+    // A quad joins 2×2 neighbouring cells, unless it has four vertices of its own in a row.
+    let odd = vec3u(orogen_cell(packed.shape.x) & vec3i(1));
+    let has_own = (packed.shape.x & OROGEN_BLOCK) != 0u || orogen_seam(packed.shape.x) != 0u;
+    return select((odd.x ^ odd.y) + 2u * (odd.z ^ odd.y), index & 3u, has_own);
+}
+
 fn orogen_linear(srgb: vec3f) -> vec3f {
     return select(pow((srgb + 0.055) / 1.055, vec3f(2.4)), srgb / 12.92, srgb <= vec3f(0.04045));
 }

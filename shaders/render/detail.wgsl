@@ -136,6 +136,13 @@ fn detail_at(at: Footprint, scales: Scales, shares: array<vec4f, 3>) -> Detail {
     return sum;
 }
 
+/// Shade about zero from a single sample, where there is no time for more.
+fn grain_at(position: vec3f, normal: vec3f) -> f32 {
+    let place = in_tiles(position, 1);
+    let upright = vec2f(select(place.x, place.z, abs(normal.x) > abs(normal.z)), place.y);
+    return textureSample(details, repeating, select(upright, place.xz, abs(normal.y) > 0.6), LAND).z - 0.5;
+}
+
 fn bumped(normal: vec3f, slope: vec3f) -> vec3f {
     return normalize(normal - slope + normal * dot(normal, slope));
 }

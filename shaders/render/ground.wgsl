@@ -7,7 +7,7 @@ fn sky_share(sky: f32) -> f32 {
     return mix(mix(PIT_LIGHT, 0.004, light.underground), 1.0, sky * sky);
 }
 
-/// Where no shadow map knows better, the sun does not outgoing_light underground.
+/// Where no shadow map knows better, the sun does not shine underground.
 fn sun_share(position: vec3f, normal: vec3f, sky: f32) -> f32 {
     return cloud_shade(position) * select(ease(0.1, 0.7, sky), shadow_at(position, normal), SHADOWS);
 }
@@ -53,10 +53,11 @@ struct FineGround {
     /// Sky, wetness, temperature, floodable.
     @location(5) climate: vec4f,
     @location(6) canopy: vec4f,
-    /// The share of each texture.
+    /// The share of each texture, in the first three. In a world with maps, `TexturesCorners`.
     @location(7) textures0: vec4f,
     @location(8) textures1: vec4f,
     @location(9) textures2: vec4f,
+    @location(10) textures3: vec4f,
 }
 
 // The shares are picked out below by their places.
@@ -67,9 +68,7 @@ fn texture_shares(textures: vec2u, blend: f32, first: u32) -> vec4f {
     return vec4f(these == vec4u(textures.x)) * (1.0 - blend) + vec4f(these == vec4u(textures.y)) * blend;
 }
 
-@vertex
-fn fine_ground_vertex(packed: PackedVertex) -> FineGround {
-    let v = terrain_vertex(packed);
+fn fine_ground(v: TerrainVertex) -> FineGround {
     let main = palette.materials[v.material];
     let other = palette.materials[v.second];
     let textures = vec2u(main.texture, other.texture);
@@ -94,6 +93,11 @@ fn fine_ground_vertex(packed: PackedVertex) -> FineGround {
     out.textures2 = texture_shares(textures, v.blend, 8u);
     out.canopy = canopy_over(v, out.textures0.w + out.textures1.x);
     return out;
+}
+
+@vertex
+fn fine_ground_vertex(packed: PackedVertex) -> FineGround {
+    return fine_ground(terrain_vertex(packed));
 }
 
 /// The mesh's normal, or the triangle's own beside a sharp edge.
@@ -141,47 +145,69 @@ fn marked_by_weather(surface: Surface, at: Footprint, weathering: Weathering, ea
     return s;
 }
 
-@fragment
-fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
+/// The ground at a pixel, before seasons, weather and light.
+struct BareGround {
+    /// Its `sky` is the share of light that its own relief lets in.
+    surface: Surface,
+    detail: Detail,
+    ragged: f32,
+    /// Shares, each 0 to 1: of stone, of grass, and of what cracks in a drought.
+    stone: f32,
+    grass: f32,
+    earthen: f32,
+}
+
+fn footprint_of(v: FineGround) -> Footprint {
     var at = Footprint(v.position, dpdx(v.position), dpdy(v.position), vec3f(0.0));
     at.normal = creased(v.normal.xyz, v.pbr.w, at.across, at.down);
     let lengths = vec2f(length(at.across), length(at.down));
     let sharper = sharpening(max(lengths.x, lengths.y) / min(lengths.x, lengths.y));
     at.across *= sharper;
     at.down *= sharper;
-    let scales = scales_at(at);
+    return at;
+}
+
+/// `textures` has the share of each.
+fn bare_ground(v: FineGround, at: Footprint, textures: array<vec4f, 3>) -> BareGround {
+    var scales: Scales;
+    if FINE { scales = scales_at(at); }
 
     // Multisampling can ask for a point just outside the triangle, so shares are clamped.
     let blended = clamp(v.stone.a, 1e-3, 1.0 - 1e-3);
     let stone = ease(0.36, 0.64, blended + (2.2 * scales.ragged + 4.0 * ease(0.5, 0.25, at.normal.y)) * blended * (1.0 - blended));
     let root = mix(saturate(v.cover.rgb / (1.0 - blended)), saturate(v.stone.rgb / blended), stone);
     let gains = vec2f(stone / blended, (1.0 - stone) / (1.0 - blended));
-    let shares = array(v.textures0 * gains.xxyy, v.textures1 * gains.y, v.textures2 * gains.y);
-    var detail = detail_at(at, scales, shares);
+    let shares = array(textures[0] * gains.xxyy, textures[1] * gains.y, textures[2] * gains.y);
+    var detail: Detail;
+    if FINE { detail = detail_at(at, scales, shares); } else { detail.shade = 1.6 * grain_at(at.position, at.normal); }
     // Far away, the mesh has lost its crags, and the texture makes up for them.
     let bolder = 1.0 + 0.6 * ease(60.0, 600.0, length(v.position)) * stone;
     detail = Detail(detail.slope * bolder, detail.shade * bolder, detail.hue);
+    let surface = Surface(root * root * tint(detail.shade, detail.hue), bumped(at.normal, detail.slope), v.pbr.x, saturate(v.pbr.y), 0.0, 1.0);
+    return BareGround(surface, detail, scales.ragged, stone, saturate(shares[1].x), saturate(shares[0].w + 0.6 * shares[1].x + 0.5 * shares[1].y));
+}
 
+fn ground_color(v: FineGround, at: Footprint, bare: BareGround) -> vec4f {
     let climate = vec3f(saturate(v.climate.xy), v.climate.z);
     let over_sea = v.position.y - frame.sea;
     let ashore = max(ease(0.0, 0.3, over_sea), f32(v.climate.w < 0.5));
-    var s = Surface(root * root * tint(detail.shade, detail.hue), bumped(at.normal, detail.slope), v.pbr.x, saturate(v.pbr.y), 0.0, 0.0);
+    var s = bare.surface;
     let glow = s.albedo * max(v.pbr.z, 0.0);
-    s.albedo = in_season(s.albedo, climate.z, saturate(shares[1].x));
+    s.albedo = in_season(s.albedo, climate.z, bare.grass);
     // The wash leaves a dark, shining band.
-    let soaked = f32(v.climate.w > 0.5) * ease(0.45, 0.15, over_sea + 0.12 * scales.ragged);
+    let soaked = f32(v.climate.w > 0.5) * ease(0.45, 0.15, over_sea + 0.12 * bare.ragged);
     s.albedo *= 1.0 - 0.35 * soaked * ease(-1.5, 0.0, over_sea);
     s.roughness -= 0.4 * soaked * ease(-0.1, 0.0, over_sea) + 0.12 * ease(0.7, 1.0, climate.y) * ashore;
 
     // The snow's edge shifts through the year.
-    let drift = scales.ragged + detail.hue * cos(TAU * frame.season) + 0.5 * detail.shade;
+    let drift = bare.ragged + bare.detail.hue * cos(TAU * frame.season) + 0.5 * bare.detail.shade;
     let weathering = weathering_of(climate * vec3f(ashore, 1.0, 1.0), mix(at.normal.y, s.normal.y, 0.45), drift);
-    s = marked_by_weather(weathered(s, weathering, at.normal), at, weathering, saturate(shares[0].w + 0.6 * shares[1].x + 0.5 * shares[1].y), scales.ragged);
-    s = wooded(s, at, max(v.canopy, vec4f(0.0)) * (1.0 - stone), scales.ragged, weathering.snow);
+    s = marked_by_weather(weathered(s, weathering, at.normal), at, weathering, bare.earthen, bare.ragged);
+    s = wooded(s, at, max(v.canopy, vec4f(0.0)) * (1.0 - bare.stone), bare.ragged, weathering.snow);
 
     // A smooth normal on a coarse mesh needs its shadow looked up clear of the facets.
     let clearance = 0.12 * v.normal.w * (1.0 - saturate(v.pbr.w)) * ease(0.5, 0.1, dot(at.normal, frame.key));
-    let open = occlusion_at(v.pixel.xy, v.position);
+    let open = occlusion_at(v.pixel.xy, v.position) * mix(bare.surface.sky, 1.0, weathering.snow);
     s.sun = sun_share(v.position + at.normal * clearance, at.normal, climate.x) * ease(-0.08, 0.1, dot(at.normal, frame.key)) * mix(0.7, 1.0, open);
     // Under trees, light also comes green through the leaves.
     s.sky = sky_share(climate.x) * open;
@@ -191,6 +217,12 @@ fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
     let fog = fog_to(end_of_air(v.position, v.climate.w), climate.x);
     let seen = through_sea(outgoing_light(s, v.position) + glow, v.position, v.climate.w, fog, v.pixel.xy);
     return to_display(brushed(seen, v.position), v.pixel.xy);
+}
+
+@fragment
+fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
+    let at = footprint_of(v);
+    return ground_color(v, at, bare_ground(v, at, array(v.textures0, v.textures1, v.textures2)));
 }
 
 struct CoarseGround {
@@ -238,10 +270,7 @@ fn coarse_radiance(v: CoarseGround, normal: vec3f) -> vec3f {
 fn coarse_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
     let position = v.position.xyz;
     let normal = creased(v.normal.xyz, v.sunlit.w, dpdx(position), dpdy(position));
-    let place = in_tiles(position, 1);
-    let upright = vec2f(select(place.x, place.z, abs(normal.x) > abs(normal.z)), place.y);
-    let grain = textureSample(details, repeating, select(upright, place.xz, abs(normal.y) > 0.6), LAND).z - 0.5;
-    var radiance = coarse_radiance(v, normal) * (1.0 + 2.4 * grain * v.radiance.w);
+    var radiance = coarse_radiance(v, normal) * (1.0 + 2.4 * grain_at(position, normal) * v.radiance.w);
     if v.normal.w > 0.05 {
         let texels = 2.0 * length(position) * frame.pixel_angle * frame.tiles[4].w * f32(textureDimensions(details).x);
         radiance *= 1.0 + 2.4 * v.normal.w * (textureSampleLevel(details, repeating, in_tiles(position, 4).xz, CANOPY, log2(texels)).z - 0.5);

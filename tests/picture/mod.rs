@@ -2,6 +2,7 @@
 
 mod culling;
 mod glsl;
+mod maps;
 mod quality;
 mod studio;
 

@@ -2,6 +2,7 @@
 
 use crate::{
     Conditions, DebugView, DepthOrder, Quality, Target,
+    art::Art,
     gpu::{Backlog, Builder, Compiler, Output, Pipeline, Resources},
     ground,
     lighting::{AmbientOcclusion, Shadows, Surroundings},
@@ -27,7 +28,7 @@ pub(crate) struct Effects {
     occlusion: Option<(Prepass, AmbientOcclusion)>,
     reflection: Option<Reflection>,
     sky: Sky,
-    camera: View,
+    pub camera: View,
     cutouts: PlantPipelines,
     opaque: Opaque,
     debug: Pipeline,
@@ -47,15 +48,16 @@ impl Build {
     pub fn start(
         compiler: &mut Compiler,
         earlier: &Resources,
-        meshes: &Arc<PlantMeshes>,
+        (meshes, art): (&Arc<PlantMeshes>, &Art),
         target: Target,
         quality: Quality,
     ) -> Result<Self> {
         let device = compiler.device().clone();
         let mut builder =
             Builder::new(compiler, shaders::overrides(target, quality), earlier.clone());
-        let effects =
-            catch_gpu_errors(&device, || Effects::new(&mut builder, meshes, target, &quality))?;
+        let effects = catch_gpu_errors(&device, || {
+            Effects::new(&mut builder, meshes, art, target, &quality)
+        })?;
         Ok(Self { quality, effects, resources: builder.resources, backlog: builder.backlog })
     }
 }
@@ -64,6 +66,7 @@ impl Effects {
     fn new(
         builder: &mut Builder,
         meshes: &Arc<PlantMeshes>,
+        art: &Art,
         target: Target,
         quality: &Quality,
     ) -> Self {
@@ -84,7 +87,12 @@ impl Effects {
             camera: View::new(builder, meshes),
             cutouts: PlantPipelines::cutout(builder, &picture),
             opaque: Opaque {
-                ground: ground::shaded(builder, quality.fine_shading, &picture),
+                ground: ground::shaded(
+                    builder,
+                    quality.fine_shading,
+                    art.textures.is_some(),
+                    &picture,
+                ),
                 plants: PlantPipelines::shaded(builder, &picture),
             },
             debug: ground::debug::pipeline(builder, &picture),

@@ -2,7 +2,7 @@
 //!
 //! It is wgpu middleware, and needs no optional feature. [`Renderer`] draws whole frames into a
 //! texture. [`PassRenderer`] draws the same picture inside a render pass of yours, beside your
-//! own objects.
+//! own objects, with which it shares its [`Lighting`].
 //!
 //! ```no_run
 //! # use orogen::{Settings, Terrain, World, glam::dvec3, wgpu};
@@ -22,11 +22,13 @@
 //! ```
 #![deny(missing_docs)]
 
+mod art;
 mod capture;
 mod effects;
 mod frame;
 mod gpu;
 mod ground;
+mod host;
 mod lighting;
 mod pass;
 mod plants;
@@ -43,6 +45,9 @@ mod target;
 mod view;
 
 pub use capture::capture;
+#[doc(hidden)]
+pub use host::lighting_wgsl;
+pub use host::{Lighting, ObjectPass, PassKind};
 pub use pass::PassRenderer;
 pub use profile::PassCost;
 pub use quality::Quality;

@@ -1,17 +1,20 @@
 //! The picture, drawn inside the caller's render pass, and changes of its quality.
 
 use crate::{
-    Conditions, DebugView, Quality, Scene, Target,
+    Conditions, DebugView, Lighting, ObjectPass, Quality, Scene, Target,
+    art::Art,
     effects::{Build, Effects, with_targets},
     frame::{Bindings, Frame},
     gpu::{Compiler, Resources},
     plants::PlantMeshes,
     profile::Profiler,
     shaders,
-    view::Context,
+    view::{Context, DrawObjects, View},
 };
-use orogen::{DepthPyramid, Plants, Result, Terrain, catch_gpu_errors};
+use orogen::{DepthPyramid, Plants, Result, Terrain, World, catch_gpu_errors};
 use std::{cell::RefCell, sync::Arc};
+
+type HostDraw<'a> = dyn FnMut(&mut wgpu::RenderPass<'_>, &ObjectPass) + 'a;
 
 /// Draws the terrain with its sea, sky, plants and weather inside a render pass of the caller's.
 ///
@@ -44,7 +47,11 @@ pub struct PassRenderer {
     pub(crate) queue: wgpu::Queue,
     pub(crate) compiler: Compiler,
     bindings: Bindings,
+    lighting: Lighting,
     meshes: Arc<PlantMeshes>,
+    art: Art,
+    /// Whether `effects` were built for other art.
+    is_outdated: bool,
     plants: Plants,
     pyramid: DepthPyramid,
     quality: Quality,
@@ -78,14 +85,18 @@ impl PassRenderer {
             (Compiler::new(device, &shaders::module()), meshes, bindings)
         })?;
         let mut compiler = compiler?;
-        let mut build = Build::start(&mut compiler, &shared, &meshes, target, quality)?;
+        let art = Art::default();
+        let mut build = Build::start(&mut compiler, &shared, (&meshes, &art), target, quality)?;
         build.backlog.finish(&mut compiler, queue, &build.resources)?;
         Ok(Self {
             device: device.clone(),
             queue: queue.clone(),
+            lighting: catch_gpu_errors(device, || Lighting::new(&compiler, target))?,
             compiler,
             bindings,
             meshes,
+            art,
+            is_outdated: false,
             plants: catch_gpu_errors(device, || Plants::new(device))??,
             pyramid: catch_gpu_errors(device, || DepthPyramid::new(device))??,
             quality,
@@ -132,13 +143,38 @@ impl PassRenderer {
         self.request(self.target(), quality)
     }
 
+    /// Uploads a world's own maps and models, and compiles what draws them, which blocks. If you
+    /// do not call it, the first [`PassRenderer::prepare`] with that world does. Most worlds have
+    /// none, and it does nothing when called again.
+    ///
+    /// # Errors
+    /// [`orogen::Error::Gpu`] if the device has no room for them.
+    pub fn load(&mut self, world: &World) -> Result<()> {
+        self.is_outdated |= self.art.set_world(&self.device, &self.queue, world)?;
+        self.art.bind(&mut self.resources);
+        if self.is_outdated {
+            self.build(self.target(), self.quality)?;
+            self.is_outdated = false;
+            if let Some(Build { effects, quality, .. }) = self.pending.take() {
+                self.request(effects.target, quality)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Builds all that is missing, which blocks.
+    fn build(&mut self, target: Target, quality: Quality) -> Result<()> {
+        let mut build = self.start(target, quality)?;
+        build.backlog.finish(&mut self.compiler, &self.queue, &build.resources)?;
+        self.switch_to(build);
+        self.shown = None;
+        Ok(())
+    }
+
     pub(crate) fn set(&mut self, target: Target, quality: Quality) -> Result<()> {
         quality.check()?;
         if !self.is_built_for(target, &quality) {
-            let mut build = self.start(target, quality)?;
-            build.backlog.finish(&mut self.compiler, &self.queue, &build.resources)?;
-            self.switch_to(build);
-            self.shown = None;
+            self.build(target, quality)?;
         }
         self.request(target, quality)
     }
@@ -170,12 +206,19 @@ impl PassRenderer {
     }
 
     fn start(&mut self, target: Target, quality: Quality) -> Result<Build> {
-        Build::start(&mut self.compiler, &self.resources, &self.meshes, target, quality)
+        Build::start(
+            &mut self.compiler,
+            &self.resources,
+            (&self.meshes, &self.art),
+            target,
+            quality,
+        )
     }
 
     fn switch_to(&mut self, build: Build) {
         (self.quality, self.effects, self.resources) =
             (build.quality, build.effects, build.resources);
+        self.art.bind(&mut self.resources);
         self.size = None;
     }
 
@@ -201,7 +244,33 @@ impl PassRenderer {
         terrain: &Terrain,
         scene: &Scene,
     ) -> Result<()> {
-        self.prepare_at(encoder, terrain, scene, |_| scene.size, None).map(drop)
+        self.prepare_at(encoder, terrain, scene, |_| scene.size, None, None).map(drop)
+    }
+
+    /// As [`PassRenderer::prepare`], and it lets `draw` add your objects to the shadow maps, the
+    /// ambient occlusion and the reflection, as far as the quality has those. `draw` sets its own
+    /// pipeline, bind groups and buffers.
+    ///
+    /// The nearest shadow map is drawn in every frame, and the others after 4, 16 and 32 frames.
+    pub fn prepare_with(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        terrain: &Terrain,
+        scene: &Scene,
+        mut draw: impl FnMut(&mut wgpu::RenderPass<'_>, &ObjectPass),
+    ) -> Result<()> {
+        self.prepare_at(encoder, terrain, scene, |_| scene.size, Some(&mut draw), None).map(drop)
+    }
+
+    /// The WGSL and the layout with which your objects take this renderer's light, shadows and haze.
+    pub fn lighting(&self) -> &Lighting {
+        &self.lighting
+    }
+
+    /// The bind group of [`Lighting::layout`] for your own pass, if a frame is prepared. Ask in each frame.
+    pub fn lighting_bind_group(&self) -> Option<wgpu::BindGroup> {
+        self.shown
+            .map(|_| self.lighting.bind(None, [&self.effects.camera.resources, &self.resources]))
     }
 
     /// `drawn_size` gives the pixels that are drawn at a quality. It returns those of this frame.
@@ -211,10 +280,12 @@ impl PassRenderer {
         terrain: &Terrain,
         scene: &Scene,
         drawn_size: impl FnOnce(&Quality) -> [u32; 2],
+        objects: Option<&mut HostDraw>,
         profiler: Option<&RefCell<Profiler>>,
     ) -> Result<[u32; 2]> {
+        let loaded = self.load(terrain.world());
         let before = self.shown.take().map(|(conditions, _)| conditions);
-        scene.check(&self.device)?;
+        loaded.and_then(|()| scene.check(&self.device))?;
         self.advance()?;
         let (quality, eye) = (&self.quality, scene.camera.position);
         let size = drawn_size(quality);
@@ -222,6 +293,7 @@ impl PassRenderer {
             self.resources = with_targets(&self.device, self.resources.clone(), quality, size)?;
             self.size = Some(size);
         }
+        self.art.textures.iter().try_for_each(|textures| textures.prepare(encoder, eye))?;
         self.plants.prepare(encoder, terrain, eye, quality.plant_distance)?;
         self.resources.set_buffer("plants", self.plants.buffer());
 
@@ -230,11 +302,19 @@ impl PassRenderer {
         frame.is_anisotropic = self.bindings.is_anisotropic.into();
         frame.plant_origin = (self.plants.origin() - eye).as_vec3();
         if let Some(shadows) = &mut self.effects.shadows {
-            shadows.place(terrain, scene, quality, last_time, &mut frame);
+            shadows.place(terrain, scene, quality, last_time, objects.is_some(), &mut frame);
         }
         self.bindings.write(&self.queue, &frame, terrain, scene, &self.meshes);
 
         let has_plants = scene.debug == DebugView::Off && quality.plant_distance > 0.0;
+        let objects = objects.map(RefCell::new).map(|draw| {
+            let (lighting, resources) = (&self.lighting, &self.resources);
+            move |pass: &mut wgpu::RenderPass, kind, view: &View| {
+                let bind_group = lighting.bind(Some(kind), [&view.resources, resources]);
+                let clip_from_eye = view.clip_from_eye;
+                draw.borrow_mut()(pass, &ObjectPass { kind, clip_from_eye, bind_group });
+            }
+        });
         let context = Context {
             queue: &self.queue,
             terrain,
@@ -243,6 +323,7 @@ impl PassRenderer {
             frame: &frame,
             resources: &self.resources,
             plant_capacity: if has_plants { self.plants.capacity() } else { 0 },
+            objects: objects.as_ref().map(|draw| draw as &DrawObjects),
             profiler,
         };
         self.effects.record(encoder, &context, &mut self.pyramid, before)?;

@@ -1,6 +1,7 @@
 //! The depth of ground and plants at half size, for occlusion culling and for ambient occlusion.
 
 use crate::{
+    PassKind,
     gpu::{Builder, DEPTH, begin, render_target, resume},
     plants::PlantMeshes,
     view::{Context, Opaque, View, ViewUniform},
@@ -55,7 +56,10 @@ impl Prepass {
         view.cull(encoder, context, uniform, &far)?;
         view.draw_ground(&mut resume(encoder, "prepass", depth), &opaque.ground, resources);
         pyramid.build(encoder, depth, uniform.clip_from_eye, 0.0)?;
-        view.draw_plants(&mut resume(encoder, "prepass", depth), &opaque.plants, resources);
+        let mut pass = resume(encoder, "prepass", depth);
+        view.draw_plants(&mut pass, &opaque.plants, resources);
+        context.draw_objects(&mut pass, PassKind::Depth, view);
+        drop(pass);
         context.lap_view(encoder, "prepass", view, &[&opaque.plants])
     }
 }

@@ -31,6 +31,8 @@ pub struct Quality {
     /// Textures at three scales on three planes, and light for each pixel. Without it there is one
     /// texture sample, and light for each vertex.
     pub fine_shading: bool,
+    /// Near rock and maps have depth, by parallax occlusion mapping.
+    pub parallax: bool,
     /// The number of shadow maps, from near to far: 0 to 4.
     pub shadow_cascades: u32,
     /// The side of each, in texels: 256 to 4096.
@@ -55,6 +57,7 @@ impl Quality {
         adaptive_at: 64.0,
         view_distance: 20_000.0,
         fine_shading: false,
+        parallax: false,
         shadow_cascades: 0,
         shadow_size: 1024,
         ambient_occlusion: false,
@@ -78,6 +81,7 @@ impl Quality {
     pub const HIGH: Self = Self {
         voxel_pixels: 16.0,
         adaptive_at: 16.0,
+        parallax: true,
         shadow_cascades: 4,
         shadow_size: 2048,
         ambient_occlusion: true,
@@ -139,6 +143,12 @@ impl Quality {
     #[must_use]
     pub fn with_fine_shading(self, fine_shading: bool) -> Self {
         Self { fine_shading, ..self }
+    }
+
+    /// Sets [`Quality::parallax`].
+    #[must_use]
+    pub fn with_parallax(self, parallax: bool) -> Self {
+        Self { parallax, ..self }
     }
 
     /// Sets [`Quality::shadow_cascades`].
@@ -203,7 +213,7 @@ impl Quality {
     pub(crate) fn is_built_like(&self, other: &Self) -> bool {
         let build = |q: &Self| {
             let switches = [q.fine_shading, q.ambient_occlusion, q.reflections, q.cloud_steps > 0];
-            (switches, q.shadow_cascades, q.shadow_size)
+            (switches, q.parallax, q.shadow_cascades, q.shadow_size)
         };
         build(self) == build(other)
     }

@@ -9,7 +9,7 @@ use crate::{
     profile::{PassCost, Profiler},
     shaders,
 };
-use orogen::{Error, Result, Terrain, catch_gpu_errors};
+use orogen::{Error, Result, Terrain, World, catch_gpu_errors};
 use std::cell::RefCell;
 use wgpu::TextureView;
 
@@ -105,6 +105,11 @@ impl Renderer {
         self.inner.request(target(self.inner.target().color, quality), quality)
     }
 
+    /// Readies a world's own art ahead of its first frame, as [`PassRenderer::load`] does.
+    pub fn load(&mut self, world: &World) -> Result<()> {
+        self.inner.load(world)
+    }
+
     /// Records all that comes before the picture, after this frame's [`Terrain::update`].
     ///
     /// # Errors
@@ -131,7 +136,8 @@ impl Renderer {
             scene.size.map(|side| ((side as f32 * scale).round() as u32).clamp(1, largest))
         };
         let earlier = self.attachments.take();
-        let sizes = [scene.size, self.inner.prepare_at(encoder, terrain, scene, scaled, profiler)?];
+        let sizes =
+            [scene.size, self.inner.prepare_at(encoder, terrain, scene, scaled, None, profiler)?];
         let target = self.inner.target();
         let fitting = earlier.filter(|earlier| (earlier.target, earlier.sizes) == (target, sizes));
         let create =

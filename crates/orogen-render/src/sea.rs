@@ -1,6 +1,7 @@
 //! The land's planar reflection in the sea. The sea itself is shaded with the ground and the sky.
 
 use crate::{
+    PassKind,
     gpu::{
         Builder, DEPTH, HALF, Output, Pipeline, Resources, begin, cleared, render_target, transient,
     },
@@ -69,6 +70,7 @@ impl Reflection {
         let [color, depth] = ["reflection", "reflection_depth"].map(|name| resources.texture(name));
         let mut pass = begin(encoder, "reflection", Some(cleared(color)), Some(depth));
         self.view.draw(&mut pass, &self.opaque, resources);
+        context.draw_objects(&mut pass, PassKind::Reflection, &self.view);
         drop(pass);
         context.lap_view(encoder, "reflection", &self.view, &[&self.opaque.plants])
     }

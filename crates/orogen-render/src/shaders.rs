@@ -11,15 +11,16 @@ use crate::{
     sky::CLOUD_NOISE_SIDE,
     view::TERRAIN_GROUP,
 };
-use orogen::{DepthPyramid, MAX_BIOMES, MAX_MATERIALS, PlantKind, Plants, View};
+use orogen::{DepthPyramid, MAX_BIOMES, MAX_MATERIALS, PlantKind, Plants, Textures, View};
 use std::fmt::Debug;
 use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
 
 /// The name and type of each number that differs between pipelines, and how it is found.
 type Override = (&'static str, &'static str, fn(Target, Quality) -> u32);
 
-const OVERRIDES: [Override; 9] = [
+const OVERRIDES: [Override; 10] = [
     ("FINE", "bool", |_, quality| quality.fine_shading.into()),
+    ("PARALLAX", "bool", |_, quality| quality.parallax.into()),
     ("SHADOWS", "bool", |_, quality| (quality.shadow_cascades > 0).into()),
     ("OCCLUSION", "bool", |_, quality| quality.ambient_occlusion.into()),
     ("REFLECTIONS", "bool", |_, quality| quality.reflections.into()),
@@ -74,6 +75,7 @@ fn body() -> String {
         numbered("", PATTERNS.iter().zip(TEXTURES.len() as u32..)),
     ]);
     text.extend([&View::wgsl(TERRAIN_GROUP), &DepthPyramid::wgsl(0, 10), Plants::wgsl()]);
+    text += &Textures::wgsl(0, 50);
     text.extend(orogen_shaders::RENDER.iter().map(|file| file.text));
     text
 }

@@ -1,7 +1,7 @@
 //! One point of view on the ground and the plants: the camera's, its reflection's or the sun's.
 
 use crate::{
-    DepthOrder, Quality, Scene,
+    DepthOrder, PassKind, Quality, Scene,
     frame::{DEPTH_NEAR, Frame},
     gpu::{Builder, DEPTH, Output, Pipeline, Resources, encode, filled_buffer},
     ground,
@@ -25,6 +25,9 @@ pub(crate) struct ViewUniform {
     pub mesh_distance: f32,
 }
 
+/// Draws the host's objects in a pass of one of the views.
+pub(crate) type DrawObjects<'a> = dyn Fn(&mut wgpu::RenderPass, PassKind, &View) + 'a;
+
 /// What all the views of a frame share.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
@@ -36,6 +39,7 @@ pub(crate) struct Context<'a> {
     pub resources: &'a Resources,
     /// That of the engine's buffer of plants; with 0, none is drawn.
     pub plant_capacity: u32,
+    pub objects: Option<&'a DrawObjects<'a>>,
     pub profiler: Option<&'a RefCell<Profiler>>,
 }
 
@@ -56,6 +60,10 @@ impl Context<'_> {
     ) -> Result<()> {
         let Some(profiler) = self.profiler else { return Ok(()) };
         profiler.borrow_mut().lap(encoder, name, |queue, cost| view.count(queue, plants, cost))
+    }
+
+    pub fn draw_objects(&self, pass: &mut wgpu::RenderPass, kind: PassKind, view: &View) {
+        self.objects.iter().for_each(|draw| draw(pass, kind, view));
     }
 
     pub fn without_plants(&self) -> Self {
@@ -103,6 +111,7 @@ pub(crate) struct View {
     device: wgpu::Device,
     /// Has `view`, and `orogen_pyramid` if it has occluders.
     pub resources: Resources,
+    pub clip_from_eye: Mat4,
     ground: orogen::View,
     plants: VisiblePlants,
     cull_plants: Pipeline,
@@ -115,6 +124,7 @@ impl View {
         Self {
             device: device.clone(),
             resources: Resources::default(),
+            clip_from_eye: Mat4::IDENTITY,
             ground: orogen::View::new(device),
             plants: VisiblePlants::new(device, meshes),
             cull_plants,
@@ -137,6 +147,7 @@ impl View {
             uniform.clip_from_eye,
             culling,
         )?;
+        self.clip_from_eye = uniform.clip_from_eye;
         let uniform = filled_buffer(
             &self.device,
             queue,

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | Define a world | [`World`]: a preset, a recipe, WGSL or a heightmap |
 //! | Stream it round cameras and players | [`Terrain`] and [`Observer`] |
-//! | Draw it with your own shader | [`View`], and [`Plants`]. The crate `orogen-render` is a whole renderer |
+//! | Draw it with your own shader | [`View`], [`Textures`] and [`Plants`]. The crate `orogen-render` is a whole renderer |
 //! | Dig and build | [`Edit`] and [`Terrain::apply`] |
 //! | Stand on it | [`Collision`] and [`CollisionEvent`] |
 //! | Ask about places that are not loaded | [`Probe`] |
@@ -25,7 +25,7 @@
 //! ```
 //!
 //! Lengths are in metres, y is up, and front faces are counter-clockwise. The cargo features
-//! `heightmaps` (GeoTIFF, PNG, EXR and more), `parry` (collision queries) and `saves` are on by default.
+//! `art` (textures and props), `heightmaps` (GeoTIFF, PNG, EXR and more), `parry` (collision queries) and `saves` are on by default.
 #![deny(missing_docs)]
 
 mod allocator;
@@ -49,6 +49,7 @@ mod save;
 mod stream;
 mod terrain;
 mod text;
+mod textures;
 mod world;
 
 pub use chunk::ChunkId;
@@ -78,6 +79,7 @@ pub use save::{Place, Save, Saved};
 pub use terrain::{
     Culling, DepthPyramid, Observer, Revision, Settings, Stats, Terrain, View, Work,
 };
+pub use textures::{Maps, TextureSet, Textures};
 pub use world::{
     Biome, MAX_BIOMES, MAX_MATERIALS, Material, Param, Seed, Stratum, Style, Texture, Tree,
     Unpacked, World,

@@ -42,6 +42,11 @@ impl Compiler {
         &self.program.device
     }
 
+    /// The resources of group 0 that an entry point uses, each with its name.
+    pub fn bindings(&self, entry: &str) -> Vec<(wgpu::BindGroupLayoutEntry, String)> {
+        self.program.interface(&[entry]).bindings
+    }
+
     /// A pipeline that may not be compiled yet. One that differs from an earlier one only in
     /// `overrides` that its shaders never read is that earlier one.
     pub(super) fn pipeline(

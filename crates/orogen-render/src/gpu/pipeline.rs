@@ -81,10 +81,9 @@ impl Pipeline {
     /// Each resource comes from the first of `sets` that has it.
     fn bound(&self, sets: &[&Resources]) -> (&Raw, wgpu::BindGroup) {
         let Compiled { raw, layout, bindings } = self.0.compiled.get().expect("it is compiled");
-        let entry = |(slot, name): &(wgpu::BindGroupLayoutEntry, String)| {
-            let found = sets.iter().find_map(|set| set.get(name));
-            let resource = found.unwrap_or_else(|| panic!("no resource is named `{name}`"));
-            wgpu::BindGroupEntry { binding: slot.binding, resource }
+        let entry = |(slot, name): &(wgpu::BindGroupLayoutEntry, String)| wgpu::BindGroupEntry {
+            binding: slot.binding,
+            resource: Resources::find(sets, name),
         };
         let entries: Vec<_> = bindings.iter().map(entry).collect();
         let descriptor = wgpu::BindGroupDescriptor { label: None, layout, entries: &entries };

@@ -23,8 +23,17 @@ impl Resources {
         self.0.insert(name, Resource::Buffer(buffer.clone()));
     }
 
+    pub fn set_texture(&mut self, name: &'static str, view: &wgpu::TextureView) {
+        self.0.insert(name, Resource::Texture(view.clone()));
+    }
+
     pub fn set_sampler(&mut self, name: &'static str, sampler: wgpu::Sampler) {
         self.0.insert(name, Resource::Sampler(sampler));
+    }
+
+    /// Takes out those whose names start so.
+    pub fn remove_all(&mut self, prefix: &str) {
+        self.0.retain(|name, _| !name.starts_with(prefix));
     }
 
     /// Gives a resource a second name.
@@ -56,7 +65,13 @@ impl Resources {
         }
     }
 
-    pub fn get(&self, name: &str) -> Option<wgpu::BindingResource<'_>> {
+    /// From the first of `sets` that has it.
+    pub fn find<'a>(sets: &[&'a Self], name: &str) -> wgpu::BindingResource<'a> {
+        let found = sets.iter().find_map(|set| set.get(name));
+        found.unwrap_or_else(|| panic!("no resource is named `{name}`"))
+    }
+
+    fn get(&self, name: &str) -> Option<wgpu::BindingResource<'_>> {
         Some(match self.0.get(name)? {
             Resource::Buffer(buffer) => buffer.as_entire_binding(),
             Resource::Texture(view) => wgpu::BindingResource::TextureView(view),

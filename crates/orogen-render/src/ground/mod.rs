@@ -13,9 +13,15 @@ pub(crate) fn geometry(cull_mode: Option<Face>) -> Geometry {
     }
 }
 
-/// With light for each pixel if it is `fine`, or else for each vertex.
-pub(crate) fn shaded(builder: &mut Builder, fine: bool, output: &Output) -> Pipeline {
+/// With light for each pixel if it is `fine` or `has_maps`, or else for each vertex.
+pub(crate) fn shaded(
+    builder: &mut Builder,
+    fine: bool,
+    has_maps: bool,
+    output: &Output,
+) -> Pipeline {
     let entries = match fine {
+        _ if has_maps => ["mapped_ground_vertex", "mapped_ground_fragment"],
         true => ["fine_ground_vertex", "fine_ground_fragment"],
         false => ["coarse_ground_vertex", "coarse_ground_fragment"],
     };

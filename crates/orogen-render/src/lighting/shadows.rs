@@ -2,7 +2,7 @@
 
 use super::cascades::{Cascade, cascades};
 use crate::{
-    DebugView, Quality, Scene,
+    DebugView, PassKind, Quality, Scene,
     frame::Frame,
     gpu::{Builder, DEPTH, begin, render_target, slice},
     plants::PlantMeshes,
@@ -46,6 +46,8 @@ struct Content {
     plant_distance: f32,
     /// The clock, if the map is fine enough to show trees sway.
     seconds: Option<f64>,
+    /// Whether it has the host's objects, which may have moved in any frame.
+    has_objects: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,8 +62,10 @@ impl Content {
     /// A still, of settled ground with the clock stopped, waits for no later frame.
     fn staleness(&self, wanted: &Self, is_still: bool) -> Staleness {
         let drift = self.cascade.centre.distance(wanted.cascade.centre) / self.cascade.radius;
-        let is_same_scene =
-            (&self.ground, self.key, self.season) == (&wanted.ground, wanted.key, wanted.season);
+        let is_same_scene = (&self.ground, self.key, self.season)
+            == (&wanted.ground, wanted.key, wanted.season)
+            && !self.has_objects
+            && !wanted.has_objects;
         if !wanted.ground.is_close_to(&self.ground)
             || drift > MAX_DRIFT
             || self.key.distance(wanted.key) > MAX_TURN
@@ -109,6 +113,7 @@ impl Shadows {
         scene: &Scene,
         quality: &Quality,
         last_time: Option<f64>,
+        has_objects: bool,
         frame: &mut Frame,
     ) {
         if last_time.is_none() || scene.debug != DebugView::Off {
@@ -130,6 +135,7 @@ impl Shadows {
                 season: scene.conditions.season,
                 plant_distance: quality.plant_distance,
                 seconds: (cascade.texel < MAX_LEAF_TEXEL).then_some(seconds),
+                has_objects,
             };
             let kept = map.content.as_ref().filter(|_| lifetime > 0);
             let staleness = kept.map_or(Staleness::Wrong, |kept| kept.staleness(&wanted, is_still));
@@ -172,11 +178,10 @@ impl Shadows {
                 uniform,
                 &Culling::default().with_coarse_cells(coarse_cells),
             )?;
-            self.view.draw(
-                &mut begin(encoder, "shadows", None, Some(&map.target)),
-                &self.casters,
-                context.resources,
-            );
+            let mut pass = begin(encoder, "shadows", None, Some(&map.target));
+            self.view.draw(&mut pass, &self.casters, context.resources);
+            context.draw_objects(&mut pass, PassKind::Shadow, &self.view);
+            drop(pass);
             context.lap_view(encoder, NAMES[index], &self.view, &[&self.casters.plants])?;
         }
         Ok(())

@@ -4,6 +4,8 @@
 //! joined, and only then is it decided what their values mean, which gives a [`Raster`].
 #![cfg_attr(not(feature = "heightmaps"), allow(dead_code))]
 
+#[cfg(feature = "art")]
+pub(crate) mod art;
 #[cfg(feature = "heightmaps")]
 mod formats;
 #[cfg(all(test, feature = "heightmaps"))]
@@ -28,6 +30,8 @@ pub(crate) use grid::Encoding;
 pub(crate) use picture::Picture;
 pub(crate) use raster::{Raster, Samples, Unit, level_sizes, level_starts};
 pub(crate) use raw::{ByteOrder, RawLayout, SampleType};
+#[cfg(feature = "art")]
+pub(crate) use tiles::archive_of;
 #[cfg(feature = "heightmaps")]
 pub(crate) use tiles::bundle;
 pub(crate) use triangles::read_triangles;

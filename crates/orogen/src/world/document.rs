@@ -117,6 +117,22 @@ impl Document {
         self.set(dotted, value.into()).expect("the key's table is in the recipe");
     }
 
+    /// Takes a key out, if it is there.
+    pub fn remove(&mut self, key: &[String]) {
+        let Some((last, tables)) = key.split_last() else { return };
+        let table =
+            (tables.iter()).try_fold(self.merged.as_item_mut(), |item, part| item.get_mut(part));
+        table.and_then(Item::as_table_like_mut).map(|table| table.remove(last));
+    }
+
+    /// Higher for a key that was given later: by a later layer, or by a caller.
+    pub fn rank(&self, key: &[String]) -> Option<usize> {
+        match self.overridden.iter().any(|set| key.starts_with(set) || set.starts_with(key)) {
+            true => Some(usize::MAX),
+            false => self.place(key).map(|(layer, _)| layer),
+        }
+    }
+
     /// Changes a number that comes from a preset, and says whether it did. One that the user has
     /// written or set stays.
     pub fn suggest(&mut self, dotted: &str, value: f64) -> bool {

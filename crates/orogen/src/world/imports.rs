@@ -21,6 +21,8 @@ pub(crate) struct Import {
 #[derive(Clone, Default)]
 pub(crate) struct Imports {
     pub files: BTreeMap<String, Arc<Import>>,
+    /// The files that were bundled into those.
+    pub bundled: Vec<PathBuf>,
     /// A save's world must never look outside the save.
     pub sealed: bool,
 }

@@ -182,6 +182,7 @@ impl World {
         mut imports: Imports,
         earlier: Option<&Parts>,
     ) -> Result<Self> {
+        super::art::drop_replaced_colors(&mut document);
         let mut recipe = Recipe::read(&document, &mut imports, earlier.map(|old| &old.recipe))?;
         if let Some(map) = &mut recipe.heightmap
             && map.suggest_climate(&mut document)
@@ -230,6 +231,11 @@ impl World {
                 let old = file.short_name();
                 let name = match key.strip_prefix("structures.") {
                     Some(rest) => format!("{stem}-{}.vox", rest.trim_end_matches(".file")),
+                    // A normal map's name may say which way up it is.
+                    None if key.starts_with("materials.") || key.starts_with("props.") => {
+                        let start = format!("{stem}-{}-", key.replace('.', "-"));
+                        format!("{start}{}", old.trim_start_matches(&start))
+                    }
                     None if key != "heightmap.file" => {
                         let role = key.trim_start_matches("heightmap.").replace('.', "-");
                         format!("{stem}-{role}.{}", extension(old.as_ref()))

@@ -1,6 +1,9 @@
 //! A world: a recipe and one WGSL module, checked and ready for any device.
 
+mod art;
 mod biome;
+#[cfg(feature = "art")]
+mod bundles;
 mod column;
 mod complexity;
 #[cfg(test)]
@@ -12,6 +15,8 @@ mod imports;
 mod library;
 mod link;
 mod load;
+#[cfg(feature = "art")]
+mod maps;
 mod material;
 mod models;
 mod needs;
@@ -238,6 +243,7 @@ impl World {
             .files()
             .chain(self.0.shader.path.as_deref())
             .chain(self.0.imports.files.values().filter_map(|file| file.path.as_deref()))
+            .chain(self.0.imports.bundled.iter().map(AsRef::as_ref))
             .filter(|_| matches!(self.0.document.fs, crate::file_system::FileSystem::Disk))
     }
 

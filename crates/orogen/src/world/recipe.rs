@@ -2,6 +2,7 @@
 
 use super::{
     Biome, Material, Seed, Stratum,
+    art::Art,
     biome::read_biomes,
     document::Document,
     heightmap::Heightmap,
@@ -38,6 +39,7 @@ const KEYS: &[&str] = &[
     "structures",
     "meshes",
     "stamps",
+    "texture_memory",
 ];
 
 /// How a world is meshed.
@@ -80,6 +82,7 @@ pub(crate) struct Recipe {
     pub heightmap: Option<Heightmap>,
     pub structures: Vec<Structure>,
     pub models: Models,
+    pub art: Art,
 }
 
 impl Recipe {
@@ -93,6 +96,7 @@ impl Recipe {
         root.only(KEYS)?;
         let height = |key: &str| root.get(key).optional(read_height).map(Option::flatten);
         let mut materials = read_materials(&root.get("materials"))?;
+        let art = Art::read(&root, imports, &mut materials, earlier.map(|old| &old.art))?;
         let strata = read_strata(&root.get("strata"), &materials)?;
         let biomes = read_biomes(&root.get("biomes"), &materials)?;
         let known = earlier.map_or(&[][..], |old| &old.structures);
@@ -131,6 +135,7 @@ impl Recipe {
                 .optional(|table| Heightmap::read(table, imports, &materials, known))?,
             models: Models::read(&root, imports, earlier.map(|old| &old.models))?,
             structures,
+            art,
             materials,
         })
     }

@@ -129,6 +129,7 @@ fn add_materials(
             emission: 0.0,
             texture,
             diggable: true,
+            maps: None,
         });
     }
     let nearest = |value: usize| {

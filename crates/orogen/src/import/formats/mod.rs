@@ -117,6 +117,24 @@ pub(crate) fn read_picture(bytes: &Bytes) -> Result<Picture, Reason> {
     }
 }
 
+/// The size that an image's header gives, if it can be had apart. An error if it is no image.
+#[cfg(feature = "art")]
+pub(super) fn stated_size(bytes: &[u8]) -> Result<Option<glam::UVec2>, Reason> {
+    match Image::of(bytes).ok_or("it is not a PNG, JPEG, WebP, TIFF, EXR or KTX2 image")? {
+        Image::Tiff => Ok(None),
+        Image::Exr => {
+            let size = exr::open(bytes)?.headers().first().map(|header| header.layer_size);
+            Ok(size.map(|size| glam::UVec2::new(size.0 as u32, size.1 as u32)))
+        }
+        image => pictures::size(image, bytes).map(Some),
+    }
+}
+
+#[cfg(feature = "art")]
+pub(super) fn is_exr(bytes: &[u8]) -> bool {
+    Image::of(bytes) == Some(Image::Exr)
+}
+
 /// Refuses a header that promises more than a file of `length` bytes can hold, before room is made
 /// for it. `packing` is the best ratio that the format reaches.
 fn check_packing(unpacked: u64, length: usize, packing: u64) -> Result<(), Reason> {

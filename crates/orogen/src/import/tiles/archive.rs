@@ -51,7 +51,7 @@ fn check_limits(count: usize, bytes: u64) -> Result<(), Reason> {
 }
 
 #[derive(Clone)]
-pub(super) struct Member {
+pub(in crate::import) struct Member {
     pub name: String,
     /// Unpacked.
     pub length: u64,
@@ -64,7 +64,7 @@ impl Member {
     }
 }
 
-pub(super) struct Archive<'a> {
+pub(in crate::import) struct Archive<'a> {
     zip: ZipArchive<Cursor<&'a [u8]>>,
     /// In the order of their names in lower case.
     members: Vec<Member>,
@@ -78,6 +78,11 @@ fn fault(error: ZipError) -> Reason {
 }
 
 impl<'a> Archive<'a> {
+    #[cfg(feature = "art")]
+    pub fn is_one(bytes: &[u8]) -> bool {
+        bytes.starts_with(b"PK")
+    }
+
     /// Goes by the lengths that the archive states, and holds it to them.
     pub fn open(bytes: &'a [u8]) -> Result<Self, Reason> {
         let mut zip = ZipArchive::new(Cursor::new(bytes)).map_err(fault)?;
@@ -135,6 +140,16 @@ pub(crate) fn bundle(fs: &FileSystem, path: &Path) -> crate::Result<Option<Vec<u
             return Ok(None);
         }
     }
+    archive_of(fs, path, &files, MAX_FILE_BYTES).map(Some)
+}
+
+/// An archive of `files` under their names, each of at most `max_bytes`. `path` stands for them all.
+pub(crate) fn archive_of(
+    fs: &FileSystem,
+    path: &Path,
+    files: &BTreeMap<String, PathBuf>,
+    max_bytes: u64,
+) -> crate::Result<Vec<u8>> {
     let lengths = files.values().map(|file| fs.size(file));
     let total = lengths.fold(0, u64::saturating_add);
     check_limits(files.len(), total).map_err(|reason| Error::in_file(path.display(), reason))?;
@@ -142,15 +157,15 @@ pub(crate) fn bundle(fs: &FileSystem, path: &Path) -> crate::Result<Option<Vec<u
     let mut zip =
         ZipWriter::new(Cursor::new(Vec::with_capacity(total as usize + 256 * files.len())));
     let options = SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored);
-    for (name, file) in &files {
-        let bytes = fs.read(file, MAX_FILE_BYTES)?;
+    for (name, file) in files {
+        let bytes = fs.read(file, max_bytes)?;
         let mut add = || {
             zip.start_file(name.as_str(), options)?;
             zip.write_all(&bytes)
         };
         add().map_err(|cause| Error::io(file, cause))?;
     }
-    Ok(Some(zip.finish().map_err(|cause| Error::io(path, cause.into()))?.into_inner()))
+    Ok(zip.finish().map_err(|cause| Error::io(path, cause.into()))?.into_inner())
 }
 
 fn add_with_sidecars(

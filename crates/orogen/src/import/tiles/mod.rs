@@ -4,6 +4,9 @@ mod archive;
 mod mosaic;
 mod numbered;
 
+pub(super) use archive::Archive;
+#[cfg(feature = "art")]
+pub(crate) use archive::archive_of;
 pub(crate) use archive::bundle;
 
 use super::{
@@ -13,7 +16,7 @@ use super::{
     grid::{Facts, Meaning},
     raw,
 };
-use archive::{Archive, Member};
+use archive::Member;
 use glam::{DVec2, UVec2};
 use mosaic::Mosaic;
 

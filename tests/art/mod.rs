@@ -1,0 +1,4 @@
+//! A game's own art, from files that are made here.
+
+pub mod files;
+mod maps;
