@@ -31,9 +31,9 @@ fn linear_crossing(ends: vec2f) -> f32 {
 }
 
 /// What the world has at a sample before any edit. `around` is the density one sample further on
-/// each axis, and its own. The top block is what its top is made of.
-fn natural_material(p: Point, around: vec4f, column: Column) -> u32 {
-    let is_top = BLOCKS && around.w > 0.0 && around.w != STAMPED && around.y <= 0.0;
+/// each axis, and its own. As a block, the top sample is what its top is made of.
+fn natural_material(p: Point, around: vec4f, column: Column, is_block: bool) -> u32 {
+    let is_top = is_block && around.w > 0.0 && around.w != STAMPED && around.y <= 0.0;
     let rise = select(0.0, linear_crossing(around.wy), is_top);
     let normal = direction_or(around.w - around.xyz, EDIT_UP);
     let surface = world_surface(moved(p, EDIT_UP * rise * p.spacing), normal, column);

@@ -33,7 +33,7 @@ fn mark_undiggable(@builtin(global_invocation_id) id: vec3u) {
     let column = column_at(grid, index.xz);
     let above = finite_density(point_in(grid, index + unit_axis(1u), vec3f(0.0)), column);
     let around = vec4f(beside.x, above, beside.y, own);
-    marks[grid.first_mark + id.x] = natural_mark(natural_material(point_in(grid, index, vec3f(0.0)), around, column));
+    marks[grid.first_mark + id.x] = natural_mark(natural_material(point_in(grid, index, vec3f(0.0)), around, column, BLOCKS));
 }
 
 /// Applies the first edit of a round, if it is a model. That is a long search, so a thread takes one sample.
@@ -80,4 +80,21 @@ fn sculpt(@builtin(global_invocation_id) id: vec3u) {
         signs |= unit_axis(y / 32u) * (u32(densities[grid.first_sample + column + y] > 0.0) << (y % 32u));
     }
     store_signs(g, at, signs);
+}
+
+/// Writes four words to `faces` for each column of a chunk, x fastest: a bit for each sample that is
+/// solid, then one for each that is proof against digging.
+@compute @workgroup_size(GROUP)
+fn read_signs(@builtin(global_invocation_id) id: vec3u) {
+    let grid = batch.grids[id.y];
+    let first = vec3u(id.x % CHUNK, 0u, id.x / CHUNK) + APRON;
+    var words = vec4u(0u);
+    for (var y = 0u; y < CHUNK; y++) {
+        let index = first + vec3u(0u, y, 0u);
+        let is_proof = grid.first_mark != UNEDITED && (marks[grid.first_mark + sample_offset(grid, index)] & MARK_PROOF) != 0u;
+        words |= (vec2u(vec2(is_solid(id.y, index), is_proof)).xxyy * unit_axis(y / 32u).xyxy) << vec4u(y % 32u);
+    }
+    for (var i = 0u; i < 4u; i++) {
+        faces[4u * (id.y * CHUNK * CHUNK + id.x) + i] = words[i];
+    }
 }

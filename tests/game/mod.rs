@@ -2,6 +2,7 @@
 
 mod hosting;
 mod paths;
+mod pieces;
 mod proof;
 mod stamps;
 

@@ -144,6 +144,15 @@ impl Span {
         Self { first: self.first.max(other.first), last: self.last.min(other.last) }
     }
 
+    /// The least box that holds both.
+    pub fn union(self, other: Self) -> Self {
+        Self { first: self.first.min(other.first), last: self.last.max(other.last) }
+    }
+
+    pub fn grown(self, by: i64) -> Self {
+        Self { first: self.first - by, last: self.last + by }
+    }
+
     pub fn contains(self, at: I64Vec3) -> bool {
         (self.first.cmple(at) & at.cmple(self.last)).all()
     }

@@ -77,7 +77,8 @@ pub use probe::{
 #[cfg(feature = "saves")]
 pub use save::{Place, Save, Saved};
 pub use terrain::{
-    Culling, DepthPyramid, Observer, Revision, Settings, Stats, Terrain, View, Work,
+    Culling, DepthPyramid, Observer, Piece, PieceFinder, Revision, Settings, Stats, Terrain, View,
+    Work,
 };
 pub use textures::{Maps, TextureSet, Textures};
 pub use world::{

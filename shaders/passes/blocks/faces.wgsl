@@ -63,7 +63,7 @@ fn block_material(block: Block) -> u32 {
         around = select(around, vec4f(density), vec4u(axis) == vec4u(0u, 1u, 2u, 3u));
         if axis == 3u { break; }
     }
-    return natural_material(point_in(grid, block.index, vec3f(0.0)), around, column_at(grid, block.index.xz));
+    return natural_material(point_in(grid, block.index, vec3f(0.0)), around, column_at(grid, block.index.xz), true);
 }
 
 /// For each corner of a face, how many of the blocks there stand in front of it: 0 to 2.

@@ -13,6 +13,7 @@ mod report;
 #[cfg(feature = "rig")]
 mod rig;
 mod sculpt;
+mod signs;
 mod tiles;
 mod timer;
 

@@ -67,6 +67,10 @@ impl History {
         possible
     }
 
+    pub(crate) fn serials_in_effect(&self) -> &[u64] {
+        &self.serials[..self.end_of(self.done)]
+    }
+
     fn add(&mut self, edits: &[Edit], new_step: bool) {
         if !edits.is_empty() {
             self.edits.truncate(self.end_of(self.done));

@@ -71,6 +71,12 @@ impl EditIndex {
         self.stamps.get(index as usize).map(|(_, serial)| *serial)
     }
 
+    /// Those of the edits from this one on.
+    pub fn stamps_from(&self, edit: usize) -> impl Iterator<Item = &Stamp> {
+        let first = self.firsts.get(edit).map_or(self.stamps.len(), |&first| first);
+        self.stamps[first..].iter().map(|(stamp, _)| stamp)
+    }
+
     /// Adds one edit.
     pub fn push(&mut self, stamps: Vec<Stamp>) {
         self.firsts.push(self.stamps.len());

@@ -23,7 +23,6 @@ impl Mask {
     pub const MAX_SIDE: u32 = 66;
 
     /// The edit that removes `voxels`, which are in the order of the runs.
-    #[expect(dead_code)]
     pub fn removal(count: UVec3, voxels: &[bool], size: DVec3, at: DVec3) -> Edit {
         let lengths = voxels.chunk_by(|a, b| a == b).map(|run| run.len() as u32);
         let runs = (voxels[0].then_some(0).into_iter()).chain(lengths).collect();

@@ -94,7 +94,7 @@ pub enum Shape {
         /// Its extent along x and z. y is how far its highest or lowest point is from its rim.
         size: DVec3,
     },
-    /// The voxels of a loose piece. Only the engine makes such an edit.
+    /// The voxels of a loose piece: see [`Piece::removal`](crate::Piece::removal).
     Piece {
         /// Of the box round them.
         size: DVec3,

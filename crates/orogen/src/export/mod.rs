@@ -9,6 +9,7 @@ mod weld;
 
 pub use request::Export;
 pub use voxels::Voxels;
+pub(crate) use weld::Welder;
 
 use crate::{
     ChunkId, Edit, Error, Mesh, Result, Work, World,
@@ -21,7 +22,6 @@ use crate::{
 };
 use glam::Vec3Swizzles;
 use std::{collections::VecDeque, ops::ControlFlow};
-use weld::Welder;
 
 /// Is told the chunks done and the chunks in all. Its error ends the export.
 type Progress<'a> = &'a mut dyn FnMut(u64, u64) -> Result<()>;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 /// Two chunks' vertices are the same if they stand for the same sheet of the same cell. Joining by
 /// distance would also join sheets that merely touch, and the mesh would not be manifold.
-pub(super) struct Welder {
+pub(crate) struct Welder {
     pub mesh: Mesh,
     voxel: f64,
     cells: i32,

@@ -8,6 +8,7 @@ mod display;
 mod editing;
 mod epochs;
 mod interest;
+mod pieces;
 mod pyramid;
 mod settings;
 mod snapshot;
@@ -16,6 +17,7 @@ mod table;
 mod view;
 
 pub use culling::Culling;
+pub use pieces::{Piece, PieceFinder};
 pub use pyramid::DepthPyramid;
 pub(crate) use pyramid::source as pyramid_source;
 pub use settings::{Observer, Settings};
