@@ -71,8 +71,9 @@ pub const WORLDS: &[(&str, &[File])] = &[
     ("blocks", files!["worlds/blocks.wgsl"]),
 ];
 
-/// The kernels that answer questions about points. They follow a world.
-pub const PROBE: &[File] = files!["probe/queries.wgsl", "probe/bounds.wgsl"];
+/// The kernels that answer questions about points. They follow [`EDITS`].
+pub const PROBE: &[File] =
+    files!["probe/queries.wgsl", "probe/bounds.wgsl", "probe/runs.wgsl", "probe/findings.wgsl"];
 
 /// The check of a driver's arithmetic. It follows a world.
 pub const KNOWN_ANSWERS: File = file!("probe/known_answers.wgsl");

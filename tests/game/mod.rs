@@ -4,7 +4,9 @@ mod hosting;
 mod paths;
 mod pieces;
 mod proof;
+mod rays;
 mod stamps;
+mod yields;
 
 use crate::support::*;
 use glam::{DVec3, dvec3};

@@ -25,7 +25,7 @@ pub fn relief_asc(height: impl Fn(f64) -> f64) -> String {
     format!("ncols 65\nnrows 65\nxllcorner 0\nyllcorner 0\ncellsize 1\n{pixels}")
 }
 
-fn world_with(recipe: &str, file: &str, bytes: impl Into<Vec<u8>>) -> orogen::Result<World> {
+pub fn world_with(recipe: &str, file: &str, bytes: impl Into<Vec<u8>>) -> orogen::Result<World> {
     let recipe = format!("shader = 'a.wgsl'\nchunk = 16\nsharp = false\n{recipe}");
     World::from_files(
         "a.toml",

@@ -323,6 +323,36 @@ fn edits_are_applied_undone_and_redone_in_whole_transactions() {
 }
 
 #[test]
+fn edits_report_their_yields_and_show_on_a_map_that_asks_for_them() {
+    let pit = json!({"op": "dig", "shape": "box", "at": [0, -20, 0], "size": [4, 4, 4]});
+    let road = json!({"op": "flatten", "shape": "path", "points": [[-40, 13.5, 0], [40, 13.5, 0]], "width": 8});
+    let wedge = json!({"op": "add", "shape": "mesh", "mesh": "wedge", "at": [0, 11, 30], "material": "slate"});
+    let folder = Folder::with(&[
+        (
+            "a.toml",
+            "extends = 'plains'\nparams = { amplitude = 0.0, base_height = 10.5 }\nmeshes.wedge = 'w.obj'",
+        ),
+        ("w.obj", "v 0 0 0\nv 6 0 0\nv 0 6 0\nv 0 0 6\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4"),
+        ("e.json", &json!([pit, pit, road, wedge]).to_string()),
+    ]);
+    folder.run("new a.toml -o a.orogen");
+    std::fs::remove_file(folder.path("w.obj")).unwrap();
+    let asked = folder.run("edit a.orogen --apply e.json --json --dry-run");
+    assert_eq!(folder.edits_in("a.orogen"), 0);
+    assert_eq!(folder.run("edit a.orogen --apply e.json --json"), asked);
+    let edits = &serde_json::from_str::<Value>(&asked).unwrap()["edits"];
+    assert_eq!(edits[0], json!({"removed": {"stone": 64.0}, "added": {}}));
+    assert_eq!(edits[1], json!({"removed": {}, "added": {}}));
+    assert!((edits[3]["added"]["slate"].as_f64().unwrap() / 36.0 - 1.0).abs() < 0.02, "{asked}");
+
+    for (flag, range) in [("", "from 10 to 11 m"), ("--edits", "from 10 to 14 m")] {
+        let said = folder
+            .run(&format!("map a.orogen --layer height --span 30 --size 9x9 -o h.exr {flag}"));
+        assert!(said.contains(range), "{said}");
+    }
+}
+
+#[test]
 fn each_smoothing_is_fitted_to_the_ground_that_the_edits_before_it_leave() {
     let smooth = json!({"op": "smooth", "shape": "sphere", "at": [0, 0, 0], "radius": 4});
     let slab = json!({"op": "add", "shape": "box", "at": [0, 0, 0], "size": [40, 5, 40]});

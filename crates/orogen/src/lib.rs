@@ -7,7 +7,8 @@
 //! | Draw it with your own shader | [`View`], [`Textures`] and [`Plants`]. The crate `orogen-render` is a whole renderer |
 //! | Dig and build | [`Edit`] and [`Terrain::apply`] |
 //! | Stand on it | [`Collision`] and [`CollisionEvent`] |
-//! | Ask about places that are not loaded | [`Probe`] |
+//! | Ask about places that are not loaded, cast long rays, and measure what an edit yields | [`Probe`] |
+//! | Find the ground that a dig has cut free | [`PieceFinder`] |
 //! | Get a box of it as one mesh | [`Exporter`] |
 //!
 //! ```
@@ -72,7 +73,7 @@ pub use mesh::Mesh;
 pub use plants::{Plant, PlantKind, Plants};
 pub use probe::{
     Answer, BiomeWeights, BoundsReport, Breach, Climate, Density, Height, Pending, Probe, Query,
-    Sample, Viewpoint,
+    Ray, Sample, Viewpoint, Yield,
 };
 #[cfg(feature = "saves")]
 pub use save::{Place, Save, Saved};

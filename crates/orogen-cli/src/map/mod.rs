@@ -7,7 +7,7 @@ mod legend;
 mod splat;
 
 use crate::{
-    args::{WorldArgs, parse},
+    args::{Loaded, WorldArgs, parse},
     output::{self, Output, extension_among, progress_bar},
 };
 use anyhow::{Result, bail, ensure};
@@ -49,6 +49,9 @@ pub struct Args {
     /// For a splat map: the materials of its channels, in order [default: all that are seen, the commonest first]
     #[arg(long, value_name = "NAME,NAME", value_delimiter = ',')]
     materials: Vec<String>,
+    /// Show a save's edits
+    #[arg(long)]
+    edits: bool,
     /// Leave out the legend and the scale
     #[arg(long)]
     bare: bool,
@@ -61,7 +64,7 @@ pub fn run(args: Args) -> Result<()> {
         args.materials.is_empty() || args.layer == Layer::Splat,
         "--materials is for --layer splat"
     );
-    let world = args.world.load()?.world;
+    let Loaded { world, history, .. } = args.world.load()?;
     let frame = args.frame(&world)?;
     if args.layer == Layer::Biome && world.biomes().is_empty() {
         bail!("{} has no [biomes] to map", world.name());
@@ -71,6 +74,11 @@ pub fn run(args: Args) -> Result<()> {
 
     let gpu = Gpu::new()?;
     let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
+    if args.edits {
+        probe.set_history(&history)?;
+    } else if !history.edits().is_empty() {
+        output::tell("note: the save's edits are left out; --edits shows them");
+    }
     if args.layer == Layer::Height {
         let heights =
             args.survey(&mut probe, &frame, |Height(y)| y.map_or(f32::NAN, |y| y as f32))?;

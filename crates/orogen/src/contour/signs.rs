@@ -1,6 +1,6 @@
 //! Reads back which samples are solid, for the search for loose pieces.
 
-use super::{Job, Mesher, kernels::Over, timer::Pass};
+use super::{Job, Mesher, kernels::Over};
 use crate::{Result, gpu::Readback};
 
 impl Mesher {
@@ -19,7 +19,7 @@ impl Mesher {
         let (columns, count) = (self.shape.cells.pow(2), jobs.len() as u32);
         let bytes = u64::from(16 * columns * count);
         self.resources.reserve("faces", bytes);
-        self.run(encoder, Pass::Materials, &[("read_signs", Over::Each(columns, count))])?;
+        self.run(encoder, None, &[("read_signs", Over::Each(columns, count))])?;
         Ok(Readback::new(&self.device, encoder, &[(&self.resources["faces"], 0..bytes)]))
     }
 }

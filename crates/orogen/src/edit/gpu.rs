@@ -48,6 +48,10 @@ pub(crate) struct EditRow {
 }
 
 impl EditRow {
+    pub fn is_path(&self) -> bool {
+        self.shape >= RowShape::Tube as u32
+    }
+
     /// Whether it is a mesh or a relief, which takes hundreds of times as long as any other shape.
     pub fn is_model(&self) -> bool {
         [RowShape::Mesh as u32, RowShape::Relief as u32].contains(&self.shape)

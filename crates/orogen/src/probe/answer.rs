@@ -10,7 +10,7 @@ use glam::{DVec3, Vec3};
 pub trait Answer: Decode {}
 
 /// Not exported, which keeps [`Answer`] to this crate's types.
-pub trait Decode: Sized {
+pub trait Decode: Sized + 'static {
     #[doc(hidden)]
     const PLAN: Plan;
 

@@ -1,28 +1,34 @@
 //! Questions about a world, answered on the GPU in batches with no mesh: how high the ground is,
 //! what it is made of, what the climate is, where the nearest peak or cave lies.
 //!
-//! A probe sees the world as its recipe makes it, without edits.
+//! A probe sees the world as its recipe makes it, without edits, until it is given a history.
 
 mod answer;
 mod bounds;
+mod edited;
 mod locate;
+mod pending;
 mod query;
 mod start;
 
 pub use answer::{Answer, BiomeWeights, Climate, Density, Height, Sample};
 pub use bounds::{BoundsReport, Breach};
+pub use edited::{Ray, Yield};
 pub(crate) use locate::PEAK;
+pub use pending::Pending;
 pub use query::Query;
 pub use start::Viewpoint;
 
 use crate::{
     Result, World,
+    edit::{self, ShapeBuffer},
     gpu::{Program, Readback, Resources, Source, upload},
     known_answers,
 };
 use answer::Plan;
+use edited::EditTable;
 use query::QueryRow;
-use std::{marker::PhantomData, sync::Arc};
+use std::sync::Arc;
 
 /// Keeps buffers to tens of megabytes, and a blocking call's submits short.
 const BATCH: usize = 36 << 10;
@@ -47,6 +53,8 @@ pub struct Probe {
     world: World,
     program: Arc<Program>,
     resources: Resources,
+    edits: EditTable,
+    shapes: ShapeBuffer,
 }
 
 impl Probe {
@@ -61,6 +69,8 @@ impl Probe {
             queue: queue.clone(),
             world: world.clone(),
             program,
+            edits: EditTable::default(),
+            shapes: ShapeBuffer::new(queue, &mut resources),
             resources,
         })
     }
@@ -70,9 +80,10 @@ impl Probe {
         &self.world
     }
 
-    /// Turns to another world. If only numbers differ, nothing is compiled. On an error, all stays as it was.
+    /// Turns to another world, with the same edits. If only numbers differ, nothing is compiled.
+    /// On an error, all stays as it was.
     pub fn set_world(&mut self, world: &World) -> Result<()> {
-        let source = source(world);
+        let (source, edits) = (source(world), self.edits.in_world(world)?);
         let program = match source == *self.program.source() {
             true => self.program.clone(),
             false => Arc::new(Program::new(&self.device, source)?),
@@ -80,6 +91,7 @@ impl Probe {
         let mut resources = Resources::new(&self.device);
         resources.borrow_from(&self.resources, &[]);
         world.bind(&self.queue, &mut resources)?;
+        (self.edits, self.shapes) = (edits, ShapeBuffer::new(&self.queue, &mut resources));
         (self.world, self.program, self.resources) = (world.clone(), program, resources);
         Ok(())
     }
@@ -112,20 +124,36 @@ impl Probe {
         let rows =
             queries.iter().map(|query| query.row(&self.world)).collect::<Result<Vec<_>>>()?;
         let batches = rows.chunks(BATCH).map(|rows| self.record(encoder, rows, &A::PLAN));
-        Ok(Pending {
-            batches: batches.collect::<Result<_>>()?,
-            queries: queries.to_vec(),
-            world: self.world.clone(),
-            answer: PhantomData,
-        })
+        let batches = batches.collect::<Result<_>>()?;
+        let (queries, world) = (queries.to_vec(), self.world.clone());
+        let (stride, decode) = ((A::PLAN.stride)(&world), A::decode);
+        Ok(Pending::new(batches, move |batches| {
+            let mut answers = Vec::with_capacity(queries.len());
+            for (batch, queries) in batches.into_iter().zip(queries.chunks(BATCH)) {
+                batch.read(|bytes| {
+                    let answer = |(i, query)| decode(&bytes[i * stride..][..stride], query, &world);
+                    answers.extend((0..).zip(queries).map(answer));
+                })?;
+            }
+            Ok(answers)
+        }))
     }
 
     /// An answer for each query, in order. It submits and blocks: not for a frame's path.
     pub fn ask<A: Answer>(&mut self, queries: &[Query]) -> Result<Vec<A>> {
-        let mut answers = Vec::with_capacity(queries.len());
-        for batch in queries.chunks(BATCH) {
+        self.blocking(queries.chunks(BATCH), Self::request)
+    }
+
+    /// Requests, submits and waits for one batch after another.
+    fn blocking<'a, Q: 'a, A>(
+        &mut self,
+        batches: impl Iterator<Item = &'a [Q]>,
+        request: fn(&mut Self, &mut wgpu::CommandEncoder, &[Q]) -> Result<Pending<A>>,
+    ) -> Result<Vec<A>> {
+        let mut answers = Vec::new();
+        for batch in batches {
             let mut encoder = self.device.create_command_encoder(&Default::default());
-            let pending = self.request(&mut encoder, batch)?;
+            let pending = request(self, &mut encoder, batch)?;
             self.queue.submit([encoder.finish()]);
             answers.extend(pending.wait()?);
         }
@@ -138,8 +166,11 @@ impl Probe {
         rows: &[QueryRow],
         plan: &Plan,
     ) -> Result<Readback> {
+        let (answers, searches, mut rows) =
+            (rows.len() as u64, (plan.searches)(rows), rows.to_vec());
+        let edited = self.edited_queries(&mut rows, searches);
         let count = rows.len() as u64;
-        let room = count.next_power_of_two().min(BATCH as u64);
+        let room = count.next_power_of_two().min(count.next_multiple_of(BATCH as u64));
         let stride = (plan.stride)(&self.world) as u64;
         let column_bytes = u64::from(plan.columns * self.world.column_bytes());
         self.resources.reserve("asked", 8);
@@ -153,17 +184,23 @@ impl Probe {
         let (device, resources) = (&self.device, &self.resources);
         let asked = [count as u32, plan.columns];
         upload(device, encoder, &resources["asked"], 0, bytemuck::cast_slice(&asked))?;
-        upload(device, encoder, &resources["queries"], 0, bytemuck::cast_slice(rows))?;
+        upload(device, encoder, &resources["queries"], 0, bytemuck::cast_slice(&rows))?;
 
         let groups = (count as u32).div_ceil(GROUP);
         let mut pass = encoder.begin_compute_pass(&Default::default());
         self.program.run(&mut pass, "probe_columns", resources, [groups, plan.columns, 1])?;
-        let search = (plan.searches)(rows).then_some(&"probe_heights");
-        for kernel in search.into_iter().chain(plan.kernels) {
-            self.program.run(&mut pass, kernel, resources, [groups, 1, 1])?;
+        self.program.run(&mut pass, "probe_heights", resources, [groups, searches.into(), 1])?;
+        drop(pass);
+        self.find_edited(encoder, &rows, &edited)?;
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        for kernel in plan.kernels {
+            let groups = (answers as u32).div_ceil(GROUP);
+            self.program.run(&mut pass, kernel, &self.resources, [groups, 1, 1])?;
         }
         drop(pass);
-        Ok(Readback::new(device, encoder, &[(&resources[plan.output], 0..count * stride)]))
+        self.amend(encoder, &edited, plan.kernels)?;
+        let output = (&self.resources[plan.output], 0..answers * stride);
+        Ok(Readback::new(&self.device, encoder, &[output]))
     }
 }
 
@@ -175,45 +212,8 @@ impl std::fmt::Debug for Probe {
 
 pub(crate) fn source(world: &World) -> Source {
     let mut source = world.source();
+    source.add_files(&[orogen_shaders::PACKING]);
+    edit::add_wgsl(&mut source, world);
     source.add_files(orogen_shaders::PROBE);
     source
-}
-
-/// Answers on their way back from the GPU.
-#[must_use = "the answers are read from this"]
-pub struct Pending<A> {
-    batches: Vec<Readback>,
-    queries: Vec<Query>,
-    world: World,
-    answer: PhantomData<fn() -> A>,
-}
-
-impl<A: Answer> Pending<A> {
-    /// Whether the answers are here, so that [`Pending::wait`] will not block.
-    pub fn is_ready(&self) -> bool {
-        self.batches.iter().all(Readback::arrived)
-    }
-
-    /// An answer for each query, in order. It blocks unless they are ready.
-    ///
-    /// # Errors
-    /// [`Error::NotSubmitted`](crate::Error::NotSubmitted) if the encoder has not been submitted.
-    pub fn wait(self) -> Result<Vec<A>> {
-        let stride = (A::PLAN.stride)(&self.world);
-        let mut answers = Vec::with_capacity(self.queries.len());
-        for (batch, queries) in self.batches.into_iter().zip(self.queries.chunks(BATCH)) {
-            batch.read(|bytes| {
-                answers.extend(queries.iter().enumerate().map(|(i, query)| {
-                    A::decode(&bytes[i * stride..][..stride], query, &self.world)
-                }));
-            })?;
-        }
-        Ok(answers)
-    }
-}
-
-impl<A> std::fmt::Debug for Pending<A> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Pending").field("queries", &self.queries.len()).finish_non_exhaustive()
-    }
 }
