@@ -154,6 +154,12 @@ fn relief_contact(edit: Edit, p: vec3f, plain: Contact, spacing: f32) -> Contact
     let drawn = relief_at(edit, p.xz) * height;
     var contact = plain;
     contact.face = shape_face(SHAPE_BOX, edit.half_size, p);
+    if edit.op == OP_SMOOTH || edit.op == OP_FLATTEN {
+        // It fades into the ground within round corners, as square ones would give the picture away.
+        let radius = min(4.0 * fade_width(edit, plain.radius), min(edit.half_size.x, edit.half_size.z));
+        let past = max(abs(p.xz) - edit.half_size.xz + radius, vec2f(0.0));
+        contact.face.w = max(contact.face.w, select(-1e30, length(past) - radius, all(past > vec2f(0.0))));
+    }
     contact.aim = turned_face(edit, face_of(vec3f(-drawn.y, 1.0, -drawn.z), p.y - drawn.x));
     if edit.op <= OP_PAINT {
         let hill = drawn * sign(edit.measures.z);

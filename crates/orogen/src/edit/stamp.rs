@@ -7,7 +7,7 @@ use super::{
     path,
 };
 use crate::{Result, World, chunk::Span};
-use glam::{DMat3, DVec3, I64Vec3};
+use glam::{DMat3, DVec3, I64Vec3, IVec3, Vec3};
 
 /// Removes what is outside the shape. The other ops have the numbers of [`Op`].
 const OP_KEEP: u32 = 7;
@@ -172,6 +172,25 @@ impl Stamp {
     /// where it mostly reaches no sample at all and so costs nothing.
     pub fn reach(&self, spacing: f64) -> DVec3 {
         self.half + (2.0 * spacing).min(self.widest_margin)
+    }
+
+    /// Whether it may change a point in a box, which can be endless in y. All is in voxels.
+    pub fn reaches(&self, [low, high]: [DVec3; 2], spacing: f64, voxel: f64) -> bool {
+        let reach = self.reach(spacing);
+        let [low, high] = [low.max(self.centre - reach), high.min(self.centre + reach)];
+        let row = &self.row;
+        // A segment of a path stays between its two planes.
+        let is_within = |(plane, way): ([f32; 4], f64)| {
+            let inward = Vec3::from_slice(&plane).as_dvec3() * way;
+            let end =
+                Vec3::from(row.offset).as_dvec3() - way * Vec3::from(row.half_size).as_dvec3();
+            let furthest = DVec3::select(inward.cmpgt(DVec3::ZERO), high, low);
+            let from_end = furthest - IVec3::from(row.voxel).as_dvec3() - end / voxel;
+            plane[3] != 0.0 || from_end.dot(inward) > -0.1 * spacing
+        };
+        low.cmple(high).all()
+            && (!row.is_path()
+                || [(row.rotation, 1.0), (row.plane, -1.0)].into_iter().all(is_within))
     }
 
     /// The samples of `level` that it may change.

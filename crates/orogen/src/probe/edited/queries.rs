@@ -40,7 +40,11 @@ impl Probe {
             (row.voxel.as_dvec3() + row.offset.as_dvec3() / voxel, f64::from(row.spacing) / voxel);
         let top = if searches && row.kind != Kind::Below as u32 { f64::INFINITY } else { at.y };
         let bottom = if searches { f64::NEG_INFINITY } else { at.y };
-        let stamps = self.edits.reaching([at.with_y(bottom) - 0.5, at.with_y(top) + 0.5], spacing);
+        let stamps = self.edits.reaching(
+            [at.with_y(bottom) - 0.5, at.with_y(top) + 0.5],
+            spacing,
+            &self.world,
+        );
 
         let span = |&stamp: &u32| {
             let stamp = &self.edits.stamps[stamp as usize];
@@ -102,7 +106,7 @@ impl Probe {
                 |from: DVec3, step: f64| Run::new(from, DVec3::NEG_Y * step, spacing, &probe.world);
             let stretch = |ends: &[f64]| {
                 let (high, length) = (ends[0], ends[0] - ends[1]);
-                let runs = (length / (0.5 * spacing * steps)).ceil().clamp(1.0, most as f64);
+                let runs = (length / ((spacing - 0.5) * steps)).ceil().clamp(1.0, most as f64);
                 (0..runs as u32).map(move |index| {
                     run(at.with_y(high - length * f64::from(index) / runs), length / runs / steps)
                 })

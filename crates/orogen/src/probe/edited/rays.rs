@@ -75,7 +75,7 @@ impl Leg {
             let bounds = [from.min(from + stride) - 1.0, from.max(from + stride) + 1.0];
             task.add(
                 [Run::new(from, self.step, 1.0, &probe.world)],
-                &probe.edits.reaching(bounds, 1.0),
+                &probe.edits.reaching(bounds, 1.0, &probe.world),
             );
         }
         task

@@ -99,12 +99,14 @@ impl EditTable {
 
     /// The stamps that may change points `spacing` apart in a box, in order. All is in voxels, and the
     /// box may be endless in y.
-    pub(super) fn reaching(&self, [low, high]: [DVec3; 2], spacing: f64) -> Vec<u32> {
-        let reaches = |index: &u32| {
-            let stamp = &self.stamps[*index as usize];
-            let reach = stamp.reach(spacing);
-            (stamp.centre - reach).cmple(high).all() && (stamp.centre + reach).cmpge(low).all()
-        };
+    pub(super) fn reaching(
+        &self,
+        [low, high]: [DVec3; 2],
+        spacing: f64,
+        world: &World,
+    ) -> Vec<u32> {
+        let reaches =
+            |index: &u32| self.stamps[*index as usize].reaches([low, high], spacing, world.voxel());
         let mut found = Vec::new();
         for size in (0..u32::BITS).filter(|size| self.sizes >> size & 1 == 1) {
             let range = cell_range([low, high], size);

@@ -258,8 +258,11 @@ impl Probe {
 impl Part {
     fn task(&self, probe: &Probe) -> Task {
         let own = probe.edits.stamps_of(self.edit);
-        let mut list =
-            probe.edits.reaching([self.patch[0] - 1.0, self.patch[1] + 1.0], self.spacing);
+        let mut list = probe.edits.reaching(
+            [self.patch[0] - 1.0, self.patch[1] + 1.0],
+            self.spacing,
+            &probe.world,
+        );
         list.retain(|&stamp| (stamp as usize) < own.end);
         list.insert(list.partition_point(|&stamp| (stamp as usize) < own.start), YIELD_STARTS);
         let mut task = Task::default();
