@@ -114,6 +114,9 @@ pub const DECODE: File = file!("passes/decode.wgsl");
 /// The viewer's picture of distances, for aiming brushes. It follows [`DECODE`].
 pub const SIGHT: File = file!("viewer/picking.wgsl");
 
+/// The viewer's falling pieces. It follows the renderer's lighting for hosts.
+pub const DEBRIS: File = file!("viewer/debris.wgsl");
+
 /// Divides the parts of a frame for the viewer's GPU timer.
 pub const MARKER: File = file!("viewer/marker.wgsl");
 

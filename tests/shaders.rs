@@ -34,6 +34,7 @@ pub fn variants() -> Vec<String> {
         orogen_render::wgsl(plain, Quality::LOW),
         orogen_render::wgsl(rich, Quality::HIGH),
         View::wgsl(0) + orogen_shaders::SIGHT.text,
+        orogen_render::lighting_wgsl(plain, 0) + orogen_shaders::DEBRIS.text,
         orogen_shaders::MARKER.text.into(),
         View::wgsl(0) + include_str!("../examples/own_renderer/map.wgsl"),
         orogen_render::lighting_wgsl(plain, 1) + include_str!("../examples/host_pass/tower.wgsl"),

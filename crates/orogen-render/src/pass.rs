@@ -14,7 +14,7 @@ use crate::{
 use orogen::{DepthPyramid, Plants, Result, Terrain, World, catch_gpu_errors};
 use std::{cell::RefCell, sync::Arc};
 
-type HostDraw<'a> = dyn FnMut(&mut wgpu::RenderPass<'_>, &ObjectPass) + 'a;
+pub(crate) type HostDraw<'a> = dyn FnMut(&mut wgpu::RenderPass<'_>, &ObjectPass) + 'a;
 
 /// Draws the terrain with its sea, sky, plants and weather inside a render pass of the caller's.
 ///

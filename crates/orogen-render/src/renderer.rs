@@ -1,11 +1,12 @@
 //! Whole frames, drawn into a texture.
 
 use crate::{
-    PassRenderer, Quality, Scene, Target,
+    Lighting, ObjectPass, PassRenderer, Quality, Scene, Target,
     gpu::{
         Builder, DEPTH, Output, Pipeline, Resources, begin, cleared, render_target, texture,
         transient,
     },
+    pass::HostDraw,
     profile::{PassCost, Profiler},
     shaders,
 };
@@ -120,14 +121,31 @@ impl Renderer {
         terrain: &Terrain,
         scene: &Scene,
     ) -> Result<()> {
-        self.prepare_with(encoder, terrain, scene, None)
+        self.prepare_all(encoder, terrain, scene, None, None)
     }
 
-    fn prepare_with(
+    /// As [`PassRenderer::lighting`].
+    pub fn lighting(&self) -> &Lighting {
+        self.inner.lighting()
+    }
+
+    /// As [`PassRenderer::prepare_with`].
+    pub fn prepare_with(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         terrain: &Terrain,
         scene: &Scene,
+        mut draw: impl FnMut(&mut wgpu::RenderPass<'_>, &ObjectPass),
+    ) -> Result<()> {
+        self.prepare_all(encoder, terrain, scene, Some(&mut draw), None)
+    }
+
+    fn prepare_all(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        terrain: &Terrain,
+        scene: &Scene,
+        objects: Option<&mut HostDraw>,
         profiler: Option<&RefCell<Profiler>>,
     ) -> Result<()> {
         let largest = self.device.limits().max_texture_dimension_2d;
@@ -136,8 +154,10 @@ impl Renderer {
             scene.size.map(|side| ((side as f32 * scale).round() as u32).clamp(1, largest))
         };
         let earlier = self.attachments.take();
-        let sizes =
-            [scene.size, self.inner.prepare_at(encoder, terrain, scene, scaled, None, profiler)?];
+        let sizes = [
+            scene.size,
+            self.inner.prepare_at(encoder, terrain, scene, scaled, objects, profiler)?,
+        ];
         let target = self.inner.target();
         let fitting = earlier.filter(|earlier| (earlier.target, earlier.sizes) == (target, sizes));
         let create =
@@ -152,6 +172,29 @@ impl Renderer {
     /// [`Error::Invalid`] if nothing is prepared, or if `target` is not an attachment with one sample,
     /// the scene's size and the renderer's format. Nothing is recorded then.
     pub fn render(&self, encoder: &mut wgpu::CommandEncoder, target: &TextureView) -> Result<()> {
+        self.render_all(encoder, target, |_| ())
+    }
+
+    /// As [`Renderer::render`], and it lets `draw` add your objects, with the bind group of
+    /// [`Lighting::layout`]. The pass has the renderer's format, a reversed depth of
+    /// [`Lighting::DEPTH_FORMAT`], and 4 samples a pixel if [`Renderer::quality`] has `antialias`, else 1.
+    pub fn render_with(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        target: &TextureView,
+        draw: impl FnOnce(&mut wgpu::RenderPass<'_>, &wgpu::BindGroup),
+    ) -> Result<()> {
+        self.render_all(encoder, target, |pass| {
+            self.inner.lighting_bind_group().inspect(|lighting| draw(pass, lighting));
+        })
+    }
+
+    fn render_all(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        target: &TextureView,
+        draw: impl FnOnce(&mut wgpu::RenderPass<'_>),
+    ) -> Result<()> {
         let Some(Attachments { sizes, depth, multisampled, unscaled, .. }) = &self.attachments
         else {
             return Err(Error::Invalid("no scene has been prepared".into()));
@@ -162,7 +205,10 @@ impl Renderer {
         if multisampled.is_some() {
             (color.resolve_target, color.ops.store) = (Some(resolved), wgpu::StoreOp::Discard);
         }
-        self.inner.render_colors(&mut begin(encoder, "picture", Some(color), Some(depth)));
+        let mut pass = begin(encoder, "picture", Some(color), Some(depth));
+        draw(&mut pass);
+        self.inner.render_colors(&mut pass);
+        drop(pass);
         if let Some(picture) = unscaled {
             let scaler = if sizes[1] > sizes[0] { &self.downsample } else { &self.upsample };
             scaler.fill(
@@ -188,7 +234,7 @@ impl Renderer {
     ) -> Result<Vec<PassCost>> {
         let profiler = RefCell::new(Profiler::new(&self.device, &self.inner.queue)?);
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        self.prepare_with(&mut encoder, terrain, scene, Some(&profiler))?;
+        self.prepare_all(&mut encoder, terrain, scene, None, Some(&profiler))?;
         let drawn = self.render(&mut encoder, target);
         let mut profiler = profiler.into_inner();
         profiler

@@ -24,6 +24,7 @@ pub enum Action {
     SetBrush(Brush),
     NextShape,
     TurnBrush(f64),
+    EndPath,
     Undo,
     Redo,
 

@@ -15,14 +15,23 @@ pub struct Picture {
 impl Picture {
     /// Draws the frame that `renderer` was last prepared for, and reads it back. It blocks.
     pub fn take(
-        Gpu { device, queue, .. }: &Gpu,
+        gpu: &Gpu,
         renderer: &Renderer,
         format: wgpu::TextureFormat,
         size: [u32; 2],
     ) -> Result<Self> {
+        Self::draw(gpu, format, size, |encoder, target| renderer.render(encoder, target))
+    }
+
+    pub(crate) fn draw(
+        Gpu { device, queue, .. }: &Gpu,
+        format: wgpu::TextureFormat,
+        size: [u32; 2],
+        render: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::TextureView) -> Result<()>,
+    ) -> Result<Self> {
         let target = target(device, "picture", format, size, wgpu::TextureUsages::COPY_SRC);
         let mut encoder = device.create_command_encoder(&Default::default());
-        renderer.render(&mut encoder, &target)?;
+        render(&mut encoder, &target)?;
         queue.submit([encoder.finish()]);
         Ok(Self { size, rgba: capture(device, queue, target.texture())? })
     }

@@ -1,6 +1,6 @@
 //! The world that is on show, and its terrain on the device.
 
-use crate::{options::Options, storage::Contents};
+use crate::{options::Options, storage::Contents, tools::Debris};
 use orogen::{Gpu, History, Observer, Place, Result, Settings, Terrain, World, wgpu};
 
 pub struct LoadedWorld {
@@ -44,6 +44,7 @@ impl TerrainFactory {
         if history.steps().len() > 0 {
             terrain.set_history(history)?;
         }
+        Debris::finder(&terrain)?;
         Ok(terrain)
     }
 
@@ -133,12 +134,18 @@ impl LoadedWorld {
         self.is_loading = false;
     }
 
-    pub fn update(&mut self, encoder: &mut wgpu::CommandEncoder, update: Update) -> Result<()> {
+    pub fn update(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        update: Update,
+        others: &[Observer],
+    ) -> Result<()> {
         self.terrain.set_chunks_per_frame(update.chunks);
         if !self.is_budget_fixed {
             self.terrain.raise_memory_budget(update.memory_budget);
         }
-        let updated = self.terrain.update(encoder, &[update.observer], update.seconds);
+        let updated =
+            self.terrain.update(encoder, &[&[update.observer], others].concat(), update.seconds);
         self.is_loading &= !self.terrain.is_settled();
         updated
     }

@@ -128,8 +128,9 @@ impl Document {
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         update: Update,
+        others: &[orogen::Observer],
     ) -> orogen::Result<()> {
-        self.loaded.update(encoder, update)
+        self.loaded.update(encoder, update, others)
     }
 
     pub fn set_device(&mut self, gpu: &Gpu) -> orogen::Result<()> {

@@ -1,5 +1,6 @@
 //! Draws the state into a texture, at a quality that holds the frame rate. It needs no window.
 
+mod debris;
 mod pipeline_cache;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ use crate::{
     quality::{AdapterKind, Built, Frame, Governor, GpuTime},
     state::State,
 };
+use debris::DebrisPainter;
 use orogen::{Error, Gpu, Observer, Result, Work, poll_device, wgpu};
 use orogen_render::{Quality, Renderer, Scene};
 use timer::GpuTimer;
@@ -29,6 +31,7 @@ pub struct Graphics {
     gpu: Gpu,
     format: wgpu::TextureFormat,
     renderer: Renderer,
+    debris: DebrisPainter,
     timer: Option<GpuTimer>,
     /// What the timer has told since the last frame was observed.
     gpu_time: Option<GpuTime>,
@@ -46,6 +49,7 @@ impl Graphics {
             gpu: gpu.clone(),
             format,
             renderer: Renderer::new(&gpu.device, &gpu.queue, format, governor.quality())?,
+            debris: DebrisPainter::default(),
             timer: GpuTimer::new(gpu),
             gpu_time: None,
             work: Work::default(),
@@ -56,6 +60,7 @@ impl Graphics {
 
     pub fn set_device(&mut self, gpu: &Gpu, format: wgpu::TextureFormat) -> Result<()> {
         self.renderer = Renderer::new(&gpu.device, &gpu.queue, format, self.renderer.quality())?;
+        self.debris = DebrisPainter::default();
         (self.gpu, self.format, self.timer) = (gpu.clone(), format, GpuTimer::new(gpu));
         Ok(())
     }
@@ -158,7 +163,7 @@ impl Graphics {
 
     /// The last frame again, without its overlay. It blocks.
     pub fn screenshot(&self, size: [u32; 2]) -> Result<Picture> {
-        Picture::take(&self.gpu, &self.renderer, self.format, size)
+        Picture::draw(&self.gpu, self.format, size, |encoder, target| self.render(encoder, target))
     }
 
     fn record(
@@ -181,11 +186,27 @@ impl Graphics {
         }
         state.pick(encoder, scene)?;
         self.mark(encoder);
-        self.renderer.prepare(encoder, state.document().terrain(), scene)?;
+        let (terrain, tools) = (state.document().terrain(), state.tools());
+        if tools.brush().op.is_some() {
+            self.debris.warm_up(&self.gpu.device, self.renderer.lighting(), self.format);
+        }
+        match self.debris.prepare(&self.gpu.device, tools.debris(), scene.camera.position) {
+            true => self.renderer.prepare_with(encoder, terrain, scene, |pass, object| {
+                self.debris.draw_depth(pass, object)
+            })?,
+            false => self.renderer.prepare(encoder, terrain, scene)?,
+        }
         self.mark(encoder);
-        self.renderer.render(encoder, target)?;
+        self.render(encoder, target)?;
         self.mark(encoder);
         Ok(())
+    }
+
+    fn render(&self, encoder: &mut wgpu::CommandEncoder, target: &wgpu::TextureView) -> Result<()> {
+        let Self { renderer, debris, .. } = self;
+        renderer.render_with(encoder, target, |pass, lighting| {
+            debris.draw_picture(pass, renderer, lighting)
+        })
     }
 
     /// Updates the terrain within its budgets, and tells the governor what has been built.

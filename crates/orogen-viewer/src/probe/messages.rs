@@ -3,7 +3,7 @@
 use super::tile::MapTile;
 use anyhow::Result;
 use glam::{DVec2, DVec3};
-use orogen::{Sample, World};
+use orogen::{History, Sample, World};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Destination {
@@ -26,6 +26,7 @@ pub enum Arrival {
 
 pub enum Request {
     World(World),
+    Edits(History),
     Find(Destination),
     Here(DVec3),
     Map(MapTile),

@@ -12,7 +12,7 @@ use crate::job::Job;
 use anyhow::{Context, Result};
 use glam::DVec3;
 use messages::{Reply, Request};
-use orogen::{Sample, World};
+use orogen::{Edit, History, Sample, Shape, World};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use worker::Worker;
 
@@ -29,6 +29,8 @@ pub struct ProbeThread {
     /// Each with the number of worlds that had been set when it was asked.
     replies: Receiver<(u64, Reply)>,
     worlds: u64,
+    /// The number of edits that the thread has for this world, and the last of them.
+    edits: (usize, Option<Edit>),
     asked_here: Option<DVec3>,
     found: Option<Result<Arrival>>,
     is_searching: bool,
@@ -51,6 +53,7 @@ impl ProbeThread {
             requests,
             replies,
             worlds: 0,
+            edits: (0, None),
             asked_here: None,
             found: None,
             is_searching: false,
@@ -83,9 +86,22 @@ impl ProbeThread {
     /// A search that is under way is dropped.
     pub fn set_world(&mut self, world: &World) {
         self.worlds += 1;
+        self.edits = (0, None);
         (self.asked_here, self.asked_map) = (None, None);
         (self.found, self.is_searching) = (None, false);
         self.send(Request::World(world.clone()));
+    }
+
+    /// Has maps and journeys take in the edits. The map is drawn again if those that changed could show on it.
+    pub fn follow(&mut self, history: &History) {
+        let (edits, (count, last)) = (history.edits(), &self.edits);
+        if (edits.len(), edits.last()) != (*count, last.as_ref()) {
+            let changed = edits.iter().skip(count.saturating_sub(1)).chain(last);
+            let widest = changed.map(width_on_a_map).fold(0.0, f64::max);
+            self.asked_map.take_if(|tile| widest >= tile.span / tile.pixels as f64);
+            self.edits = (edits.len(), edits.last().cloned());
+            self.send(Request::Edits(history.clone()));
+        }
     }
 
     pub fn find(&mut self, destination: Destination) {
@@ -152,5 +168,13 @@ impl ProbeThread {
     fn send(&self, request: Request) {
         // It only fails if the thread has panicked, which has been reported.
         let _ = self.requests.send(request);
+    }
+}
+
+/// The largest pixel on which an edit may show, in metres.
+fn width_on_a_map(edit: &Edit) -> f64 {
+    match edit.shape {
+        Shape::Path { .. } | Shape::Mesh { .. } | Shape::Structure => f64::INFINITY,
+        shape => 4.0 * shape.half_size().max_element(),
     }
 }

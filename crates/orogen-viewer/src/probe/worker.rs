@@ -6,13 +6,14 @@ use super::{
 };
 use anyhow::{Context, Result};
 use glam::{DVec3, Vec3Swizzles};
-use orogen::{Gpu, Height, Probe, Query, World};
+use orogen::{Gpu, Height, History, Probe, Query, World};
 use std::sync::mpsc::{Receiver, Sender};
 
 /// Only the latest request of each kind is answered.
 pub struct Worker {
     world: World,
     worlds: u64,
+    history: History,
     /// With the number of its world. `None` until needed, and after an error: the device may be lost.
     probe: Option<(Probe, u64)>,
     destination: Option<Destination>,
@@ -23,7 +24,8 @@ pub struct Worker {
 
 impl Worker {
     pub fn new(world: World) -> Self {
-        Self { world, worlds: 0, probe: None, destination: None, here: None, map: None }
+        let history = History::default();
+        Self { world, worlds: 0, history, probe: None, destination: None, here: None, map: None }
     }
 
     pub fn serve(mut self, inbox: &Receiver<Request>, outbox: &Sender<(u64, Reply)>) {
@@ -33,8 +35,10 @@ impl Worker {
             match if is_idle { inbox.recv().map_err(|_| Disconnected) } else { inbox.try_recv() } {
                 Ok(Request::World(world)) => {
                     (self.world, self.worlds) = (world, self.worlds + 1);
+                    self.history = History::default();
                     (self.destination, self.here, self.map) = (None, None, None);
                 }
+                Ok(Request::Edits(history)) => self.history = history,
                 Ok(Request::Find(destination)) => self.destination = Some(destination),
                 Ok(Request::Here(place)) => self.here = Some(place),
                 Ok(Request::Map(tile)) => self.map = Some((tile, Vec::new())),
@@ -45,17 +49,16 @@ impl Worker {
     }
 
     fn work(&mut self) -> impl Iterator<Item = Reply> + use<> {
-        let found = self
-            .destination
-            .take()
-            .map(|destination| self.with_probe(|probe| find(probe, &destination)));
-        let here = self
-            .here
-            .take()
-            .and_then(|place| self.with_probe(|probe| Ok(probe.ask(&[Query::at(place)])?[0])).ok());
+        let found = self.destination.take().map(|destination| {
+            let is_edited = matches!(destination, Destination::Ground(_));
+            self.with_probe(is_edited, |probe| find(probe, &destination))
+        });
+        let here = self.here.take().and_then(|place| {
+            self.with_probe(false, |probe| Ok(probe.ask(&[Query::at(place)])?[0])).ok()
+        });
         let map = self.map.take().and_then(|(tile, mut pixels)| {
             let row = pixels.len() / tile.pixels;
-            pixels.extend(self.with_probe(|probe| tile.paint(probe, row)).ok()?);
+            pixels.extend(self.with_probe(true, |probe| tile.paint(probe, row)).ok()?);
             if pixels.len() < tile.pixels * tile.pixels {
                 self.map = Some((tile, pixels));
                 return None;
@@ -65,7 +68,12 @@ impl Worker {
         [found.map(Reply::Found), here.map(Reply::Here), map].into_iter().flatten()
     }
 
-    fn with_probe<T>(&mut self, ask: impl Fn(&mut Probe) -> Result<T>) -> Result<T> {
+    /// Water stands where the world has it without its edits, so only some questions are about those.
+    fn with_probe<T>(
+        &mut self,
+        is_edited: bool,
+        ask: impl Fn(&mut Probe) -> Result<T>,
+    ) -> Result<T> {
         let mut attempt = || {
             let (mut probe, worlds) = match self.probe.take() {
                 Some(kept) => kept,
@@ -75,8 +83,14 @@ impl Worker {
                     (probe, self.worlds)
                 }
             };
+            if worlds != self.worlds || !is_edited {
+                probe.set_history(&History::default())?;
+            }
             if worlds != self.worlds {
                 probe.set_world(&self.world)?;
+            }
+            if is_edited {
+                probe.set_history(&self.history)?;
             }
             let answer = ask(&mut probe);
             if !answer.as_ref().is_err_and(is_device_failure) {

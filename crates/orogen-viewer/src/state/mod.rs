@@ -131,6 +131,7 @@ impl State {
             Action::SetBrush(brush) => self.tools.set_brush(brush),
             Action::NextShape => self.tools.next_shape(),
             Action::TurnBrush(degrees) => self.tools.turn_brush(degrees),
+            Action::EndPath => self.tools.end_stroke(),
             Action::Undo => self.step_history(Terrain::undo, "Nothing to undo"),
             Action::Redo => self.step_history(Terrain::redo, "Nothing to redo"),
 
@@ -145,7 +146,7 @@ impl State {
             }
             Action::Restyle(style) => self.document.restyle(style)?,
             Action::ChangeCopy => {
-                self.tools.end_stroke();
+                self.tools.let_go();
                 self.document.leave_edits(place, &mut self.notices)?;
             }
             Action::Open(path) => {
@@ -198,7 +199,7 @@ impl State {
     }
 
     fn step_history(&mut self, step: fn(&mut Terrain) -> bool, otherwise: &str) {
-        self.tools.end_stroke();
+        self.tools.let_go();
         if !matches!(self.document.edit(|terrain| Ok(step(terrain))), Ok(true)) {
             self.notices.tell(otherwise);
         }
@@ -225,6 +226,9 @@ impl State {
     /// Takes in what has ended, and writes what is due. It goes on while the window is hidden.
     pub fn poll(&mut self) {
         self.probe.poll();
+        if !self.tools.is_at_work() && !self.document.is_switching() {
+            self.probe.follow(self.document.terrain().history());
+        }
         let (place, may_switch) = (self.player.place(), !self.probe.is_searching());
         if let Some(switch) = self.document.poll(place, may_switch, &mut self.notices) {
             self.follow(switch);
@@ -251,7 +255,7 @@ impl State {
             Switch::Entered(Some(place)) => self.player.go_to(place),
             Switch::Entered(None) => {}
         }
-        self.tools.end_stroke();
+        self.tools.let_go();
         self.player.forget_ground();
     }
 
@@ -311,7 +315,9 @@ impl State {
         encoder: &mut wgpu::CommandEncoder,
         update: Update,
     ) -> orogen::Result<()> {
-        let updated = self.document.update(encoder, update);
+        let loosened = self.document.edit(|terrain| self.tools.loosen(encoder, terrain));
+        let others: Vec<_> = self.tools.debris().observers().collect();
+        let updated = self.document.update(encoder, update, &others).and(loosened.map(drop));
         let terrain = self.document.terrain();
         self.player.follow(terrain.collision_events());
         if !terrain.is_settled() {

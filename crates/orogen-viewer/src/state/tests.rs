@@ -85,6 +85,57 @@ impl Session {
 }
 
 #[test]
+fn a_path_is_one_edit_that_grows_by_clicks_and_shows_on_the_map() {
+    let mut session = Session::new();
+    session.settle();
+    session.act(Action::Pick(Some(Op::Add)));
+    let mut brush = session.state.tools().brush().clone();
+    (brush.shape, brush.material) = (crate::tools::BrushShape::Path, Some("snow".into()));
+    session.act(Action::SetBrush(brush));
+    let click = |session: &mut Session, x: f32| {
+        let pressed = Some(Pointer::Pixel(glam::vec2(x, 150.0)));
+        session.frame(Controls { pressed, ..Controls::default() });
+    };
+    [50.0, 200.0, 350.0].into_iter().for_each(|x| click(&mut session, x));
+    session.act(Action::EndPath);
+    [60.0, 340.0].into_iter().for_each(|x| click(&mut session, x));
+    let history = session.state.document().terrain().history();
+    let points: Vec<usize> = history.edits().iter().map(|edit| edit.points.len()).collect();
+    assert_eq!((history.done(), points), (2, vec![3, 2]));
+
+    let tile = crate::probe::MapTile { centre: DVec2::new(0.0, -8.0), span: 4.0, pixels: 2 };
+    for is_white in [true, false] {
+        session.act(Action::Undo);
+        session.frame(Controls::default());
+        let before = session.state.probe().map().map(|map| map.serial);
+        session.act(Action::DrawMap(tile));
+        session.until(|state| state.probe().map().map(|map| map.serial) != before);
+        let pixel = session.state.probe().map().unwrap().image.pixels()[0];
+        assert_eq!(pixel.b() > 120, is_white, "{pixel:?}");
+    }
+}
+
+#[test]
+fn what_a_dig_cuts_free_falls_to_the_ground_and_comes_back_with_an_undo() {
+    use orogen::{Edit, Shape};
+    let mut session = Session::new();
+    // The eye looks at its pillar 3.5 m above the ground.
+    let [pillar, top] = [(dvec3(1.6, 12.0, 1.6), 13.0), (dvec3(4.0, 2.0, 4.0), 19.7)]
+        .map(|(size, y)| Edit::add(Shape::Box { size }, dvec3(0.0, y, -6.8)));
+    session.state.document.edit(|terrain| terrain.apply(&[pillar, top]).map(|()| true)).unwrap();
+    session.state.document.expect_new_land();
+    session.dig();
+    let height = |state: &State| state.tools().debris().placed().next().map(|it| it.position.y);
+    session.until(|state| height(state).is_some());
+    assert!(height(&session.state) > Some(18.0) && session.edits() == 4);
+    (0..120).for_each(|_| session.frame(Controls::default()));
+    let rest = height(&session.state).unwrap();
+    assert!((10.0..14.0).contains(&rest), "{rest}");
+    session.act(Action::Undo);
+    assert!(height(&session.state).is_none() && session.edits() == 2);
+}
+
+#[test]
 fn the_wheel_and_the_keys_set_the_brush_the_flight_and_the_panel() {
     let mut session = Session::new();
     let state = &mut session.state;

@@ -21,6 +21,8 @@ pub enum BrushShape {
     Cylinder,
     /// One block of a world of blocks.
     Block,
+    /// A spline through the places that are clicked.
+    Path,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -77,8 +79,11 @@ impl Brush {
             BrushShape::Box,
             BrushShape::Capsule,
             BrushShape::Cylinder,
+            BrushShape::Path,
         ];
         let needs_room = matches!(self.op, Some(Op::Smooth | Op::Flatten));
+        let shapes_ground = BRUSHES[..5].iter().any(|(op, _)| self.op.is_none_or(|own| own == *op));
+        let all = &all[..all.len() - usize::from(!shapes_ground)];
         &all[usize::from(self.style != Style::Blocks || needs_room)..]
     }
 
@@ -105,7 +110,7 @@ impl Brush {
     pub fn edit_shape(&self) -> Shape {
         let (radius, width) = (self.radius, 2.0 * self.radius);
         match self.shape {
-            BrushShape::Sphere | BrushShape::Block => Shape::Sphere { radius },
+            BrushShape::Sphere | BrushShape::Block | BrushShape::Path => Shape::Sphere { radius },
             BrushShape::Box => {
                 Shape::Box { size: width * DVec3::new(1.0, self.height, self.length) }
             }
@@ -124,7 +129,7 @@ impl Brush {
                 edit = Edit::remove_block(world, at);
                 edit.op = op;
             }
-            BrushShape::Sphere => {}
+            BrushShape::Sphere | BrushShape::Path => {}
             _ => edit.rotation = DQuat::from_euler(EulerRot::YXZ, turn, tilt, 0.0),
         }
         match op {

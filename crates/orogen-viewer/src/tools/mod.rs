@@ -1,6 +1,8 @@
 //! The brush in hand: what it is set to, what it points at, and its strokes.
 
 mod brush;
+mod debris;
+mod path;
 mod picker;
 mod ray;
 mod stroke;
@@ -8,6 +10,7 @@ mod stroke;
 mod tests;
 
 pub use brush::{BRUSHES, Brush, BrushShape};
+pub use debris::Debris;
 
 use crate::controls::{Controls, Pointer};
 use glam::{UVec2, Vec2};
@@ -21,16 +24,22 @@ pub struct Tools {
     brush: Brush,
     sculptor: Sculptor,
     picker: DepthPicker,
+    debris: Debris,
 }
 
 impl Tools {
     pub fn new(device: &wgpu::Device, world: &World) -> Self {
         let (brush, picker) = (Brush::new(world), DepthPicker::new(device));
-        Self { brush, sculptor: Sculptor::default(), picker }
+        Self { brush, sculptor: Sculptor::default(), picker, debris: Debris::default() }
     }
 
     pub fn set_device(&mut self, device: &wgpu::Device) {
         self.picker = DepthPicker::new(device);
+        self.let_go();
+    }
+
+    pub fn debris(&self) -> &Debris {
+        &self.debris
     }
 
     pub fn brush(&self) -> &Brush {
@@ -69,6 +78,27 @@ impl Tools {
         self.sculptor.end_stroke();
     }
 
+    /// Before the ground changes by anything but the brush.
+    pub fn let_go(&mut self) {
+        self.end_stroke();
+        self.debris = Debris::default();
+    }
+
+    /// Whether a stroke is under way, or a path.
+    pub fn is_at_work(&self) -> bool {
+        self.sculptor.is_stroking() || self.sculptor.has_path()
+    }
+
+    /// Records the search for loose pieces. Returns whether the ground was changed.
+    pub fn loosen(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        terrain: &mut Terrain,
+    ) -> Result<bool> {
+        let is_at_work = self.is_at_work();
+        self.debris.record(encoder, terrain, is_at_work)
+    }
+
     pub fn notice_new_ground(&mut self) {
         self.picker.notice_new_ground();
     }
@@ -93,7 +123,18 @@ impl Tools {
         self.brush.fit_to(terrain.world());
         self.picker.receive();
         let aim = controls.aim.map(ray);
-        self.sculptor.work(&self.brush, terrain, &self.picker, aim, controls.is_brushing, seconds)
+        self.debris.advance(terrain, seconds);
+        let made = self.sculptor.work(
+            &self.brush,
+            terrain,
+            &self.picker,
+            aim,
+            controls.is_brushing,
+            seconds,
+        )?;
+        let edits = terrain.history().edits();
+        self.debris.notice(&edits[edits.len() - made..], terrain.world().voxel());
+        Ok(made > 0)
     }
 
     /// Draws the distances to the ground, if the brush points beyond the collision meshes.

@@ -2,6 +2,7 @@
 
 use super::{
     brush::{Brush, BrushShape},
+    path::PathInHand,
     picker::DepthPicker,
     ray::Ray,
 };
@@ -22,6 +23,7 @@ pub struct Sculptor {
     /// A click whose ground is not known yet, and the frames that it has waited.
     click: Option<(Ray, u32)>,
     stroke: Option<Stroke>,
+    path: Option<PathInHand>,
     preview: Option<Edit>,
     needs_picker: bool,
 }
@@ -50,15 +52,19 @@ impl Sculptor {
         self.stroke.is_some()
     }
 
+    pub fn has_path(&self) -> bool {
+        self.path.is_some()
+    }
+
     pub fn end_stroke(&mut self) {
-        (self.click, self.stroke) = (None, None);
+        (self.click, self.stroke, self.path) = (None, None, None);
     }
 
     pub fn press(&mut self, ray: Ray) {
         (self.click, self.stroke) = (Some((ray, 0)), None);
     }
 
-    /// One frame with the mouse along `ray`. Returns whether the ground was changed.
+    /// One frame with the mouse along `ray`. Returns how many edits it has made.
     pub fn work(
         &mut self,
         brush: &Brush,
@@ -67,15 +73,20 @@ impl Sculptor {
         ray: Option<Ray>,
         is_down: bool,
         seconds: f32,
-    ) -> Result<bool> {
+    ) -> Result<usize> {
         (self.preview, self.needs_picker) = (None, false);
         let Some(op) = brush.op else {
             self.end_stroke();
-            return Ok(false);
+            return Ok(0);
         };
+        self.path.take_if(|_| brush.shape != BrushShape::Path);
         let mut dabs = Vec::new();
         if let Some((ray, waited)) = self.click.take() {
             match self.aim(brush, terrain, picker, ray, terrain.is_settled()) {
+                Some(Some(point)) if brush.shape == BrushShape::Path => {
+                    self.path.get_or_insert_default().extend(point, brush, op, terrain)?;
+                    return Ok(1);
+                }
                 Some(Some(start)) => {
                     let ground = terrain.collision().clone();
                     let (last, still_seconds) = (start, 0.0);
@@ -89,7 +100,7 @@ impl Sculptor {
         }
         let aim = ray.and_then(|ray| self.aim(brush, terrain, picker, ray, false)?);
         self.preview = aim.map(|at| brush.edit(terrain.world(), op, at));
-        let Some(mut stroke) = self.stroke.take() else { return Ok(false) };
+        let Some(mut stroke) = self.stroke.take() else { return Ok(0) };
         // A click that is over in one frame is one dab, wherever the mouse has gone since.
         if let Some(aim) = aim.filter(|_| is_down) {
             dabs.extend(stroke.dabs_to(aim, brush, seconds));
@@ -103,7 +114,7 @@ impl Sculptor {
         }
         stroke.has_edited |= !edits.is_empty();
         self.stroke = is_down.then_some(stroke);
-        Ok(!edits.is_empty())
+        Ok(edits.len())
     }
 
     /// As [`DepthPicker::cast`]. Near ground is found on its collision meshes, exactly and at once.

@@ -144,6 +144,7 @@ impl Viewer {
         let title = document.title() + " - Orogen";
         let is_busy = !document.terrain().is_settled()
             || document.is_loading()
+            || self.state.tools().debris().is_busy()
             || self.graphics.is_changing_quality();
         if is_busy || self.input.is_busy() || self.benchmark.is_some() || title != self.title {
             self.pacer.notice_activity();

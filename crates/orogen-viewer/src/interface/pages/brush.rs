@@ -39,10 +39,18 @@ fn settings(ui: &mut Ui, world: &World, brush: &mut Brush) {
         shapes.len(),
         shapes.iter().map(|&shape| (format!("{shape:?}"), shape)),
     );
+    let is_path = brush.shape == BrushShape::Path;
+    if is_path {
+        note(
+            ui,
+            "Click its points, and end it with Enter. Flatten lays a road, and Dig a ditch or a tunnel.",
+        );
+    }
     if brush.shape != BrushShape::Block {
         measures(ui, world, brush);
     }
     match brush.op {
+        Some(Op::Flatten) if is_path => materials(ui, world, brush),
         Some(Op::Smooth | Op::Flatten) => {
             slider(ui, "Strength", Slider::new(&mut brush.strength, 0.05..=1.0).fixed_decimals(2));
         }
@@ -60,7 +68,7 @@ fn measures(ui: &mut Ui, world: &World, brush: &mut Brush) {
     if brush.shape == BrushShape::Box {
         slider(ui, "Length", proportion(&mut brush.length));
     }
-    if brush.shape != BrushShape::Sphere {
+    if !matches!(brush.shape, BrushShape::Sphere | BrushShape::Path) {
         slider(ui, "Height", proportion(&mut brush.height));
         slider(ui, "Turn", Slider::new(&mut brush.turn, 0.0..=360.0).fixed_decimals(0).suffix("°"));
         slider(
@@ -94,7 +102,7 @@ fn materials(ui: &mut Ui, world: &World, brush: &mut Brush) {
         }
         let natural = egui::Button::new("Natural").selected(brush.material.is_none());
         let hint = "What the world would have there";
-        if brush.op == Some(Op::Add) && ui.add(natural).on_hover_text(hint).clicked() {
+        if brush.op != Some(Op::Paint) && ui.add(natural).on_hover_text(hint).clicked() {
             brush.material = None;
         }
     });
