@@ -19,7 +19,8 @@ pub const PRESETS: &[(&str, &str)] = presets![
     "dunes",
     "overhangs",
     "bands",
-    "blocks"
+    "blocks",
+    "terra"
 ];
 
 /// The recipe for a heightmap that is opened on its own.

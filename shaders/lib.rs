@@ -36,8 +36,22 @@ pub const INTERFACE: &[File] = files![
     "world/estimate.wgsl",
     "world/sphere.wgsl",
     "world/heightmap.wgsl",
-    "world/structures.wgsl"
+    "world/structures.wgsl",
+    "world/water.wgsl"
 ];
+
+/// Fills a map of a world's water. It follows a world.
+pub const WATER_FILL: File = file!("water/fill.wgsl");
+
+/// Reads a map of water in a vertex or fragment shader.
+pub const WATER_SURFACE: File = file!("water/surface.wgsl");
+
+/// What a world with `drainage = true` has beside [`INTERFACE`].
+pub const DRAINAGE: &[File] =
+    files!["drainage/guide.wgsl", "drainage/nodes.wgsl", "drainage/valleys.wgsl"];
+
+/// The kernels that solve a tile of the drainage network. They follow a world.
+pub const SOLVE: File = file!("drainage/solve.wgsl");
 
 /// Wraps a world whose recipe places structures by rules.
 pub const SITES: File = file!("world/sites.wgsl");
@@ -61,8 +75,25 @@ pub const WORLDS: &[(&str, &[File])] = &[
             "worlds/earth/land.wgsl",
             "worlds/earth/caves.wgsl",
             "worlds/earth/weird.wgsl",
+            "worlds/earth/column.wgsl",
             "worlds/earth/shape.wgsl",
             "worlds/earth/surface.wgsl",
+        ],
+    ),
+    (
+        "terra",
+        files![
+            "worlds/earth/fields.wgsl",
+            "worlds/earth/climate.wgsl",
+            "worlds/earth/gullies.wgsl",
+            "worlds/earth/landforms.wgsl",
+            "worlds/earth/caves.wgsl",
+            "worlds/earth/weird.wgsl",
+            "worlds/earth/shape.wgsl",
+            "worlds/earth/surface.wgsl",
+            "worlds/terra/guide.wgsl",
+            "worlds/terra/land.wgsl",
+            "worlds/terra/column.wgsl",
         ],
     ),
     ("relief", files!["worlds/relief.wgsl"]),
@@ -74,6 +105,9 @@ pub const WORLDS: &[(&str, &[File])] = &[
 /// The kernels that answer questions about points. They follow [`EDITS`].
 pub const PROBE: &[File] =
     files!["probe/queries.wgsl", "probe/bounds.wgsl", "probe/runs.wgsl", "probe/findings.wgsl"];
+
+/// The kernel that follows a drainage network. It follows [`PROBE`].
+pub const REACHES: File = file!("probe/reaches.wgsl");
 
 /// The check of a driver's arithmetic. It follows a world.
 pub const KNOWN_ANSWERS: File = file!("probe/known_answers.wgsl");
@@ -157,6 +191,7 @@ pub const RENDER: &[File] = files![
     "render/occlusion.wgsl",
     "render/weather.wgsl",
     "render/sea.wgsl",
+    "render/rivers.wgsl",
     "render/sky.wgsl",
     "render/detail.wgsl",
     "render/ground.wgsl",

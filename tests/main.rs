@@ -33,3 +33,4 @@ mod streaming;
 mod structures;
 mod support;
 mod tables;
+mod terra;

@@ -1,10 +1,13 @@
 // Answers questions about single points, one thread to a question.
-// Reads `queries`. Writes `columns`, then `heights`, then `replies` or `numbers`.
+// Reads `queries`. Writes `columns` and `waters`, then `heights`, then `replies` or `numbers`.
 
 struct Asked {
     count: u32,
     /// Columns for each query: its own, and for a normal those beside it in x and in z.
     columns: u32,
+    /// The part of the list of queries for which the drainage network is there.
+    first: u32,
+    length: u32,
 }
 
 struct Query {
@@ -13,6 +16,8 @@ struct Query {
     offset: vec3f,
     spacing: f32,
     season: f32,
+    /// The query that has this place in the list, in which those of one tile of the network are together.
+    listed: u32,
 }
 
 const QUERY_AT = 0u;
@@ -32,6 +37,7 @@ struct Reply {
     /// From the search; see `heights`.
     ground: f32,
     land: f32,
+    water: Water,
 }
 
 @group(0) @binding(8) var<uniform> asked: Asked;
@@ -42,6 +48,7 @@ struct Reply {
 @group(0) @binding(12) var<storage, read_write> replies: array<Reply>;
 /// A density for each query, or a weight for each query and biome.
 @group(0) @binding(13) var<storage, read_write> numbers: array<f32>;
+@group(0) @binding(48) var<storage, read_write> waters: array<Water>;
 
 fn point_of(query: Query) -> Point {
     return Point(query.voxel, query.offset, query.spacing);
@@ -66,10 +73,19 @@ fn asked_point(i: u32) -> Point {
 @compute @workgroup_size(64)
 fn probe_columns(@builtin(global_invocation_id) id: vec3u) {
     load_world();
-    if id.x >= asked.count { return; }
-    let query = queries[id.x];
+    if id.x >= asked.length { return; }
+    let i = queries[asked.first + id.x].listed;
+    let query = queries[i];
     let aside = vec3f(vec3u(id.y) == vec3u(1u, 3u, 2u)) * nudge(query);
-    columns[id.x * asked.columns + id.y] = world_column(moved(flattened(point_of(query)), aside));
+    columns[i * asked.columns + id.y] = world_column(moved(flattened(point_of(query)), aside));
+}
+
+@compute @workgroup_size(64)
+fn probe_waters(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
+    if id.x >= asked.length { return; }
+    let i = queries[asked.first + id.x].listed;
+    waters[i] = world_water(flattened(point_of(queries[i])));
 }
 
 /// Metres above `p` of the first solid between `top` and `bottom`, going down. The world's bounds
@@ -161,8 +177,15 @@ fn probe_surfaces(@builtin(global_invocation_id) id: vec3u) {
     replies[id.x].biome = surface.biome;
     replies[id.x].sky = surface.sky;
     replies[id.x].wetness = surface.wetness;
+}
+
+@compute @workgroup_size(64)
+fn probe_depths(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
+    if id.x >= asked.count { return; }
     replies[id.x].ground = heights[id.x];
-    replies[id.x].land = world_land_height(c);
+    replies[id.x].land = world_land_height(columns[id.x * asked.columns]);
+    replies[id.x].water = waters[id.x];
 }
 
 @compute @workgroup_size(64)

@@ -60,6 +60,8 @@ struct Frame {
     cloud_steps: u32,
     /// Whether the sampler `anisotropic` really is.
     is_anisotropic: u32,
+    /// The height of the plane of the reflection: the sea's, or that of the river or lake that shows most.
+    mirror: f32,
 }
 
 /// The point of view of one pass: the camera, its reflection, or the sun.
@@ -91,6 +93,8 @@ struct Light {
     /// Of the ground below.
     wetness: f32,
     temperature: f32,
+    /// The height of the surface of the water that the eye is in.
+    surface: f32,
 }
 
 struct Material {

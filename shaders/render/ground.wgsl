@@ -281,7 +281,7 @@ fn coarse_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
 
 @fragment
 fn reflected_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
-    if v.position.y < frame.sea { discard; }
+    if v.position.y < frame.mirror { discard; }
     return vec4f(fogged(coarse_radiance(v, v.normal.xyz), Fog(v.transmittance, v.inscatter)), 1.0) * (1.0 - faded(v.position.xyz));
 }
 

@@ -65,7 +65,7 @@ fn lighting_color(surface: LightingSurface, position: vec3f, pixel: vec2f) -> ve
 
 /// What it returns in the reflection. It discards what is under the water.
 fn lighting_reflected(surface: LightingSurface, position: vec3f) -> vec4f {
-    if position.y < frame.sea { discard; }
+    if position.y < frame.mirror { discard; }
     return vec4f(fogged(lighting_radiance(surface, position), fog_to(position, 1.0)), 1.0);
 }
 

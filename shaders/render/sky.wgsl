@@ -26,7 +26,7 @@ fn sky_fragment(at: Fullscreen) -> @location(0) vec4f {
     var color: vec3f;
     if light.underwater > 0.0 || (frame.sea < 0.0 && frame.sea > ray.y * frame.view_distance) {
         let point = ray * select(frame.sea / ray.y, 1e5, light.underwater > 0.0);
-        color = through_water(vec3f(0.0), point, 1e3, fog_to(point, 1.0), at.pixel.xy);
+        color = through_water(vec3f(0.0), point, open_sea(1e3), fog_to(point, 1.0), at.pixel.xy);
     } else {
         let clouds = clouds_seen(at.uv, ray);
         color = (sky_light(ray) + celestial_light(ray) * clouds.a) * clouds.a + clouds.rgb;

@@ -36,7 +36,9 @@ fn sense_surroundings(before: Light) -> Light {
     let above = textureLoad(probe_hits, vec2i(1, 0), 0);
     if below.w == 0.0 { below = vec4f(1.0, 0.4, 14.0, 2.0); }
     var now: Light;
-    now.underwater = f32(frame.sea > 0.0 && below.w > 1.5);
+    let water = water_at(vec3f(0.0));
+    now.surface = select(frame.sea, max(water.level, frame.sea), water.cover > 0.7);
+    now.underwater = f32(now.surface > 0.0 && below.w > 1.5);
     now.roofed = mix(before.roofed, f32(above.w > 0.0), frame.adaptation);
     now.underground = mix(before.underground, f32(above.w > 0.0) * (1.0 - max(below.x, above.x)), frame.adaptation);
     now.wetness = mix(before.wetness, below.y, frame.adaptation);

@@ -32,7 +32,7 @@ pub(crate) struct Effects {
     cutouts: PlantPipelines,
     opaque: Opaque,
     debug: Pipeline,
-    waterline: Pipeline,
+    waterlines: [Pipeline; 2],
 }
 
 /// Effects that cannot draw until their backlog is done.
@@ -96,7 +96,7 @@ impl Effects {
                 plants: PlantPipelines::shaded(builder, &picture),
             },
             debug: ground::debug::pipeline(builder, &picture),
-            waterline: builder.fullscreen("waterline", &picture.without_color_writes()),
+            waterlines: crate::sea::waterlines(builder, picture.without_color_writes()),
         }
     }
 
@@ -153,10 +153,18 @@ impl Effects {
         self.camera.count(queue, &[&self.cutouts, &self.opaque.plants], cost)
     }
 
-    /// Writes the depth of the sea's surface.
-    pub fn draw_waterline(&self, pass: &mut wgpu::RenderPass, resources: &Resources) {
-        self.waterline.bind(pass, &[&self.camera.resources, resources]);
+    /// Writes the depth of the water's surface.
+    pub fn draw_waterline(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        resources: &Resources,
+        water: &orogen::WaterSurface,
+    ) {
+        let [sea, rivers] = &self.waterlines;
+        sea.bind(pass, &[&self.camera.resources, resources]);
         pass.draw(0..3, 0..1);
+        rivers.bind(pass, &[&self.camera.resources, resources]);
+        water.draw(pass);
     }
 }
 

@@ -11,7 +11,7 @@ use crate::{
     shaders,
     view::{Context, DrawObjects, View},
 };
-use orogen::{DepthPyramid, Plants, Result, Terrain, World, catch_gpu_errors};
+use orogen::{DepthPyramid, Plants, Result, Terrain, WaterSurface, World, catch_gpu_errors};
 use std::{cell::RefCell, sync::Arc};
 
 pub(crate) type HostDraw<'a> = dyn FnMut(&mut wgpu::RenderPass<'_>, &ObjectPass) + 'a;
@@ -53,6 +53,7 @@ pub struct PassRenderer {
     /// Whether `effects` were built for other art.
     is_outdated: bool,
     plants: Plants,
+    water: WaterSurface,
     pyramid: DepthPyramid,
     quality: Quality,
     pub(crate) effects: Effects,
@@ -98,6 +99,7 @@ impl PassRenderer {
             art,
             is_outdated: false,
             plants: catch_gpu_errors(device, || Plants::new(device))??,
+            water: WaterSurface::new(device),
             pyramid: catch_gpu_errors(device, || DepthPyramid::new(device))??,
             quality,
             effects: build.effects,
@@ -299,6 +301,14 @@ impl PassRenderer {
 
         let last_time = before.map(|before| before.seconds);
         let mut frame = Frame::new(terrain.world(), scene, quality, size, last_time);
+        crate::sea::prepare_water(
+            encoder,
+            &mut self.water,
+            terrain,
+            scene,
+            &mut frame,
+            &mut self.resources,
+        )?;
         frame.is_anisotropic = self.bindings.is_anisotropic.into();
         frame.plant_origin = (self.plants.origin() - eye).as_vec3();
         if let Some(shadows) = &mut self.effects.shadows {
@@ -340,7 +350,7 @@ impl PassRenderer {
     pub fn render(&self, pass: &mut wgpu::RenderPass<'_>) {
         self.render_colors(pass);
         if let Some((_, DebugView::Off)) = self.shown {
-            self.effects.draw_waterline(pass, &self.resources);
+            self.effects.draw_waterline(pass, &self.resources, &self.water);
         }
     }
 

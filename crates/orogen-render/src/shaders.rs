@@ -76,6 +76,7 @@ fn body() -> String {
     ]);
     text.extend([&View::wgsl(TERRAIN_GROUP), &DepthPyramid::wgsl(0, 10), Plants::wgsl()]);
     text += &Textures::wgsl(0, 50);
+    text += &orogen::WaterSurface::wgsl(0);
     text.extend(orogen_shaders::RENDER.iter().map(|file| file.text));
     text
 }

@@ -1,6 +1,6 @@
 //! How ground and sea look from above, on a map and on the viewer's minimap.
 
-use glam::{Vec3, vec3};
+use glam::{Vec2, Vec3, vec3};
 use orogen::Sample;
 
 /// The colours of the sea, from deep to shallow.
@@ -42,6 +42,7 @@ pub struct Shading {
     pub depths: Option<Ramp>,
     /// How much slopes are steepened, as they flatten when pixels grow.
     relief: f32,
+    pixel: f32,
 }
 
 impl Shading {
@@ -54,6 +55,7 @@ impl Shading {
                 stops: SEA,
             }),
             relief: (pixel as f32 / 40.0).max(1.0).powf(0.45),
+            pixel: pixel as f32,
         }
     }
 
@@ -64,8 +66,16 @@ impl Shading {
         0.28 + 0.12 * normal.y + 0.6 / SUN.y * normal.dot(SUN).max(0.0)
     }
 
-    /// The colour `ground` in that light, or else the sea over it.
+    /// The colour `ground` in that light, or else the water over it.
     pub fn flooded(&self, sample: &Sample, ground: Vec3) -> Vec3 {
+        if let Some(water) = sample.water.filter(|_| !sample.in_sea) {
+            let color = rgb(SEA[4]).lerp(rgb(SHALLOWS), 0.7 * (-water.depth / 6.0).exp());
+            // A stream that is narrower than a pixel is fainter for it.
+            let width =
+                if water.velocity == Vec2::ZERO { f32::MAX } else { 40.0 * water.flow.sqrt() };
+            return (ground * self.light(sample))
+                .lerp(color, (width / self.pixel).clamp(0.25, 1.0));
+        }
         let Some(depths) = self.depths.as_ref().filter(|_| sample.in_sea) else {
             return ground * self.light(sample);
         };

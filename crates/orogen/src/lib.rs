@@ -4,7 +4,7 @@
 //! |---|---|
 //! | Define a world | [`World`]: a preset, a recipe, WGSL or a heightmap |
 //! | Stream it round cameras and players | [`Terrain`] and [`Observer`] |
-//! | Draw it with your own shader | [`View`], [`Textures`] and [`Plants`]. The crate `orogen-render` is a whole renderer |
+//! | Draw it with your own shader | [`View`], [`Textures`], [`WaterSurface`] and [`Plants`]. The crate `orogen-render` is a whole renderer |
 //! | Dig and build | [`Edit`] and [`Terrain::apply`] |
 //! | Stand on it | [`Collision`] and [`CollisionEvent`] |
 //! | Ask about places that are not loaded, cast long rays, and measure what an edit yields | [`Probe`] |
@@ -33,6 +33,7 @@ mod allocator;
 mod chunk;
 mod collision;
 mod contour;
+mod drainage;
 mod edit;
 mod error;
 mod export;
@@ -51,6 +52,7 @@ mod stream;
 mod terrain;
 mod text;
 mod textures;
+mod water;
 mod world;
 
 pub use chunk::ChunkId;
@@ -73,7 +75,7 @@ pub use mesh::Mesh;
 pub use plants::{Plant, PlantKind, Plants};
 pub use probe::{
     Answer, BiomeWeights, BoundsReport, Breach, Climate, Density, Height, Pending, Probe, Query,
-    Ray, Sample, Viewpoint, Yield,
+    Ray, Reach, Sample, Viewpoint, Water, Yield,
 };
 #[cfg(feature = "saves")]
 pub use save::{Place, Save, Saved};
@@ -82,6 +84,7 @@ pub use terrain::{
     Work,
 };
 pub use textures::{Maps, TextureSet, Textures};
+pub use water::WaterSurface;
 pub use world::{
     Biome, MAX_BIOMES, MAX_MATERIALS, Material, Param, Seed, Stratum, Style, Texture, Tree,
     Unpacked, World,

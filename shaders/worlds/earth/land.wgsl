@@ -1,17 +1,5 @@
 // Earth, part 6: the height of the land. Caves, weird forms and the surface need only `land_at`.
 
-struct Land {
-    height: f32,
-    /// A smooth surface over the relief. Strata lie parallel to it, so valleys cut through them.
-    envelope: f32,
-    /// A nearly level surface that is above almost all the ground for kilometres around.
-    ceiling: f32,
-    /// Metres of rise per metre, roughly.
-    slope: f32,
-    /// -1 in a gully's bed to 1 on a crest.
-    crest: f32,
-}
-
 /// What decides the forms of a place. Shares are 0 to 1.
 struct Setting {
     plate: Plate,
@@ -113,19 +101,6 @@ fn weathered(p: Point, here: Setting, river: River, fresh: Relief) -> Relief {
     let sand_sea = here.dry * ease(0.3, 0.55, here.plate.erosion) * river.bank.x;
     if sand_sea > 0.0 { relief.rise += params.dunes.height * sand_sea * dunes(p); }
     return relief;
-}
-
-/// The land of a recipe's heightmap. Its envelope is the same map, blurred over some hundred metres.
-fn imported_land(p: Point) -> Land {
-    var ground = vec3f(0.0);
-    var broad = vec3f(0.0);
-    for (var i = 0u; ; i++) {
-        ground = broad;
-        broad = heightmap(Point(p.voxel, p.offset, max(p.spacing, 400.0 * f32(i))));
-        if i == 1u { break; }
-    }
-    let envelope = soft_max(broad.x + 15.0, ground.x, 20.0);
-    return Land(ground.x, envelope, envelope, length(ground.yz), clamp((ground.x - broad.x) / 40.0, -1.0, 1.0));
 }
 
 fn land_at(straight: Point, plate: Plate, warmth: f32, humidity: f32) -> Land {

@@ -1,4 +1,4 @@
-// Earth, part 4: ridges, hills, terraces and dunes, each on its own.
+// Earth, part 4: ridges, hills, terraces, dunes, shores and heightmaps, each on its own.
 
 /// Peaks and valleys, 0 to 1: octaves of (1 - |noise|)², with the crests rounded for erosion to sharpen.
 fn ridges(p: Point) -> vec3f {
@@ -57,4 +57,45 @@ fn dunes(p: Point) -> f32 {
     let size = length(phase);
     let crest = size - sqrt(max(0.5 * size * (size - phase.x), 0.0) + 0.002);
     return mix(0.3, crest - 0.2 * phase.y * phase.x, resolvable(p, params.dunes.frequency));
+}
+
+struct Land {
+    height: f32,
+    /// A smooth surface over the relief. Strata lie parallel to it, so valleys cut through them.
+    envelope: f32,
+    /// A nearly level surface that is above almost all the ground for kilometres around.
+    ceiling: f32,
+    /// Metres of rise per metre, roughly.
+    slope: f32,
+    /// -1 in a gully's bed to 1 on a crest.
+    crest: f32,
+}
+
+/// The land of a recipe's heightmap. Its envelope is the same map, blurred over some hundred metres.
+fn imported_land(p: Point) -> Land {
+    var ground = vec3f(0.0);
+    var broad = vec3f(0.0);
+    for (var i = 0u; ; i++) {
+        ground = broad;
+        broad = heightmap(Point(p.voxel, p.offset, max(p.spacing, 400.0 * f32(i))));
+        if i == 1u { break; }
+    }
+    let envelope = soft_max(broad.x + 15.0, ground.x, 20.0);
+    return Land(ground.x, envelope, envelope, length(ground.yz), clamp((ground.x - broad.x) / 40.0, -1.0, 1.0));
+}
+
+/// What waves do to ground at `altitude`: they steepen it at the waterline into a beach, and on
+/// young coasts cut a cliff. The waterline stays where it is. Gives the metres to add, the new
+/// slope, and the metres of cliff above.
+fn shoreline(p: Point, altitude: f32, slope: f32, erosion: f32, ashore: f32) -> vec3f {
+    let c = params.coast;
+    let berm = c.berm * altitude / (abs(altitude) + 1.5);
+    let rocky = ease(0.35, -0.35, erosion + 0.45 * wave(p, c.cliff_frequency, SALT_MESAS + 20u).x);
+    // Inland, the same cut would turn every pond into a pit.
+    let tall = c.cliffs * rocky * ease(0.7, 0.0, ashore) * ease(8.0 * c.cliffs, 0.0, altitude);
+    // Flat ground counts as sloping a little, as the finest hills do not report their slope.
+    let usual_slope = max(slope, 0.03);
+    let width = usual_slope * max(0.55 * tall, 2.0 * p.spacing) + 1e-3;
+    let face = eased(0.4, 0.4 + width, vec3f(altitude, usual_slope, 0.0));
+    return vec3f(berm + tall * face.x, slope + tall * face.y, tall * (1.0 - face.x) * ease(-1.0, 0.4, altitude));
 }

@@ -1,42 +1,4 @@
-// Earth, part 9: the parts put together as a column, a density and its bounds.
-
-struct Column {
-    height: f32,
-    /// See `Land`.
-    envelope: f32,
-    slope: f32,
-    crest: f32,
-    /// See `cave_masks`.
-    caves: f32,
-    entrance: f32,
-    warmth: f32,
-    humidity: f32,
-    weirdness: f32,
-    /// See `island_at`.
-    island_middle: f32,
-    island_half: f32,
-    /// Metres of `height` that a rift took.
-    rift: f32,
-}
-
-fn column(p: Point) -> Column {
-    let plate = plate_at(p);
-    let warmth = warmth_at(p);
-    let humidity = humidity_at(p, plate);
-    let weirdness = weirdness_at(p);
-    var land = land_at(p, plate, warmth, humidity);
-
-    let lift = swell(weirdness, land.height);
-    land.height += lift;
-    land.envelope += lift;
-    land.ceiling += lift;
-    let island = island_at(p, weirdness, land);
-    let rift = rift_depth(p, weirdness, land.height);
-    let height = land.height - rift;
-    let slope = land.slope + 3.0 * ease(0.0, 10.0, rift);
-    let caves = cave_masks(p, height, slope);
-    return Column(height, land.envelope, slope, land.crest, caves.x, caves.y, warmth, humidity, weirdness, island.x, island.y, rift);
-}
+// Earth, part 10: a density and its bounds, from the column.
 
 fn land_height(c: Column) -> f32 {
     return c.height;
@@ -94,7 +56,8 @@ fn bounds(region: Region, low: Column, high: Column) -> vec2f {
     return max(vec2f(least, most), world.bedrock - y.yx);
 }
 
-fn landmark(p: Point, c: Column) -> u32 {
+/// The caves and the weird forms that `orogen locate` finds.
+fn hollow_or_weird(p: Point, c: Column) -> u32 {
     if c.island_half > 0.15 * params.islands.thickness { return LANDMARK_ISLAND; }
     if c.rift > 0.3 * params.rifts.depth { return LANDMARK_RIFT; }
     if crystal_share(c.weirdness) > 0.9 && crystals(p, 0.2 * params.crystals.height, 1.0) > 0.0 { return LANDMARK_CRYSTAL; }
@@ -104,7 +67,5 @@ fn landmark(p: Point, c: Column) -> u32 {
         rock = max(rock, tunnels(moved(p, vec3f(0.0, c.height - depth, 0.0)), depth, c));
     }
     if c.entrance > 0.5 && rock < -1.0 { return LANDMARK_CAVE; }
-    let is_high_cliff = c.slope > 1.5 && c.height - datum() > params.mesas.height;
-    let is_mesa = is_high_cliff && tableland_share(plate_at(p), aridity(c.warmth, c.humidity)) > 0.95;
-    return select(NO_LANDMARK, LANDMARK_MESA, is_mesa);
+    return NO_LANDMARK;
 }

@@ -1,4 +1,4 @@
-// Earth, part 10: what the ground is made of. Rock in strata, soil where it can lie, and a biome's
+// Earth, part 11: what the ground is made of. Rock in strata, soil where it can lie, and a biome's
 // cover on that.
 
 /// Three unrelated noises in about [-1, 1] for the price of one: its value and its gradient.
@@ -75,7 +75,7 @@ fn living(p: Point, biomes: BiomeMix, depth: f32, variety: vec3f, dither: f32) -
     return covered(top, made_of(tables.biomes[first].under), ease(0.3, 0.7, depth));
 }
 
-fn surface(p: Point, normal: vec3f, c: Column) -> Surface {
+fn land_surface(p: Point, normal: vec3f, c: Column) -> Surface {
     let y = metres(p).y;
     let on_island = c.island_half - abs(y - c.island_middle) > c.height - y && y > c.height + 0.5 * params.islands.clearance;
     let top = select(c.height, c.island_middle + c.island_half, on_island);

@@ -23,6 +23,9 @@ pub struct HeightmapArgs {
     /// Let earth's floating islands, crystals and rifts appear on it
     #[arg(long, help_heading = "Heightmap")]
     weird: bool,
+    /// Trace rivers and lakes on it
+    #[arg(long, help_heading = "Heightmap")]
+    rivers: bool,
     /// A picture that gives the ground its colours
     #[arg(long, help_heading = "Heightmap", value_name = "FILE")]
     color_map: Option<String>,
@@ -70,6 +73,7 @@ impl HeightmapArgs {
             ("heightmap.channel", self.channel.as_ref().map(text)),
             ("heightmap.latitude", self.latitude.map(|degrees| format!("{degrees:?}"))),
             ("heightmap.weird", self.weird.then(|| "true".into())),
+            ("drainage", self.rivers.then(|| "true".into())),
             ("heightmap.color", self.color_map.as_ref().map(text)),
             ("heightmap.splat", list(&self.splat_map)),
             ("heightmap.materials", list(&self.splat_materials)),

@@ -1,8 +1,8 @@
 //! What each layer of a map shows: a colour for every pixel, and the legend for those colours.
 
 use super::{frame::Frame, legend::Legend};
-use glam::Vec3;
-use orogen::{Climate, Sample, World};
+use glam::{Vec2, Vec3};
+use orogen::{Climate, Sample, Water, World};
 use orogen_viewer::map_shading::{Ramp, SEA, Shading, VOID, rgb};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -23,6 +23,10 @@ pub enum Layer {
     Weirdness,
     /// Heights as data, with nothing drawn on them: 16 bits in .png and .r16, metres in .exr and .tif
     Height,
+    /// As `height`, of the land or the water on it, whichever is higher, and without what floats
+    Surface,
+    /// Rivers by their flow, and lakes, over relief
+    Water,
     /// Materials as data: a channel for each, and a file for each four
     Splat,
     /// A vertical cut along x, with strata and caves
@@ -34,6 +38,19 @@ const OCEAN_TO_LAND: &[u32] = &[0x0b2247, 0x2a6f9e, 0xf0ead0, 0x6f9a55, 0x5a3c24
 const COLD_TO_HOT: &[u32] = &[0x27307a, 0x4f8fc4, 0xe6f0f0, 0xf0b060, 0xa81c24];
 const DRY_TO_WET: &[u32] = &[0x9a5a1c, 0xe0c080, 0xd8e8c0, 0x48a088, 0x0c4060];
 const DARK_TO_BRIGHT: &[u32] = &[0x140c30, 0x5c2078, 0xb83c68, 0xf08c48, 0xfcf4b0];
+
+/// The least flow of each class of river, its colour and its name.
+const RIVERS: [(f32, u32, &str); 4] = [
+    (0.0, 0x62b4dc, "under 0.3 m³/s"),
+    (0.3, 0x2f8cd0, "to 3"),
+    (3.0, 0x1558b8, "to 30"),
+    (30.0, 0x0a2488, "more"),
+];
+const LAKE: u32 = 0x1fa6b0;
+
+fn river_class(flow: f32) -> (f32, u32, &'static str) {
+    RIVERS.into_iter().rfind(|(least, ..)| flow >= *least).unwrap_or(RIVERS[0])
+}
 
 /// The lowest and highest of `heights`, apart by at least a metre.
 pub fn extent(heights: impl Iterator<Item = f64>) -> [f64; 2] {
@@ -50,6 +67,11 @@ fn distinct(index: usize, own: [f32; 3]) -> Vec3 {
 }
 
 impl Layer {
+    /// Whether it is written as heights, and not as a picture.
+    pub fn is_heights(self) -> bool {
+        matches!(self, Self::Height | Self::Surface)
+    }
+
     /// The colour of each of `samples`, and what those colours mean.
     pub fn paint(self, world: &World, frame: &Frame, samples: &[Sample]) -> (Vec<Vec3>, Legend) {
         if self == Self::Slice {
@@ -93,7 +115,20 @@ impl Layer {
             Self::Temperature => channel([-35.0, 35.0], " °C", COLD_TO_HOT, |c| c.temperature),
             Self::Humidity => channel([0.0, 1.0], "", DRY_TO_WET, |c| c.humidity),
             Self::Weirdness => channel([0.0, 1.0], "", DARK_TO_BRIGHT, |c| c.weirdness),
-            Self::Relief | Self::Height | Self::Splat | Self::Slice => {
+            Self::Water => {
+                let relief = |s: &Sample| shading.flooded(s, land.color(s.position.y as f32));
+                let grey = |s: &Sample| Vec3::splat(0.82 * shading.light(s)).lerp(relief(s), 0.25);
+                let color = |s: &Sample| match s.water.filter(|_| !s.in_sea) {
+                    Some(water) if water.velocity == Vec2::ZERO => rgb(LAKE),
+                    Some(water) => rgb(river_class(water.flow).1),
+                    None if s.in_sea => relief(s),
+                    None => grey(s),
+                };
+                let rivers = RIVERS.map(|(_, color, name)| (name.to_owned(), rgb(color)));
+                let keys = rivers.into_iter().chain([("lake".to_owned(), rgb(LAKE))]);
+                (each(&color), Legend::Keys(keys.collect()))
+            }
+            Self::Relief | Self::Height | Self::Surface | Self::Splat | Self::Slice => {
                 let pixels = each(&|s| shading.flooded(s, land.color(s.position.y as f32)));
                 let ramps = shading.depths.into_iter().chain([land]);
                 (
@@ -119,16 +154,22 @@ fn materials<'a>(world: &World, samples: impl Iterator<Item = &'a Sample>) -> Le
 
 fn slice(world: &World, samples: &[Sample]) -> (Vec<Vec3>, Legend) {
     let [sky, water, cave] = [0xc9e0f2, SEA[4], 0x0a0a0c].map(rgb);
+    let is_in_water = |s: &Sample| {
+        let depth =
+            |water: Water| (0.0..water.depth.into()).contains(&(water.level - s.position.y));
+        s.water.is_some_and(depth)
+    };
     let color = |s: &Sample| match s.density > 0.0 {
         true => s.color.into(),
-        false if s.in_sea => water,
+        false if s.in_sea || is_in_water(s) => water,
         false if s.sky < 0.95 && s.land_height.is_some_and(|land| land > s.position.y) => cave,
         false => sky,
     };
     let pixels: Vec<Vec3> = samples.iter().map(color).collect();
     let mut legend = materials(world, samples.iter().filter(|sample| sample.density > 0.0));
     if let Legend::Keys(keys) = &mut legend {
-        let open = [("sea", water), ("cave", cave)].into_iter();
+        let open =
+            [(if world.has_water() { "water" } else { "sea" }, water), ("cave", cave)].into_iter();
         keys.extend(open.filter(|key| pixels.contains(&key.1)).map(|key| (key.0.into(), key.1)));
     }
     (pixels, legend)

@@ -58,7 +58,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let known = if args.layer == Layer::Height { &heights::EXTENSIONS[..] } else { &["png"] };
+    let known = if args.layer.is_heights() { &heights::EXTENSIONS[..] } else { &["png"] };
     let extension = known[extension_among(&args.output, known)?];
     ensure!(
         args.materials.is_empty() || args.layer == Layer::Splat,
@@ -83,6 +83,13 @@ pub fn run(args: Args) -> Result<()> {
         let heights =
             args.survey(&mut probe, &frame, |Height(y)| y.map_or(f32::NAN, |y| y as f32))?;
         return heights::write(&heights, &frame, extension, &args.output);
+    } else if args.layer == Layer::Surface {
+        let top = |sample: Sample| {
+            let both = sample.land_height.into_iter().chain(sample.water.map(|water| water.level));
+            both.reduce(f64::max).map_or(f32::NAN, |y| y as f32)
+        };
+        let heights = args.survey(&mut probe, &frame, top)?;
+        return heights::write(&heights, &frame, extension, &args.output);
     } else if args.layer == Layer::Splat {
         let material = |sample: Sample| sample.height.map(|_| sample.material as u8);
         let materials = args.survey(&mut probe, &frame, material)?;
@@ -99,7 +106,7 @@ impl Args {
         let size = UVec2::from(self.size);
         let pixels = size.as_u64vec2().element_product();
         ensure!(
-            pixels <= MAX_PIXELS || matches!(self.layer, Layer::Height | Layer::Splat),
+            pixels <= MAX_PIXELS || self.layer.is_heights() || self.layer == Layer::Splat,
             "--size is past the limit of {MAX_PIXELS} pixels (4096x4096)"
         );
         let is_vast = !world.biomes().is_empty() && self.layer != Layer::Slice;

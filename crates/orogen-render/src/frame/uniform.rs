@@ -33,7 +33,7 @@ const TILT: f32 = 0.2;
 /// The sea's height in a world that has none: below everything.
 const NO_SEA: f32 = -1e30;
 /// The size of `Light`, which only the GPU reads and writes.
-pub(crate) const LIGHT_BYTES: u64 = 112;
+pub(crate) const LIGHT_BYTES: u64 = 128;
 
 /// How the shaders measure the distance to the brush.
 #[derive(Clone, Copy, Debug)]
@@ -90,6 +90,7 @@ pub(crate) struct Frame {
     cascades: u32,
     cloud_steps: u32,
     pub is_anisotropic: u32,
+    pub mirror: f32,
 }
 
 /// Towards the sun.
@@ -215,7 +216,7 @@ mod tests {
             altitude, up, sea, sun, season, key, phase, brush_size, brush_shape, brush_color, debug,
             plant_origin, plant_distance, in_chunk, chunk_metres, in_clouds, size, rain, snow, dry, fog,
             cloudiness, overcast, headlamp, adaptation, view_distance, cascades, cloud_steps,
-            is_anisotropic,
+            is_anisotropic, mirror,
         });
         assert_eq!(wgsl_layout("Light").1, LIGHT_BYTES);
     }

@@ -2,7 +2,7 @@
 
 mod character;
 
-pub use character::Stance;
+pub use character::{Stance, Water};
 
 use crate::{camera, controls::Controls, probe::Arrival};
 use character::{Character, Colliders, Intent, approach};
@@ -138,12 +138,11 @@ impl Player {
         self.flight_speed = (self.flight_speed * factor).clamp(slowest, fastest);
     }
 
-    /// `water` is the height of the water's surface here, if there is any.
     pub fn advance(
         &mut self,
         controls: &Controls,
         terrain: &Terrain,
-        water: Option<f64>,
+        water: Option<Water>,
         seconds: f32,
     ) {
         let turn =

@@ -8,9 +8,9 @@ mod worker;
 pub use messages::{Arrival, Destination};
 pub use tile::MapTile;
 
-use crate::job::Job;
+use crate::{job::Job, player::Water};
 use anyhow::{Context, Result};
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 use messages::{Reply, Request};
 use orogen::{Edit, History, Sample, Shape, World};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -128,8 +128,18 @@ impl ProbeThread {
         }
     }
 
-    /// Whether the player is in the sea or above it, and not on land or in a dry cave.
-    pub fn is_at_sea(&self, level: f64) -> bool {
+    /// The water that the player is in or above. There is none on land, or in a dry cave.
+    pub fn water(&self, sea_level: Option<f64>) -> Option<Water> {
+        let inland = self.here.as_ref().and_then(|here| {
+            let water = here.water.filter(|water| sea_level.is_none_or(|sea| water.level > sea))?;
+            let is_over_bed = here.position.y > water.level - f64::from(water.depth) - 2.0;
+            let current = Vec3::new(water.velocity.x, 0.0, water.velocity.y);
+            (is_over_bed || here.density > 0.0).then_some(Water { level: water.level, current })
+        });
+        inland.or(sea_level.filter(|sea| self.is_at_sea(*sea)).map(Water::still))
+    }
+
+    fn is_at_sea(&self, level: f64) -> bool {
         let is_above = |here: &Sample| here.position.y >= level - 1.0;
         let is_flooded = |here: &Sample| here.land_height.is_none_or(|land| land < level);
         // A hole that is dug in the sea bed is rock to a probe.

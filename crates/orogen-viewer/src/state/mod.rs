@@ -294,7 +294,7 @@ impl State {
     /// Lets `seconds` pass in the sky. The player and the brush move as if it were `step`.
     pub fn advance(&mut self, controls: &Controls, size: [u32; 2], seconds: f32, step: f32) {
         self.conditions.seconds += f64::from(seconds);
-        let water = self.document.world().sea_level().filter(|&sea| self.probe.is_at_sea(sea));
+        let water = self.probe.water(self.document.world().sea_level());
         self.player.advance(controls, self.document.terrain(), water, step);
         let camera = self.player.camera();
         self.probe.sample_at(camera.position);

@@ -6,6 +6,7 @@
 
 mod cases;
 mod checkpoints;
+mod drained;
 mod kernels;
 mod lanes;
 mod layout;
@@ -27,6 +28,7 @@ pub use timer::PassTimes;
 use crate::{
     Result, World,
     chunk::{APRON, ChunkId, GridId},
+    drainage::Network,
     edit::EditIndex,
     gpu::{Program, Readback, Resources, buffer, encode, upload},
     known_answers,
@@ -95,6 +97,8 @@ pub(crate) struct Mesher {
     has_sites: bool,
     is_software: bool,
     tiles: Tiles,
+    network: Option<Network>,
+    voxel: f32,
     checkpoints: Checkpoints,
     sculptor: Sculptor,
     timer: Option<Timer>,
@@ -143,6 +147,8 @@ impl Mesher {
             device: device.clone(),
             program,
             sculptor: Sculptor::new(queue, &mut resources, world),
+            network: Network::new(world, &mut resources),
+            voxel: world.voxel() as f32,
             resources,
             options,
             shape,
@@ -158,11 +164,13 @@ impl Mesher {
     }
 
     /// Compiles the kernels that meshing needs now, so that no frame waits for one.
-    pub fn compile(&self) -> Result<()> {
+    pub fn compile(&self, others: &'static [&'static str]) -> Result<()> {
         let loads = [false, true].map(|edited| self.load(1, self.has_columns.into(), edited));
         let kernels = loads.iter().flat_map(|load| Pass::ALL.map(|pass| load.kernels(pass)));
-        self.program
-            .compile_each(kernels.flatten().map(|(name, _)| name).chain(self.sculptor.kernels()))
+        let others = others.iter().chain(self.network.iter().flat_map(Network::kernels)).copied();
+        self.program.compile_each(
+            kernels.flatten().map(|(name, _)| name).chain(self.sculptor.kernels()).chain(others),
+        )
     }
 
     fn load(&self, jobs: usize, new_tiles: u32, edited: bool) -> Load {
@@ -186,7 +194,9 @@ impl Mesher {
 
     /// GPU memory apart from the pool.
     pub fn bytes(&self) -> u64 {
-        self.resources.bytes("pool") + self.checkpoints.bytes()
+        self.resources.bytes("pool")
+            + self.checkpoints.bytes()
+            + self.network.as_ref().map_or(0, Network::bytes)
     }
 
     /// A job for `chunk`, yet to be given a slot.
@@ -286,6 +296,7 @@ impl Mesher {
             tiles: [IVec4::ZERO; MAX_GRIDS],
         };
         let new_tiles = self.lay_out(&replays, &mut batch);
+        let new_tiles = self.drain(encoder, &mut batch, new_tiles)?;
         batch.grids.iter_mut().zip(jobs).for_each(|(grid, job)| grid.slot = job.slot);
         upload(&self.device, encoder, &self.resources["batch"], 0, &encode(&batch))?;
         encoder.clear_buffer(&self.resources["outcomes"], 0, None);

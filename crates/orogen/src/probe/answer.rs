@@ -1,12 +1,15 @@
 //! What a probe can tell, and the kernels that each answer takes.
 
-use super::query::{Kind, Query, QueryRow};
+use super::{
+    query::{Kind, Query, QueryRow},
+    water::{Water, WaterRow},
+};
 use crate::World;
 use bytemuck::{Pod, Zeroable, pod_read_unaligned};
 use glam::{DVec3, Vec3};
 
-/// What a [`Probe`](crate::Probe) can answer with: [`Height`], [`Density`], [`Sample`] or
-/// [`BiomeWeights`].
+/// What a [`Probe`](crate::Probe) can answer with: [`Height`], [`Density`], [`Sample`],
+/// [`BiomeWeights`], an `Option` of [`Water`], or [`Reach`](crate::Reach).
 pub trait Answer: Decode {}
 
 /// Not exported, which keeps [`Answer`] to this crate's types.
@@ -23,6 +26,8 @@ pub struct Plan {
     pub columns: u32,
     /// Whether the ground has to be searched for.
     pub searches: fn(&[QueryRow]) -> bool,
+    /// The kernels that read the drainage network, and those that come after the search.
+    pub drained: &'static [&'static str],
     pub kernels: &'static [&'static str],
     /// The buffer with the answers, and the bytes that each takes.
     pub output: &'static str,
@@ -41,8 +46,14 @@ pub struct Height(pub Option<f64>);
 impl Answer for Height {}
 
 impl Decode for Height {
-    const PLAN: Plan =
-        Plan { columns: 1, searches: |_| true, kernels: &[], output: "heights", stride: |_| 4 };
+    const PLAN: Plan = Plan {
+        columns: 1,
+        searches: |_| true,
+        drained: &[],
+        kernels: &[],
+        output: "heights",
+        stride: |_| 4,
+    };
 
     fn decode(bytes: &[u8], query: &Query, _: &World) -> Self {
         Self(query.height(pod_read_unaligned(bytes)))
@@ -59,6 +70,7 @@ impl Decode for Density {
     const PLAN: Plan = Plan {
         columns: 1,
         searches: any_on_the_ground,
+        drained: &[],
         kernels: &["probe_densities"],
         output: "numbers",
         stride: |_| 4,
@@ -80,6 +92,7 @@ impl Decode for BiomeWeights {
     const PLAN: Plan = Plan {
         columns: 1,
         searches: any_on_the_ground,
+        drained: &[],
         kernels: &["probe_climates", "probe_weights"],
         output: "numbers",
         stride: |world| 4 * world.biomes().len(),
@@ -158,6 +171,8 @@ pub struct Sample {
     pub normal: Vec3,
     /// Whether the place is under water or on the sea bed. Caves are dry, however deep.
     pub in_sea: bool,
+    /// The river, lake or sea over the land at this x and z.
+    pub water: Option<Water>,
     /// What the ground is, or would be, made of: an index in [`World::materials`].
     pub material: usize,
     /// Its colour: sRGB, each 0 to 1.
@@ -190,6 +205,17 @@ pub(super) struct Reply {
     ground: f32,
     land: f32,
     padding: u32,
+    water: WaterRow,
+}
+
+impl Reply {
+    fn land_height(&self, query: &Query) -> Option<f64> {
+        (self.land > -1e38).then_some(self.land.into()).or(query.height(self.ground))
+    }
+
+    pub fn water(&self, query: &Query, world: &World) -> Option<Water> {
+        self.water.over(self.land_height(query), query.spacing > world.voxel(), world)
+    }
 }
 
 impl Answer for Sample {}
@@ -198,7 +224,8 @@ impl Decode for Sample {
     const PLAN: Plan = Plan {
         columns: 3,
         searches: |_| true,
-        kernels: &["probe_normals", "probe_surfaces", "probe_climates"],
+        drained: &["probe_waters"],
+        kernels: &["probe_normals", "probe_surfaces", "probe_depths", "probe_climates"],
         output: "replies",
         stride: |_| size_of::<Reply>(),
     };
@@ -210,7 +237,7 @@ impl Decode for Sample {
         let height = query.height(reply.ground);
         let settled = height.filter(|_| query.kind != Kind::At);
         let position = query.position.with_y(settled.unwrap_or(query.position.y));
-        let land_height = (reply.land > -1e38).then_some(reply.land.into()).or(height);
+        let land_height = reply.land_height(query);
         let in_sea = world.sea_level().is_some_and(|sea| {
             let over_bed = |land: f64| land < sea && position.y > land - SEA_BED;
             let open = settled.is_some() || reply.density <= 0.0;
@@ -224,6 +251,7 @@ impl Decode for Sample {
             density: reply.density,
             normal: reply.normal,
             in_sea,
+            water: reply.water(query, world),
             material: index(reply.material, world.materials().len()).unwrap_or(0),
             color: reply.color,
             sky: reply.sky,
@@ -243,13 +271,13 @@ mod tests {
     #[test]
     fn rows_match_their_wgsl_twins() {
         let source = crate::probe::source(&World::default());
-        assert_layout!(source, "Query", pod QueryRow { voxel, kind, offset, spacing, season });
+        assert_layout!(source, "Query", pod QueryRow { voxel, kind, offset, spacing, season, listed });
         let offsets = Climate::from_words(std::array::from_fn(|word| 4.0 * word as f32));
         let members = wgsl_layout(&source, "Climate").0.into_iter();
         let members: Vec<_> = members.map(|(name, offset)| format!("{name}: {offset}.0")).collect();
         assert_eq!(format!("{offsets:?}"), format!("Climate {{ {} }}", members.join(", ")));
         assert_layout!(source, "Reply", pod Reply {
-            normal, density, color, material, climate, biome, landmark, sky, wetness, ground, land,
+            normal, density, color, material, climate, biome, landmark, sky, wetness, ground, land, water,
         });
     }
 }

@@ -83,6 +83,7 @@ struct Trial {
 const PLAN: Plan = Plan {
     columns: 1,
     searches: |_| false,
+    drained: &[],
     kernels: &["try_bounds"],
     output: "trials",
     stride: |_| size_of::<Trial>(),
@@ -118,8 +119,10 @@ impl Probe {
         // Multiples of these irrational steps spread evenly, and differently for each level.
         let even = |i: usize, step: f64| ((i + BOXES * level as usize) as f64 * step).fract();
         let voxel = self.world.voxel();
+        // Each place far from the others would need a tile of the drainage network for itself.
+        let doublings = if self.world.has_drainage() { 15.0 } else { 19.0 };
         let places = (0..BOXES).map(|i| {
-            let distance = voxel * (19.0 * even(i, 0.819_172_513).sqrt() - 1.0).exp2();
+            let distance = voxel * (doublings * even(i, 0.819_172_513).sqrt() - 1.0).exp2();
             DVec2::from_angle(std::f64::consts::TAU * even(i, 0.671_043_607)) * distance
         });
         let queries = self.on_ground(places);

@@ -7,6 +7,8 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 /// Samples across a ring. A ring twice as far out has twice the spacing, so a search costs the
 /// logarithm of its distance, and is right to about a hundredth of it.
 const SIDE: i32 = 128;
+/// The places of a ring that are looked at again in full detail, where a first look was coarse.
+const CONFIRMED: usize = 48;
 pub(crate) const PEAK: &str = "peak";
 
 impl Probe {
@@ -46,8 +48,16 @@ impl Probe {
         let sides = [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y];
         let sides = sides.map(|side| side * margin * self.world.voxel());
         for ring in rings(from, self.world.voxel()) {
-            let mut found: Vec<Sample> = self.ask(&self.on_ground(ring))?;
+            let away = ring[0].distance(from);
+            let queries =
+                self.on_ground(ring).into_iter().map(|query| self.thinned(query, away / 8.0));
+            let mut found: Vec<Sample> = self.ask(&queries.collect::<Vec<_>>())?;
             found.retain(fits);
+            if self.world.has_drainage() {
+                let nearest = found.iter().take(CONFIRMED).map(|hit| hit.position.xz());
+                found = self.ask(&self.on_ground(nearest))?;
+                found.retain(fits);
+            }
             let around = found.iter().flat_map(|hit| sides.map(|side| hit.position.xz() + side));
             let around: Vec<Sample> = self.ask(&self.on_ground(around))?;
             let mut hits = found.iter().zip(around.chunks(sides.len()));
@@ -92,6 +102,13 @@ impl Probe {
         let range = DVec2::splat(self.world.range());
         let within = places.into_iter().map(|place| place.clamp(-range, range));
         within.map(|place| Query::ground(place.x, place.y)).collect()
+    }
+
+    /// `query`, as one of many that are `away` metres from a centre. In full detail, far ones would each
+    /// need a tile of the drainage network solved.
+    pub(super) fn thinned(&self, query: Query, away: f64) -> Query {
+        let is_far = self.world.has_drainage() && away > 4000.0;
+        if is_far { query.with_spacing((away / 16.0).min(self.world.range())) } else { query }
     }
 
     /// The ground at those of `places` that have any.

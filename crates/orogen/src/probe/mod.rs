@@ -5,11 +5,13 @@
 
 mod answer;
 mod bounds;
+mod drained;
 mod edited;
 mod locate;
 mod pending;
 mod query;
 mod start;
+mod water;
 
 pub use answer::{Answer, BiomeWeights, Climate, Density, Height, Sample};
 pub use bounds::{BoundsReport, Breach};
@@ -18,11 +20,13 @@ pub(crate) use locate::PEAK;
 pub use pending::Pending;
 pub use query::Query;
 pub use start::Viewpoint;
+pub use water::{Reach, Water};
 
 use crate::{
-    Result, World,
+    Error, Result, World,
+    drainage::Network,
     edit::{self, ShapeBuffer},
-    gpu::{Program, Readback, Resources, Source, upload},
+    gpu::{Fence, Program, Readback, Resources, Source},
     known_answers,
 };
 use answer::Plan;
@@ -55,6 +59,9 @@ pub struct Probe {
     resources: Resources,
     edits: EditTable,
     shapes: ShapeBuffer,
+    network: Option<Network>,
+    /// For the encoders that were to solve tiles of it, and are not known to have run.
+    fences: Vec<Fence>,
 }
 
 impl Probe {
@@ -71,6 +78,8 @@ impl Probe {
             program,
             edits: EditTable::default(),
             shapes: ShapeBuffer::new(queue, &mut resources),
+            network: Network::new(world, &mut resources),
+            fences: Vec::new(),
             resources,
         })
     }
@@ -92,18 +101,30 @@ impl Probe {
         resources.borrow_from(&self.resources, &[]);
         world.bind(&self.queue, &mut resources)?;
         (self.edits, self.shapes) = (edits, ShapeBuffer::new(&self.queue, &mut resources));
+        self.network = Network::new(world, &mut resources);
         (self.world, self.program, self.resources) = (world.clone(), program, resources);
         Ok(())
     }
 
     /// Compiles what answers of type `A` need, so that no frame has to wait for it.
     pub fn compile<A: Answer>(&self) -> Result<()> {
-        let kernels = ["probe_columns", "probe_heights"].iter().chain(A::PLAN.kernels);
-        self.program.compile_each(kernels.copied())
+        let plan = self.plan::<A>()?;
+        let ground = ["probe_columns", "probe_heights"].iter().filter(|_| plan.columns > 0);
+        let network = self.network.iter().flat_map(Network::kernels);
+        self.program
+            .compile_each(ground.chain(plan.drained).chain(plan.kernels).chain(network).copied())
+    }
+
+    fn plan<A: Answer>(&self) -> Result<Plan> {
+        match A::PLAN.output == "reaches" && self.network.is_none() {
+            true => Err(Error::Invalid(format!("{} has no drainage network", self.world.name()))),
+            false => Ok(A::PLAN),
+        }
     }
 
     /// Records the work for `queries` into `encoder`, and does not block. The answers arrive after
-    /// the encoder has been submitted and the device polled.
+    /// the encoder has been submitted and the device polled. In a world with a drainage network,
+    /// submit the encoders in the order of their requests.
     ///
     /// ```
     /// use orogen::{Gpu, Height, Probe, Query, World};
@@ -123,7 +144,8 @@ impl Probe {
     ) -> Result<Pending<A>> {
         let rows =
             queries.iter().map(|query| query.row(&self.world)).collect::<Result<Vec<_>>>()?;
-        let batches = rows.chunks(BATCH).map(|rows| self.record(encoder, rows, &A::PLAN));
+        let plan = self.plan::<A>()?;
+        let batches = rows.chunks(BATCH).map(|rows| self.record(encoder, rows, &plan));
         let batches = batches.collect::<Result<_>>()?;
         let (queries, world) = (queries.to_vec(), self.world.clone());
         let (stride, decode) = ((A::PLAN.stride)(&world), A::decode);
@@ -150,14 +172,16 @@ impl Probe {
         batches: impl Iterator<Item = &'a [Q]>,
         request: fn(&mut Self, &mut wgpu::CommandEncoder, &[Q]) -> Result<Pending<A>>,
     ) -> Result<Vec<A>> {
-        let mut answers = Vec::new();
-        for batch in batches {
-            let mut encoder = self.device.create_command_encoder(&Default::default());
-            let pending = request(self, &mut encoder, batch)?;
-            self.queue.submit([encoder.finish()]);
-            answers.extend(pending.wait()?);
-        }
-        Ok(answers)
+        self.out_of_turn(|probe| {
+            let mut answers = Vec::new();
+            for batch in batches {
+                let mut encoder = probe.device.create_command_encoder(&Default::default());
+                let pending = request(probe, &mut encoder, batch)?;
+                probe.queue.submit([encoder.finish()]);
+                answers.extend(pending.wait()?);
+            }
+            Ok(answers)
+        })
     }
 
     fn record(
@@ -173,7 +197,8 @@ impl Probe {
         let room = count.next_power_of_two().min(count.next_multiple_of(BATCH as u64));
         let stride = (plan.stride)(&self.world) as u64;
         let column_bytes = u64::from(plan.columns * self.world.column_bytes());
-        self.resources.reserve("asked", 8);
+        self.resources.reserve("asked", 16);
+        self.resources.reserve("waters", room * size_of::<water::WaterRow>() as u64);
         self.resources.reserve("queries", room * size_of::<QueryRow>() as u64);
         self.resources.reserve("columns", room * column_bytes);
         self.resources.reserve("heights", room * 4);
@@ -181,14 +206,11 @@ impl Probe {
             self.resources.reserve("replies", room * size_of::<answer::Reply>() as u64);
         }
         self.resources.reserve(plan.output, room * stride);
-        let (device, resources) = (&self.device, &self.resources);
-        let asked = [count as u32, plan.columns];
-        upload(device, encoder, &resources["asked"], 0, bytemuck::cast_slice(&asked))?;
-        upload(device, encoder, &resources["queries"], 0, bytemuck::cast_slice(&rows))?;
+        self.record_columns(encoder, &mut rows, plan)?;
 
+        let resources = &self.resources;
         let groups = (count as u32).div_ceil(GROUP);
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        self.program.run(&mut pass, "probe_columns", resources, [groups, plan.columns, 1])?;
         self.program.run(&mut pass, "probe_heights", resources, [groups, searches.into(), 1])?;
         drop(pass);
         self.find_edited(encoder, &rows, &edited)?;
@@ -215,5 +237,6 @@ pub(crate) fn source(world: &World) -> Source {
     source.add_files(&[orogen_shaders::PACKING]);
     edit::add_wgsl(&mut source, world);
     source.add_files(orogen_shaders::PROBE);
+    source.add_files(world.has_drainage().then_some(orogen_shaders::REACHES).as_slice());
     source
 }

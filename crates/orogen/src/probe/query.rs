@@ -10,7 +10,7 @@ use glam::{DVec3, IVec3, Vec3};
 pub struct Query {
     pub(super) position: DVec3,
     pub(super) kind: Kind,
-    spacing: f64,
+    pub(super) spacing: f64,
     season: f64,
 }
 
@@ -30,7 +30,8 @@ pub struct QueryRow {
     pub offset: Vec3,
     pub spacing: f32,
     pub season: f32,
-    pub padding: [u32; 3],
+    pub listed: u32,
+    pub padding: [u32; 2],
 }
 
 impl Query {
@@ -78,7 +79,7 @@ impl Query {
             offset: (self.position - voxel * world.voxel()).as_vec3(),
             spacing: self.spacing.max(world.voxel()) as f32,
             season: self.season.rem_euclid(1.0) as f32,
-            padding: [0; 3],
+            ..QueryRow::default()
         })
     }
 

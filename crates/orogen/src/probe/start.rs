@@ -59,7 +59,10 @@ impl Probe {
         let along_rays = finalists.iter().flat_map(|(_, ground)| {
             (0..BEARINGS * STEPS).map(|i| ground.xz() + bearing(i / STEPS) * distance(i % STEPS))
         });
-        let heights: Vec<Height> = self.ask(&self.on_ground(along_rays))?;
+        let rays = self.on_ground(along_rays).into_iter().enumerate();
+        let rays: Vec<Query> =
+            rays.map(|(i, query)| self.thinned(query, distance(i % STEPS))).collect();
+        let heights: Vec<Height> = self.ask(&rays)?;
 
         let lift = DVec3::Y * EYE_HEIGHT.max(voxel);
         let mut views = Vec::new();
@@ -143,7 +146,12 @@ impl Probe {
         const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
         // With no climate or sea, far places are like near ones, and near ones are easier to type.
         let varied = !self.world.biomes().is_empty() || self.world.sea_level().is_some();
-        let reaches = if varied { [7e4, 3e5, 2e6] } else { [300.0, 1e4, 3e5] };
+        let reaches = match varied {
+            // All the ground that is looked at needs its part of the network solved.
+            true if self.world.has_drainage() => [3e4, 9e4, 3e5],
+            true => [7e4, 3e5, 2e6],
+            false => [300.0, 1e4, 3e5],
+        };
         let mut wet = Vec::new();
         let (centre, reaches) = match self.world.heightmap_extent() {
             Some((min, max)) => {
@@ -202,7 +210,8 @@ impl Probe {
     /// 0 for a place where one cannot stand dry, up to 1.
     fn comfort(&self, sample: &Sample) -> f64 {
         let y = sample.position.y;
-        let is_dry = self.world.sea_level().is_none_or(|sea| y > sea + 2.0);
+        let is_dry =
+            self.world.sea_level().is_none_or(|sea| y > sea + 2.0) && sample.water.is_none();
         let is_on_land = sample.land_height.is_none_or(|land| (land - y).abs() < 2.0);
         if !is_dry || !is_on_land || sample.normal.y < 0.85 {
             return 0.0;

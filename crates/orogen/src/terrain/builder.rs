@@ -173,12 +173,14 @@ impl Builder {
         self.pool.reclaim();
     }
 
-    /// Starts up to `budget` of `chunks` that are not built or being built, in their order.
+    /// Starts up to `budget` of `chunks` that are not built or being built, in their order. Those
+    /// that need more than `network_tiles` of the drainage network solved wait for a later frame.
     pub fn build(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         chunks: impl Iterator<Item = ChunkId>,
         budget: usize,
+        network_tiles: &mut usize,
     ) -> Result<()> {
         let mut jobs: Vec<Job> = Vec::new();
         let mut seen = FxHashSet::default();
@@ -194,7 +196,7 @@ impl Builder {
                 self.loose.insert(chunk);
             } else if self.least(chunk) > room {
                 self.starved = Some(self.least(chunk));
-            } else {
+            } else if self.mesher.approach(encoder, chunk, network_tiles)? {
                 jobs.push(self.mesher.plan(chunk, &self.edits));
                 edits += jobs.last().map_or(0, Job::edit_count);
             }

@@ -33,6 +33,7 @@ use crate::{
     gpu::{Fence, Program, poll, poll_device},
     pool::Pool,
     stream::{LodObserver, Octree},
+    water::WaterMaps,
 };
 use budget::Budget;
 use builder::Builder;
@@ -59,6 +60,7 @@ pub struct Terrain {
     epochs: Epochs,
     budget: Budget,
     readback: CollisionReadback,
+    pub(crate) water: WaterMaps,
     /// For the encoders of the updates that are not known to have run, oldest first.
     fences: VecDeque<Fence>,
     lost: bool,
@@ -105,7 +107,7 @@ impl Terrain {
             Some(old) => old.draws.clone(),
             None => Arc::new(Program::new(device, draws_source())?),
         };
-        mesher.compile()?;
+        mesher.compile(WaterMaps::kernels(world))?;
         draws.compile_all()?;
         let pool = Pool::new(device, settings.memory_budget);
         Ok(Self {
@@ -119,6 +121,7 @@ impl Terrain {
             epochs: Epochs::default(),
             budget: Budget::default(),
             readback: CollisionReadback::new(world),
+            water: WaterMaps::default(),
             fences: VecDeque::new(),
             lost: false,
             settled: false,
@@ -284,6 +287,7 @@ impl Terrain {
         self.epochs.close(encoder, &failed, &mut self.display, &self.builder);
         self.readback.deliver(observers)?;
 
+        let viewers = observers;
         let observers: Vec<LodObserver> =
             observers.iter().filter_map(|observer| observer.in_chunks(&self.world)).collect();
         let morph_seconds = self.settings.morph_seconds;
@@ -296,8 +300,12 @@ impl Terrain {
             |chunk| self.octree.awaits(chunk) || self.readback.wants(chunk),
         );
 
-        self.start_work(encoder)?;
+        let tiles = &mut { crate::drainage::TILES_PER_FRAME };
+        self.start_work(encoder, tiles)?;
+        let (mesher, blocks) = (&mut self.builder.mesher, self.settings.chunks_per_frame as usize);
+        let has_water = self.water.update(encoder, mesher, &self.world, viewers, blocks, tiles)?;
         let kept = self.keep_budget(&observers);
+        self.settled &= has_water;
         self.display.write(&self.builder.device, encoder, &self.octree)?;
         kept
     }
@@ -312,7 +320,7 @@ impl Terrain {
     }
 
     /// Edits first, then ground to stand on, then what frees memory, then detail, then later detail.
-    fn start_work(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+    fn start_work(&mut self, encoder: &mut wgpu::CommandEncoder, tiles: &mut usize) -> Result<()> {
         let budget = self.settings.chunks_per_frame as usize;
         let is_behind = self.builder.in_flight() >= MAX_IN_FLIGHT * budget.div_ceil(MAX_JOBS);
         let most = budget.saturating_mul(2);
@@ -336,7 +344,7 @@ impl Terrain {
             .filter(unbuilt)
             .take(most)
             .collect();
-        self.builder.build(encoder, wanted.into_iter(), budget)
+        self.builder.build(encoder, wanted.into_iter(), budget, tiles)
     }
 
     /// Gives up detail when memory is short, and takes it back when there is room.

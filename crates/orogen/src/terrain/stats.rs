@@ -31,8 +31,11 @@ pub struct Stats {
     pub mesh_bytes: u64,
     /// The pool's size, which never passes the memory budget.
     pub pool_bytes: u64,
-    /// GPU memory for building: the column cache, samples and checkpoints.
+    /// GPU memory for building: the column cache, samples, checkpoints, the drainage network and the
+    /// maps of water.
     pub scratch_bytes: u64,
+    /// Tiles of the drainage network that were solved since the world was set.
+    pub network_tiles: u64,
     /// The vertex bytes of the largest mesh in view.
     pub largest_vertex_bytes: u64,
     /// Whether detail is being given up to keep the memory budget.
@@ -107,7 +110,8 @@ impl Terrain {
             collision_chunks: self.collision().len(),
             mesh_bytes: u64::from(builder.pool.used()) * UNIT_BYTES,
             pool_bytes: builder.pool.buffer().size(),
-            scratch_bytes: builder.mesher.bytes(),
+            scratch_bytes: builder.mesher.bytes() + self.water.bytes(),
+            network_tiles: builder.mesher.solved_tiles(),
             short_of_memory: self.budget.is_biased(),
             work: builder.work,
             ..Stats::default()

@@ -76,6 +76,24 @@ pub(super) const HOOKS: &[Hook] = &[
     },
 ];
 
+/// For a recipe with `water = true`. `COLUMN` stands for the world's column at `p`.
+pub(super) const WATER: Hook = Hook {
+    name: "water",
+    parameters: "p: Point",
+    result: "Water",
+    forms: &[("Point, Column", "p, COLUMN"), ("Point", "p")],
+    fallback: None,
+};
+
+/// For a recipe with `drainage = true` and no heightmap.
+pub(super) const GUIDE: Hook = Hook {
+    name: "guide",
+    parameters: "place: vec2i",
+    result: "Guide",
+    forms: &[("vec2i", "place")],
+    fallback: None,
+};
+
 impl Hook {
     /// The call of the world's own function, if it has one.
     pub fn call(&self, module: &Module) -> Result<Option<String>, String> {
@@ -110,6 +128,9 @@ pub(super) fn type_name(module: &Module, ty: Handle<Type>) -> String {
         (&TypeInner::Scalar(scalar), _) if float(scalar) => "f32".into(),
         (&TypeInner::Scalar(naga::Scalar::U32), _) => "u32".into(),
         (&TypeInner::Vector { size, scalar }, _) if float(scalar) => format!("vec{}f", size as u8),
+        (&TypeInner::Vector { size, scalar: naga::Scalar::I32 }, _) => {
+            format!("vec{}i", size as u8)
+        }
         (TypeInner::Struct { .. }, Some(name)) if name.strip_prefix(PREFIX) == Some("Column") => {
             "Column".into()
         }

@@ -2,7 +2,10 @@
 //!
 //! Stored worlds must compile in every later release, so whatever they can reach can never change.
 
-use super::scope::{self, own};
+use super::{
+    hooks::HOOKS,
+    scope::{self, own},
+};
 use crate::{Error, Result, text::Text};
 use naga::{
     Function, Handle, Module,
@@ -22,13 +25,15 @@ const OFFERED: &str = "
     open_simplex2 open_simplex3 open_simplex2_at open_simplex3_at
     perlin2 perlin3 perlin2_at perlin3_at value2 value3 value2_at value3_at
     Fractal fractal SIMPLEX OPEN_SIMPLEX PERLIN VALUE MAX_OCTAVES RIDGE_MEAN octave_weight fbm2 fbm3 ridged2 ridged3
-    hash2 hash3 hash_shares HASH_STEP scramble unit direction2";
+    hash2 hash3 hash_shares HASH_STEP scramble unit direction2
+    Water no_water still_water Drainage Rivers drainage banked water_of
+    Guide lowland ONE fixed fixed_product fixed_ease fixed_simplex2";
 
 /// The starts of the constants that a recipe's own names give.
 const FROM_RECIPE: [&str; 4] = ["MATERIAL_", "BIOME_", "SPLINE_", "LANDMARK_"];
 
 /// The structs that may gain members, each with how to come by one.
-const GROWING: [(&str, &str); 7] = [
+const GROWING: [(&str, &str); 10] = [
     ("Surface", "made_of(material)"),
     ("Climate", "mild(p)"),
     ("Fractal", "fractal(basis, octaves, frequency, salt)"),
@@ -36,6 +41,9 @@ const GROWING: [(&str, &str); 7] = [
     ("Material", "tables.materials[i]"),
     ("Biome", "tables.biomes[i]"),
     ("Stratum", "tables.strata[i]"),
+    ("Water", "no_water()"),
+    ("Guide", "lowland(base)"),
+    ("Drainage", "drainage(p, rivers)"),
 ];
 
 /// The names of `library` that are the engine's alone.
@@ -56,6 +64,25 @@ pub(super) fn refuse_constructors(wgsl: &Text) -> Result<()> {
         "`{name}` may gain members, so it cannot be built from a list or given an alias; start from `{way}` and set what differs"
     );
     Err(wgsl.error_at(offset, message))
+}
+
+/// The network's tiles are there only while columns and water are worked out.
+pub(super) fn refuse_late_drainage(wgsl: &Text, module: &Module, info: &ModuleInfo) -> Result<()> {
+    let mut globals = module.global_variables.iter();
+    let atlas = globals.find(|(_, global)| global.name.as_deref() == Some("node_atlas"));
+    let is_late = |name: &&str| {
+        *name == "guide" || *name != "column" && HOOKS.iter().any(|hook| hook.name == *name)
+    };
+    let readers = module
+        .functions
+        .iter()
+        .filter(|(function, _)| atlas.is_some_and(|(atlas, _)| !info[*function][atlas].is_empty()));
+    readers.filter_map(|(_, f)| own(&f.name)).find(is_late).map_or(Ok(()), |name| {
+        let message = format!(
+            "`{name}` calls `drainage`, which only `column` and `water` can; keep what it needs in the `Column`"
+        );
+        Err(scope::error_at_declaration(wgsl, name, message))
+    })
 }
 
 /// A world must be a pure function of its arguments and its recipe.

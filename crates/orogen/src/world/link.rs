@@ -6,7 +6,7 @@
 
 use super::{
     column, complexity,
-    hooks::{HOOKS, Hook},
+    hooks::{GUIDE, HOOKS, Hook, WATER},
     library,
     recipe::Recipe,
     scope::{self, PREFIX},
@@ -40,6 +40,9 @@ impl Linked {
         source.add("recipe", &recipe.declarations());
         source.add_files(orogen_shaders::NOISE);
         source.add_files(orogen_shaders::INTERFACE);
+        if recipe.has_drainage {
+            source.add_files(orogen_shaders::DRAINAGE);
+        }
         let enclosed = scope::enclose(&wgsl.text, &library::hidden_names(source.text()));
         source.add(&wgsl.name, &enclosed);
         library::refuse_constructors(wgsl)?;
@@ -50,6 +53,7 @@ impl Linked {
     fn link(recipe: &Recipe, wgsl: &Text, mut source: Source) -> Result<Self> {
         let (module, info) = source.validate().map_err(unprefixed)?;
         library::refuse_state(wgsl, &module, &info)?;
+        library::refuse_late_drainage(wgsl, &module, &info)?;
         complexity::refuse_bulk(wgsl, &module, &info)?;
         let mistake =
             |name: &str, message: String| scope::error_at_declaration(wgsl, name, message);
@@ -71,7 +75,23 @@ impl Linked {
                 format!("fn {}_{name}({parameters}) -> {result} {{ return {body}; }}", names.hook);
             let _ = writeln!(glue, "{}", function.replace("Column", names.column));
         }
+        let has_guide = recipe.has_drainage && recipe.heightmap.is_none();
+        let asked = |hook: &Hook, is_asked: bool| match is_asked {
+            true => hook.call(&module).map_err(|message| mistake(hook.name, message)),
+            false => Ok(None),
+        };
+        let water = asked(&WATER, recipe.has_water)?.unwrap_or("no_water()".into());
+        let water = water.replace("COLUMN", &format!("{}_column(p)", names.hook));
+        for (hook, body) in [(WATER, Some(water)), (GUIDE, asked(&GUIDE, has_guide)?)] {
+            let (Hook { name, parameters, result, .. }, Some(body)) = (hook, body) else {
+                continue;
+            };
+            let _ =
+                writeln!(glue, "fn world_{name}({parameters}) -> {result} {{ return {body}; }}");
+        }
         source.add("link", &glue);
+        source.add_files(has_guide.then_some(orogen_shaders::SOLVE).as_slice());
+        source.add_files(recipe.has_water.then_some(orogen_shaders::WATER_FILL).as_slice());
         if is_draped {
             source.add_files(&[orogen_shaders::DRAPE]);
         }

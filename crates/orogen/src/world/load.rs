@@ -76,7 +76,10 @@ impl World {
         let is_folder = fs.is_dir(path) && document::preset(&name).is_err();
         let (mut document, shader) = match extension(path).as_str() {
             kind if is_folder || HEIGHTMAP_EXTENSIONS.contains(&kind) => {
-                let mut document = resolve(Text::new(&name, orogen_assets::HEIGHTMAP), None)?;
+                let is_traced = keys.contains(&("drainage", "true"));
+                let base = if is_traced { "\"terra\"" } else { "\"earth\"" };
+                let recipe = orogen_assets::HEIGHTMAP.replace("\"earth\"", base);
+                let mut document = resolve(Text::new(&name, &recipe), None)?;
                 document.set("heightmap.file", name.into())?;
                 (document, None)
             }

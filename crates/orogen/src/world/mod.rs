@@ -158,6 +158,27 @@ impl World {
         self.0.recipe.sea_level
     }
 
+    /// Whether it has rivers or lakes: water of its own, beside any sea.
+    pub fn has_water(&self) -> bool {
+        self.0.recipe.has_water
+    }
+
+    /// Whether it has a drainage network, which a [`Reach`](crate::Reach) follows.
+    pub fn has_drainage(&self) -> bool {
+        self.0.recipe.has_drainage
+    }
+
+    /// Its heightmap, if it has one.
+    pub(crate) fn heights(&self) -> Option<crate::drainage::Heights<'_>> {
+        self.0.recipe.heightmap.as_ref().map(|map| map.heights(self.sea_level()))
+    }
+
+    /// If it places structures by rules: how far a column may look for one's ground, in voxels.
+    pub(crate) fn site_reach(&self) -> Option<u32> {
+        let ruled = self.0.recipe.structures.iter().filter(|structure| structure.has_rule());
+        ruled.map(|structure| structure.size.max_element() + 16).max()
+    }
+
     /// The height below which nothing can be dug, if there is one.
     pub fn bedrock(&self) -> Option<f64> {
         self.0.recipe.bedrock

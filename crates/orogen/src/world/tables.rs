@@ -151,6 +151,12 @@ impl Recipe {
             let _ = writeln!(wgsl, "const MAX_{name} = {limit};");
         }
         let _ = writeln!(wgsl, "const HAS_HEIGHTMAP = {};", self.heightmap.is_some());
+        let _ = writeln!(wgsl, "const HAS_WATER = {};", self.has_water);
+        if self.has_drainage {
+            let heights = self.heightmap.as_ref().map(|map| map.heights(None));
+            let metres = crate::drainage::cell_metres(heights.as_ref());
+            let _ = writeln!(wgsl, "const NODE_METRES = {metres:?};");
+        }
         wgsl += &super::heightmap::Heightmap::declarations(self.heightmap.as_ref());
         if self.has_sites() {
             let _ = writeln!(

@@ -20,6 +20,7 @@ const RADIUS: f32 = 0.35;
 /// From the middle of the body.
 const EYE: DVec3 = DVec3::new(0.0, 0.8, 0.0);
 const WALK_SPEED: f32 = 4.5;
+const WADE_SPEED: f32 = 2.0;
 const SWIM_SPEED: f32 = 2.5;
 const SPRINT: f32 = 2.0;
 /// Twice the Earth's, as in most games: a true jump feels like floating. It clears 1.3 m.
@@ -32,6 +33,20 @@ const STEP_SECONDS: f32 = 1.0 / 60.0;
 const REACH: f32 = HEIGHT + FALL_SPEED * STEP_SECONDS;
 /// How deep the middle of the body lies when it floats, which leaves the eyes above the waves.
 const FLOAT_DEPTH: f32 = 0.3;
+
+/// The water where the character is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Water {
+    /// The y of its surface.
+    pub level: f64,
+    pub current: Vec3,
+}
+
+impl Water {
+    pub fn still(level: f64) -> Self {
+        Self { level, current: Vec3::ZERO }
+    }
+}
 
 /// What the keys ask for.
 #[derive(Clone, Copy, Default)]
@@ -86,12 +101,11 @@ impl Character {
         self.is_free = false;
     }
 
-    /// `water` is the height of the water's surface here, if there is any.
     pub fn advance(
         &mut self,
         colliders: &Colliders,
         collision: &Collision,
-        water: Option<f64>,
+        water: Option<Water>,
         intent: Intent,
         seconds: f32,
     ) {
@@ -131,12 +145,14 @@ impl Character {
         };
     }
 
-    fn step(&mut self, colliders: &Colliders, water: Option<f64>, intent: Intent, seconds: f32) {
-        let depth = water.map(|surface| (surface - self.middle.y) as f32).filter(|&d| d > 0.0);
+    fn step(&mut self, colliders: &Colliders, water: Option<Water>, intent: Intent, seconds: f32) {
+        let under = water.map_or(f32::MIN, |water| (water.level - self.middle.y) as f32);
+        let current = water.map_or(Vec3::ZERO, |water| water.current);
+        let depth = Some(under).filter(|&depth| depth > 0.0);
         let before = self.velocity;
         match depth {
-            Some(depth) => self.swim(intent, depth, seconds),
-            None => self.walk(intent, seconds),
+            Some(depth) => self.swim(intent, depth, current, seconds),
+            None => self.walk(intent, (1.0 + 2.0 * under / HEIGHT).max(0.0), seconds),
         }
         // The mean velocity makes a jump as high at any frame rate.
         let wanted = before.midpoint(self.velocity) * seconds;
@@ -181,18 +197,20 @@ impl Character {
         }
     }
 
-    fn walk(&mut self, intent: Intent, seconds: f32) {
+    /// `wading` is 0 on dry ground to 1 in water up to the waist.
+    fn walk(&mut self, intent: Intent, wading: f32, seconds: f32) {
         let grip = if self.stance == Stance::Standing { 14.0 } else { 3.0 };
         let way = intent.heading.with_y(0.0).normalize_or_zero();
-        let level = approach(self.velocity, way * intent.speed(WALK_SPEED), grip, seconds);
+        let speed = WALK_SPEED + (WADE_SPEED - WALK_SPEED) * wading;
+        let level = approach(self.velocity, way * intent.speed(speed), grip, seconds);
         let jumps = intent.lift > 0.0 && matches!(self.stance, Stance::Standing | Stance::Sliding);
         let rise = if jumps { JUMP_SPEED } else { self.velocity.y - GRAVITY * seconds };
         self.velocity = level.with_y(rise.max(-FALL_SPEED));
     }
 
-    fn swim(&mut self, intent: Intent, depth: f32, seconds: f32) {
+    fn swim(&mut self, intent: Intent, depth: f32, current: Vec3, seconds: f32) {
         let stroke = (intent.heading + Vec3::Y * intent.lift).clamp_length_max(1.0);
-        let mut wanted = stroke * intent.speed(SWIM_SPEED);
+        let mut wanted = stroke * intent.speed(SWIM_SPEED) + current;
         let to_surface = 3.0 * (depth - FLOAT_DEPTH);
         // Swimming upwards ends at the surface, unless it is to leap out onto a bank.
         if intent.lift <= 0.0 || intent.heading == Vec3::ZERO {

@@ -13,7 +13,7 @@ struct Scene {
     terrain: Terrain,
     colliders: Colliders,
     character: Character,
-    water: Option<f64>,
+    water: Option<Water>,
 }
 
 impl Scene {
@@ -144,7 +144,7 @@ fn edits_stop_drop_and_lift_a_character() {
 #[test]
 fn a_swimmer_floats_dives_and_comes_up() {
     let mut scene = Scene::plain(dvec3(0.0, 22.0, 0.0));
-    scene.water = Some(16.0);
+    scene.water = Some(Water::still(16.0));
     let floats = |scene: &mut Scene| {
         let eye = scene.run(Intent { lift: 1.0, ..STILL }, 300)[299];
         assert_eq!(scene.character.stance(), Stance::Swimming);
@@ -155,6 +155,20 @@ fn a_swimmer_floats_dives_and_comes_up() {
     let on_the_bed = scene.run(Intent { lift: -1.0, ..STILL }, 200)[199];
     assert!((on_the_bed.y - 10.0 - EYE_HEIGHT).abs() < 0.1, "{on_the_bed}");
     floats(&mut scene);
+}
+
+#[test]
+fn shallow_water_slows_a_walker_and_a_current_carries_a_swimmer() {
+    let mut scene = Scene::plain(dvec3(0.0, 12.0, 0.0));
+    let mut speed = |water: Option<Water>, intent: Intent| {
+        scene.water = water;
+        let eyes = scene.run(intent, 150);
+        (eyes[149].x - eyes[89].x, scene.character.stance())
+    };
+    let (dry, wading) = (speed(None, EAST), speed(Some(Water::still(10.7)), EAST));
+    assert!(wading.0 < 0.65 * dry.0 && wading.1 == Stance::Standing, "{dry:?} {wading:?}");
+    let adrift = speed(Some(Water { level: 13.0, current: Vec3::X * -1.5 }), STILL);
+    assert!((adrift.0 + 1.5).abs() < 0.1 && adrift.1 == Stance::Swimming, "{adrift:?}");
 }
 
 #[test]

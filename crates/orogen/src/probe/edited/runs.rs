@@ -2,12 +2,13 @@
 
 use super::super::{GROUP, Probe};
 use crate::{
-    Result, World,
+    Error, Result, World,
+    drainage::Area,
     edit::{EditRow, LooseRow},
     gpu::upload,
 };
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec3, IVec3, Vec3};
+use glam::{DVec3, IVec3, Vec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 
 pub(super) const RUN_POINTS: u32 = 32;
@@ -110,6 +111,12 @@ impl Run {
             ..Self::default()
         }
     }
+
+    fn area(&self, voxel: f64) -> Area {
+        let way = (self.step.xz().as_dvec2() * f64::from(RUN_POINTS) / voxel).as_ivec2();
+        let corner = self.voxel.xz().saturating_add(way.min(glam::IVec2::ZERO));
+        Area { corner, side: way.abs().max_element() as u32, spacing: self.spacing }
+    }
 }
 
 /// Runs that lie close together, and their lists of stamps.
@@ -172,11 +179,32 @@ impl Probe {
                 (runs, listed) = (runs + next.runs.len() + 1, listed + next.lists.len());
                 tasks.push(next);
             }
+            self.keep_covered(encoder, &mut tasks)?;
             let batch = self.load(encoder, &tasks, purpose)?;
             record(self, encoder, &batch, done as u32)?;
             done += tasks.len();
         }
         Ok(())
+    }
+
+    /// Has the drainage network under the first of `tasks`, and drops those that it has no room for.
+    fn keep_covered(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        tasks: &mut Vec<Task>,
+    ) -> Result<()> {
+        if self.network.is_none() {
+            return Ok(());
+        }
+        let runs = tasks.iter().flat_map(|task| &task.runs);
+        let areas: Vec<Area> = runs.map(|run| run.area(self.world.voxel())).collect();
+        let mut left = self.cover(encoder, &areas, 0)?.len();
+        let fits =
+            |task: &&Task| left.checked_sub(task.runs.len()).map(|rest| left = rest).is_some();
+        tasks.truncate(tasks.iter().take_while(fits).count());
+        let message =
+            "a ray or an edit spans more of the drainage network than the GPU holds at once";
+        if tasks.is_empty() { Err(Error::Invalid(message.into())) } else { Ok(()) }
     }
 
     fn load(

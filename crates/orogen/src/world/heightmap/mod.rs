@@ -2,6 +2,7 @@
 
 mod climate;
 mod drape;
+mod heights;
 mod reading;
 mod upload;
 
