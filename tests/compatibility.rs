@@ -1,6 +1,6 @@
 //! What users stored with a release must open in every later one. The fixtures never change.
 
-use crate::support::*;
+use crate::{saves::format_of, support::*};
 use glam::DVec3;
 use orogen::{Edit, Save, Shape, World};
 use std::path::{Path, PathBuf};
@@ -15,7 +15,7 @@ fn fixtures(folder: &str, extension: &str) -> Vec<PathBuf> {
 
 /// `NAME.orogen` must give the mesh of `NAME.json` in every release.
 #[test]
-fn the_saves_of_format_1_give_their_geometry() {
+fn the_saves_of_every_format_give_their_geometry() {
     for path in fixtures("saves", "orogen") {
         let expected: serde_json::Value =
             serde_json::from_slice(&std::fs::read(path.with_extension("json")).unwrap()).unwrap();
@@ -48,6 +48,42 @@ fn the_saves_of_format_1_give_their_geometry() {
             );
         }
     }
+}
+
+#[test]
+fn a_save_of_format_1_stays_so_until_it_holds_something_new() {
+    let folder = tempfile::tempdir().unwrap();
+    let old = fixtures("saves", "orogen").into_iter().filter(|path| format_of(path) == 1);
+    let old: Vec<PathBuf> = old.collect();
+    assert_eq!(old.len(), 3);
+    for path in old {
+        let copy = folder.path().join(path.file_name().unwrap());
+        std::fs::write(&copy, std::fs::read(&path).unwrap()).unwrap();
+        let mut save = Save::open(&copy).unwrap();
+        let mut history = save.history().clone();
+        let path = Edit::path(orogen::Op::Dig, [DVec3::ZERO, DVec3::X], 2.0);
+        for (edit, format) in
+            [(Edit::dig(Shape::Sphere { radius: 1.0 }, DVec3::ZERO), 1), (path, 2)]
+        {
+            history.push(&[edit]);
+            save.store(&history, None).and_then(|()| save.flush()).unwrap();
+            let saved = Save::read(&copy).unwrap();
+            assert!(saved.history == history && saved.world.recipe() == save.world().recipe());
+            assert_eq!((format_of(&copy), saved.place), (format, save.place()));
+        }
+    }
+    for name in ["earth", "blocks", "hills"] {
+        let path = folder.path().join(name);
+        drop(Save::create(&path, &World::preset(name).unwrap()).unwrap());
+        assert_eq!(format_of(&path), 1, "{name}");
+    }
+}
+
+#[test]
+fn the_save_of_format_2_has_its_games_data() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/saves/game.orogen");
+    let data = [("bag".into(), b"3 ore".into()), ("empty".into(), Vec::new())];
+    assert_eq!((format_of(&path), Save::read(&path).unwrap().data), (2, data.into()));
 }
 
 /// Each is a preset as `orogen new` wrote it. It names a built-in shader, which must go on reading

@@ -7,8 +7,11 @@
 
 /// A path is kept a sample wide until samples are this many of its half widths apart.
 const WIDEST_SPACING = 32.0;
-/// A road's bed stands on a wall this steep, where its own cutting further down takes the bank away.
-const BED_WALL_SLOPE = 4.0;
+/// A road's sides have their own slope for this share of its height. From there on they are walls, or
+/// they would never come out of a steep hillside. Its bed stands on such a wall too, where its own
+/// cutting further down takes the bank away.
+const SLOPED_SHARE = 0.25;
+const WALL_SLOPE = 4.0;
 
 /// A sample's place in an upright section.
 struct InSection {
@@ -27,7 +30,10 @@ fn floor_face(at: InSection, up: f32, height: f32) -> vec4f {
 /// A bank with its top on the line or, with `up` -1, a cutting with its floor there.
 fn trapezoid_face(at: InSection, up: f32, half_width: f32, height: f32, slope: f32) -> vec4f {
     let side = face_of(up * at.upward + slope * at.outward, up * at.above + slope * (at.aside - half_width));
-    return common_face(common_face(floor_face(at, up, 0.0), side), floor_face(at, -up, height));
+    let knee = SLOPED_SHARE * height;
+    let steep = max(slope, WALL_SLOPE);
+    let wall = face_of(up * at.upward + steep * at.outward, up * at.above + knee + steep * (at.aside - half_width - knee / slope));
+    return common_face(common_face(floor_face(at, up, 0.0), common_face(side, wall)), floor_face(at, -up, height));
 }
 
 /// A floor on the line, upright walls and a rounded top.
@@ -68,7 +74,7 @@ fn along_path(old: Sample, edit: Edit, p: vec3f, at: Point) -> Sample {
         is_bare = contact.face.w <= 0.0 && edit.op < OP_PROTECT;
     } else {
         let up = select(1.0, -1.0, edit.shape == SHAPE_CUTTING);
-        let slope = max(edit.measures.z, select(0.0, BED_WALL_SLOPE, edit.shape == SHAPE_BED));
+        let slope = max(edit.measures.z, select(0.0, WALL_SLOPE, edit.shape == SHAPE_BED));
         contact.face = trapezoid_face(place, up, size.x, size.y, slope);
         is_bare = edit.shape == SHAPE_BED && place.aside <= size.x && abs(place.above) <= 1.5 * at.spacing;
         contact.paint = select(0u, edit.paint, is_bare);

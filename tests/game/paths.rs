@@ -72,6 +72,15 @@ fn both_legs_of_a_hairpin_keep_their_beds() {
 }
 
 #[test]
+fn a_road_along_a_steep_hillside_leaves_no_roof_and_no_gap() {
+    let slope = field("return 1.2 * p.z - p.y;").with_chunk(16).unwrap();
+    let road = Edit::path(Op::Flatten, [dvec3(-40.0, 0.3, 0.0), dvec3(40.0, 0.3, 0.0)], 8.0);
+    let mesh =
+        mesh_of(&slope, &[road], &Export::new(dvec3(0.0, -60.0, -45.0), dvec3(4.0, 60.0, 45.0)));
+    assert!(mesh.normals.len() > 400 && mesh.normals.iter().all(|normal| normal[1] > 0.2));
+}
+
+#[test]
 fn smoothing_and_paint_follow_a_band_and_work_each_sample_once() {
     let (world, export) = (layered(""), Export::new(dvec3(4.0, -8.0, 4.0), dvec3(40.0, 8.0, 40.0)));
     let smooth = Edit::path(Op::Smooth, bend(30.0, 1.5, 0.0), 12.0).with_material("sand");

@@ -71,7 +71,7 @@ pub enum Shape {
     ///
     /// | Op | Gives | `height` |
     /// |---|---|---|
-    /// | Flatten | A road, with cuttings and banks | The most that it cuts or fills: 3 widths |
+    /// | Flatten | A road, with cuttings and banks. Its bed is of the edit's material, or else of `gravel` | The most that it cuts or fills: 6 widths |
     /// | Dig, add | A tunnel, a ditch, a wall | With none it is round about the line. With one it has a floor on the line and a rounded top |
     /// | Any other | A band | How far it reaches above and below the line: 1 width |
     Path {
@@ -80,6 +80,7 @@ pub enum Shape {
         /// As the table says.
         height: Option<f64>,
         /// For a road: the rise of its cuttings and banks for each metre across. With none, 2/3.
+        /// Past a quarter of its `height` they are walls that rise by 4.
         slope: Option<f64>,
     },
     /// The closed mesh that [`Edit::mesh`](field@Edit::mesh) names, with its origin at the edit's position.

@@ -17,10 +17,11 @@ const TOLERANCE: f64 = 1.0 / 16.0;
 /// The usual slope of earthworks.
 const ROAD_SLOPE: f64 = 2.0 / 3.0;
 /// How deep a road cuts and fills unless it is told, in widths.
-const ROAD_HEIGHT: f64 = 3.0;
-/// `WIDEST_SPACING` and `BED_WALL_SLOPE` of `edits/paths.wgsl`.
+const ROAD_HEIGHT: f64 = 6.0;
+// These are those of `edits/paths.wgsl`.
 const WIDEST_SPACING: f64 = 32.0;
-const BED_WALL_SLOPE: f64 = 4.0;
+const SLOPED_SHARE: f64 = 0.25;
+const WALL_SLOPE: f64 = 4.0;
 
 /// One sweep along the whole path.
 #[derive(Clone, Copy)]
@@ -63,10 +64,15 @@ pub(super) fn stamps(
     let passes = match op {
         // The bed comes last, as the cutting of one leg of a hairpin may undermine the other.
         Op::Flatten => {
-            let (aside, wall) = (half + height / slope, half + height / slope.max(BED_WALL_SLOPE));
+            let [sloped, steep] = [slope, slope.max(WALL_SLOPE)].map(|slope| height / slope);
+            let aside = half + SLOPED_SHARE * sloped + (1.0 - SLOPED_SHARE) * steep;
             let bank = Pass { op: Op::Add, shape: RowShape::Bank, aside, above: 0.0, ..band };
             let cutting = Pass { op: Op::Dig, shape: RowShape::Cutting, aside, below: 0.0, ..band };
-            vec![bank, cutting, Pass { shape: RowShape::Bed, blend: 0.0, aside: wall, ..bank }]
+            vec![
+                bank,
+                cutting,
+                Pass { shape: RowShape::Bed, blend: 0.0, aside: half + steep, ..bank },
+            ]
         }
         _ if is_tube => vec![Pass { shape: RowShape::Tube, below: half, above: half, ..band }],
         Op::Add | Op::Dig => vec![Pass { shape: RowShape::Vault, below: 0.0, ..band }],

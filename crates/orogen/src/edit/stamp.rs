@@ -42,7 +42,10 @@ impl Stamp {
     pub fn of(edit: &Edit, world: &World) -> Result<Vec<Self>> {
         check(edit, world)?;
         let materials = || world.materials().iter().map(|material| material.name.as_str());
-        let material = edit.material.as_deref().map(|name| index_of("material", name, materials));
+        let is_road = edit.op == Op::Flatten && matches!(edit.shape, Shape::Path { .. });
+        let paving = is_road.then(|| materials().find(|name| *name == "gravel")).flatten();
+        let material =
+            edit.material.as_deref().or(paving).map(|name| index_of("material", name, materials));
         let paint = material.transpose()?.map_or(0, |index| {
             (index as u32 + 1) << 24
                 | if world.materials()[index].diggable { 0 } else { MARK_PROOF }

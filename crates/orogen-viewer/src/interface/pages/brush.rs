@@ -82,10 +82,8 @@ fn measures(ui: &mut Ui, world: &World, brush: &mut Brush) {
 }
 
 fn materials(ui: &mut Ui, world: &World, brush: &mut Brush) {
-    section(
-        ui,
-        &format!("Material: {}", style::words(brush.material.as_deref().unwrap_or("natural"))),
-    );
+    let usual = if brush.op == Some(Op::Flatten) { "gravel" } else { "natural" };
+    section(ui, &format!("Material: {}", style::words(brush.material.as_deref().unwrap_or(usual))));
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
         for material in world.materials() {
@@ -102,7 +100,7 @@ fn materials(ui: &mut Ui, world: &World, brush: &mut Brush) {
         }
         let natural = egui::Button::new("Natural").selected(brush.material.is_none());
         let hint = "What the world would have there";
-        if brush.op != Some(Op::Paint) && ui.add(natural).on_hover_text(hint).clicked() {
+        if brush.op == Some(Op::Add) && ui.add(natural).on_hover_text(hint).clicked() {
             brush.material = None;
         }
     });
