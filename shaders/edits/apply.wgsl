@@ -151,15 +151,15 @@ fn guarded(old: Sample, wanted: Sample, op: u32) -> Sample {
     return Sample(wanted.density, (wanted.mark & ~KEPT) | (old.mark & KEPT));
 }
 
-/// For any edit but those that `is_model`.
-fn edited(old: Sample, edit: Edit, at: Point) -> Sample {
+/// For any edit but those that `is_model`. A `plain` one is known to be no path and no piece.
+fn edited(old: Sample, edit: Edit, at: Point, plain: bool) -> Sample {
     let p = from_edit(edit, at);
     var sample: Sample;
     if edit.shape == SHAPE_STRUCTURE {
         sample = built_over(old, edit, p, at);
-    } else if edit.shape == SHAPE_PIECE {
+    } else if !plain && edit.shape == SHAPE_PIECE {
         sample = without_piece(old, edit, p, at);
-    } else if edit.shape >= SHAPE_TUBE {
+    } else if !plain && edit.shape >= SHAPE_TUBE {
         sample = along_path(old, edit, p, at);
     } else {
         let face = turned_face(edit, shape_face(edit.shape, edit.half_size, unturned(edit, p)));

@@ -53,9 +53,7 @@ fn sculpt_model(@builtin(global_invocation_id) id: vec3u) {
 }
 
 /// Applies the rest of a round. A thread takes one column.
-@compute @workgroup_size(GROUP)
-fn sculpt(@builtin(global_invocation_id) id: vec3u) {
-    load_world();
+fn sculpt_column(id: vec3u, plain: bool) {
     let g = id.y;
     let span = spans[g];
     let grid = batch.grids[g];
@@ -70,7 +68,7 @@ fn sculpt(@builtin(global_invocation_id) id: vec3u) {
         let edit = edits[e];
         for (var y = first.y; y <= last.y; y++) {
             let old = Sample(densities[grid.first_sample + column + y], marks[grid.first_mark + column + y]);
-            let sample = edited(old, edit, point_in(grid, vec3u(at.x, y, at.y), vec3f(0.0)));
+            let sample = edited(old, edit, point_in(grid, vec3u(at.x, y, at.y), vec3f(0.0)), plain);
             densities[grid.first_sample + column + y] = sample.density;
             marks[grid.first_mark + column + y] = sample.mark;
         }
@@ -80,6 +78,18 @@ fn sculpt(@builtin(global_invocation_id) id: vec3u) {
         signs |= unit_axis(y / 32u) * (u32(densities[grid.first_sample + column + y] > 0.0) << (y % 32u));
     }
     store_signs(g, at, signs);
+}
+
+@compute @workgroup_size(GROUP)
+fn sculpt(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
+    sculpt_column(id, false);
+}
+
+@compute @workgroup_size(GROUP)
+fn sculpt_plain(@builtin(global_invocation_id) id: vec3u) {
+    load_world();
+    sculpt_column(id, true);
 }
 
 /// Writes four words to `faces` for each column of a chunk, x fastest: a bit for each sample that is

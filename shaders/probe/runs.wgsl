@@ -151,7 +151,7 @@ fn edit_spots(@builtin(global_invocation_id) id: vec3u) {
         if HAS_MODELS && is_model(edit) {
             sample = edited_by_model(sample, edit, task.at);
         } else {
-            sample = edited(sample, edit, task.at);
+            sample = edited(sample, edit, task.at, false);
         }
     }
     spots[id.x].density = sample.density;

@@ -140,6 +140,24 @@ fn ten_kilometres_of_road_cost_the_chunks_along_them_show_from_afar_and_undo() {
 }
 
 #[test]
+fn a_path_in_the_same_batch_changes_no_bit_of_other_edits() {
+    let mut random = Random(9);
+    let dab = |index: usize| {
+        let op = [Op::Dig, Op::Add, Op::Flatten][index % 3];
+        let shape = [ball(4.3), Shape::Cylinder { radius: 3.1, height: 7.0 }][index % 2];
+        let turn = glam::DQuat::from_scaled_axis(random.point(2.0));
+        Edit::new(op, shape, DVec3::Y * 10.0 + random.point(8.0))
+            .with_blend((index % 4) as f64)
+            .with_rotation(turn)
+    };
+    let mut edits: Vec<Edit> = (0..24).map(dab).collect();
+    let export = cube(DVec3::Y * 10.0, 14.0);
+    let plain = mesh_of(&small_hills(), &edits, &export);
+    edits.push(Edit::path(Op::Unprotect, [DVec3::ZERO, DVec3::X], 2.0));
+    assert!(mesh_of(&small_hills(), &edits, &export) == plain);
+}
+
+#[test]
 fn a_path_is_plain_json_with_limits() {
     let json =
         r#"[{"op": "flatten", "shape": "path", "points": [[0, 1, 0], [9, 2, 0]], "width": 8}]"#;

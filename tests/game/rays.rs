@@ -102,6 +102,20 @@ fn rays_agree_with_the_collision_meshes_in_either_style() {
 }
 
 #[test]
+fn rays_meet_the_ground_that_queries_find_on_terra() {
+    let mut probe = probe_of(&World::preset("terra").unwrap(), &[]);
+    // Kilometres apart, in several tiles of the drainage network.
+    let queries = [0.0, 9e3, 3e4].map(|x| Query::ground(x, -x));
+    let heights: Vec<Height> = probe.ask(&queries).unwrap();
+    let grounds = [0.0, 9e3, 3e4].into_iter().zip(heights).map(|(x, y)| dvec3(x, y.0.unwrap(), -x));
+    let rays: Vec<Ray> =
+        grounds.map(|at| Ray::between(at + DVec3::Y * 1500.0, at - DVec3::Y * 9.0)).collect();
+    for hit in probe.ask_rays(&rays).unwrap() {
+        assert!(hit.is_some_and(|hit| (hit.distance - 1500.0).abs() < 0.01), "{hit:?}");
+    }
+}
+
+#[test]
 fn queries_see_edits_only_when_given_them_and_follow_an_undo() {
     let world = layered("");
     let mut probe = probe_of(&world, &[]);

@@ -25,6 +25,8 @@ const MAX_REPLAY: usize = 8 * ROUND;
 /// What applying edits needs in one world.
 pub(super) struct Sculptor {
     shapes: ShapeBuffer,
+    /// For a batch with no path and no piece. A software adapter runs every branch, so it gets a kernel without those.
+    plain_kernel: &'static str,
     has_models: bool,
     has_undiggable: bool,
 }
@@ -32,12 +34,22 @@ pub(super) struct Sculptor {
 impl Sculptor {
     pub fn new(queue: &wgpu::Queue, resources: &mut Resources, world: &World) -> Self {
         let shapes = ShapeBuffer::new(queue, resources);
-        Self { shapes, has_models: world.has_models(), has_undiggable: world.has_undiggable() }
+        let plain_kernel =
+            if crate::is_software(resources.device()) { "sculpt_plain" } else { KERNEL };
+        Self {
+            shapes,
+            plain_kernel,
+            has_models: world.has_models(),
+            has_undiggable: world.has_undiggable(),
+        }
     }
 
     pub fn kernels(&self) -> impl Iterator<Item = &'static str> {
         let model = self.has_models.then_some("sculpt_model");
-        [KERNEL].into_iter().chain(model).chain(self.has_undiggable.then_some("mark_undiggable"))
+        [KERNEL, self.plain_kernel]
+            .into_iter()
+            .chain(model)
+            .chain(self.has_undiggable.then_some("mark_undiggable"))
     }
 }
 
@@ -156,6 +168,8 @@ impl Mesher {
         );
         upload(&self.device, encoder, &self.resources["edits"], 0, bytemuck::cast_slice(&rows))?;
 
+        let is_plain = rows.iter().all(EditRow::is_plain);
+        let kernel = if is_plain { self.sculptor.plain_kernel } else { KERNEL };
         let mut dispatches = 0;
         let over = |threads: u32| [threads.div_ceil(GROUP), replays.len() as u32, 1];
         let mut saved: Vec<Vec<Checkpoint>> = vec![Vec::new(); replays.len()];
@@ -180,7 +194,7 @@ impl Mesher {
                     round == 0 && self.sculptor.has_undiggable,
                 ),
                 ("sculpt_model", self.shape.samples(), spans.iter().any(|span| span.w != 0)),
-                (KERNEL, self.shape.columns(), true),
+                (kernel, self.shape.columns(), true),
             ];
             let mut pass = encoder.begin_compute_pass(&Default::default());
             for (kernel, threads, _) in kernels.into_iter().filter(|(.., runs)| *runs) {

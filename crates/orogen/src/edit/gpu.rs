@@ -52,6 +52,10 @@ impl EditRow {
         self.shape >= RowShape::Tube as u32
     }
 
+    pub fn is_plain(&self) -> bool {
+        !self.is_path() && self.shape != RowShape::Piece as u32
+    }
+
     /// Whether it is a mesh or a relief, which takes hundreds of times as long as any other shape.
     pub fn is_model(&self) -> bool {
         [RowShape::Mesh as u32, RowShape::Relief as u32].contains(&self.shape)

@@ -26,6 +26,7 @@ impl Probe {
 
     /// Compiles what rays, yields and edits need, so that no frame has to wait for it.
     pub fn compile_edits(&self) -> Result<()> {
-        self.program.compile_each(runs::KERNELS)
+        let network = self.network.iter().flat_map(crate::drainage::Network::kernels);
+        self.program.compile_each(runs::KERNELS.iter().chain(network).copied())
     }
 }
