@@ -69,7 +69,7 @@ fn hills() -> World {
     World::from_sources(&format!("chunk = 16\nsharp = false\n{BIOMES}"), HILLS).unwrap()
 }
 
-fn scattered(plants: &mut Plants, terrain: &Terrain, eye: DVec3, distance: f32) -> Vec<Plant> {
+pub fn scattered(plants: &mut Plants, terrain: &Terrain, eye: DVec3, distance: f32) -> Vec<Plant> {
     let mut encoder = gpu().device.create_command_encoder(&Default::default());
     plants.prepare(&mut encoder, terrain, eye, distance).unwrap();
     gpu().queue.submit([encoder.finish()]);

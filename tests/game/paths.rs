@@ -140,6 +140,27 @@ fn ten_kilometres_of_road_cost_the_chunks_along_them_show_from_afar_and_undo() {
 }
 
 #[test]
+fn nothing_grows_on_a_road_even_of_grass_and_its_banks_are_green() {
+    let recipe =
+        "chunk = 16\nbiomes.wood = { cover = 'grass', tree = 'conifer', tree_density = 0.05 }";
+    let world =
+        World::from_sources(recipe, "fn density(p: vec3f) -> f32 { return 0.3 - p.y; }").unwrap();
+    let (mut terrain, eye) = (terrain(&world, Settings::default()), dvec3(0.0, 2.0, 0.0));
+    let mut plants = orogen::Plants::new(&gpu().device).unwrap();
+    let mut count = |terrain: &mut orogen::Terrain| {
+        terrain.settle(&[glance(eye, 60.0)]).unwrap();
+        let all = crate::plants::scattered(&mut plants, terrain, eye, 300.0);
+        [0.0..3.8, 5.5..7.0]
+            .map(|aside| all.iter().filter(|it| aside.contains(&it.position.z.abs())).count())
+    };
+    assert!(count(&mut terrain).iter().all(|&count| count > 20));
+    let line = [dvec3(-200.0, 2.6, 0.0), dvec3(200.0, 2.6, 0.0)];
+    terrain.apply(&[Edit::path(Op::Flatten, line, 8.0).with_material("grass")]).unwrap();
+    let [on_bed, on_banks] = count(&mut terrain);
+    assert!(on_bed == 0 && on_banks > 20, "{on_bed} and {on_banks}");
+}
+
+#[test]
 fn a_path_in_the_same_batch_changes_no_bit_of_other_edits() {
     let mut random = Random(9);
     let dab = |index: usize| {

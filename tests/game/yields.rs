@@ -47,6 +47,19 @@ fn every_shape_yields_its_formula_once_at_any_size_and_turn() {
 }
 
 #[test]
+fn a_dig_that_is_mostly_in_the_air_yields_its_cap_and_a_stamp_its_hill() {
+    let dome = relief_asc(|r| 30.0 * (1.0 - (r / 0.8).powi(2)).max(0.0));
+    let mut probe = probe_of(&world_with("stamps.dome = 'd.asc'", "d.asc", dome).unwrap(), &[]);
+    for (radius, depth) in [(0.5, 0.5), (2.0, 1.0), (3.0, 1.0), (10.0, 2.0), (10.0, 13.7)] {
+        let dig = Edit::dig(ball(radius), dvec3(0.3, radius - depth - 0.5, 0.1));
+        let removed = sum(&probe.ask_yields(&[dig]).unwrap()[0].removed);
+        assert_near(removed, PI * depth * depth * (radius - depth / 3.0), 0.02);
+    }
+    let hill = Edit::stamp(Op::Add, "dome", dvec3(40.0, 10.0, 40.0), dvec3(0.0, -0.5, 0.0));
+    assert_near(sum(&probe.ask_yields(&[hill]).unwrap()[0].added), PI * 256.0 * 5.0, 0.02);
+}
+
+#[test]
 fn yields_go_by_material_and_follow_paint_proof_and_the_history() {
     let world = layered("materials.granite.diggable = false");
     let of = |volumes: &[f64], name: &str| volumes[material(&world, name)];

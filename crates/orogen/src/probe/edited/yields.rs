@@ -8,9 +8,13 @@ use crate::{Edit, Pending, Probe, Result, Style, World, edit::Stamp, gpu::Readba
 use glam::{DMat3, DVec3, I64Vec2, Quat, Vec3, Vec3Swizzles};
 use std::collections::BTreeMap;
 
-/// The runs through one shape, and about all those along a path.
+/// The runs through a plain shape, through a mesh or a stamp, which may fill little of its box, and
+/// about all those along a path.
 const SHAPE_RUNS: f64 = 2048.0;
+const MODEL_RUNS: f64 = 8192.0;
 const PATH_RUNS: f64 = 32768.0;
+/// The most columns that are tried for those runs.
+const MAX_TERMS: f64 = 1_048_576.0;
 /// Blocks are counted one by one in an edit of up to this many runs.
 const MAX_BLOCK_RUNS: f64 = 65536.0;
 /// The weight of the heaviest point. The sum of all must fit 32 bits.
@@ -117,7 +121,8 @@ fn through_shape(stamp: &Stamp, voxel: f64) -> Vec<Upright> {
     let axes = DMat3::from_quat(Quat::from_array(stamp.row.rotation).as_dquat()).transpose();
     let half = (Vec3::from(stamp.row.half_size) + stamp.row.blend).as_dvec3() / voxel;
     let shadow = axes.y_axis.abs().dot(half.yzx() * half.zxy());
-    let terms = SHAPE_RUNS * (stamp.half.x * stamp.half.z / shadow).clamp(1.0, 512.0);
+    let runs = if stamp.row.is_model() { MODEL_RUNS } else { SHAPE_RUNS };
+    let terms = (runs * stamp.half.x * stamp.half.z / shadow).clamp(runs, MAX_TERMS);
     spread(bounds_of(stamp), 0..terms as u32, |at| {
         let level = axes * (at - stamp.centre).with_y(0.0);
         let [a, b] = [-half, half].map(|side| (side - level) / axes.y_axis);
