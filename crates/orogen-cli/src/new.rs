@@ -6,7 +6,7 @@ use crate::{
     saves,
 };
 use anyhow::{Result, bail};
-use orogen::{Unpacked, World};
+use orogen::{Save, Unpacked, World};
 use std::{
     io::Write,
     path::{Path, PathBuf},
@@ -31,7 +31,9 @@ pub fn run(args: Args) -> Result<()> {
     }
     let Loaded { world, history, place } = args.world.load()?;
     if is_save {
-        saves::replace(&args.output, &world, &history, place)?;
+        let data = args.world.save().map(Save::read).transpose()?.map(|saved| saved.data);
+        let data = data.iter().flatten().map(|(key, value)| (key.as_str(), Some(value.as_slice())));
+        saves::replace(&args.output, &world, &history, place, &Vec::from_iter(data))?;
     } else {
         write_recipe(&world, &args.output, args.force)?;
     }

@@ -353,6 +353,19 @@ fn edits_report_their_yields_and_show_on_a_map_that_asks_for_them() {
 }
 
 #[test]
+fn a_games_data_outlasts_editing_and_copying_its_save() {
+    let folder = Folder::with(&[]);
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/fixtures/saves/game.orogen");
+    std::fs::write(folder.path("a.orogen"), std::fs::read(fixture).unwrap()).unwrap();
+    folder.run("edit a.orogen --undo 1");
+    folder.run("new a.orogen -o b.orogen");
+    assert_eq!(Save::read(folder.path("b.orogen")).unwrap().data["bag"], b"3 ore");
+    folder.run("new b.orogen -o c.toml");
+    let world = World::load(folder.path("c.toml")).unwrap();
+    assert!(world.meshes().eq(["corner"]) && world.stamps().eq(["dome"]));
+}
+
+#[test]
 fn each_smoothing_is_fitted_to_the_ground_that_the_edits_before_it_leave() {
     let smooth = json!({"op": "smooth", "shape": "sphere", "at": [0, 0, 0], "radius": 4});
     let slab = json!({"op": "add", "shape": "box", "at": [0, 0, 0], "size": [40, 5, 40]});

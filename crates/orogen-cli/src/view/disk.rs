@@ -65,7 +65,7 @@ impl Storage for Disk {
     }
 
     fn create_save(&self, path: &Path, contents: &Contents) -> Result<Box<dyn SaveFile>> {
-        saves::replace(path, &contents.world, &contents.history, contents.place)?;
+        saves::replace(path, &contents.world, &contents.history, contents.place, &[])?;
         Ok(OpenSave::boxed(path, Save::open(path)?))
     }
 
@@ -74,7 +74,7 @@ impl Storage for Disk {
         std::fs::create_dir_all(&folder)
             .with_context(|| format!("cannot make {}", folder.display()))?;
         let path = unused_path(self, &folder, name, "orogen");
-        let save = saves::create(&path, &contents.world, &contents.history, contents.place)?;
+        let save = saves::create(&path, &contents.world, &contents.history, contents.place, &[])?;
         Ok(OpenSave::boxed(&path, save))
     }
 
