@@ -1,13 +1,24 @@
-//! Where a world's files are read from: the disk, or a game's own pack in memory.
+//! Where a world's files are read from: the disk, or a game's own pack.
 
 use crate::{Error, Result};
 use std::{
     collections::BTreeMap,
     fs::File,
-    io::{ErrorKind, Read},
+    io::{Cursor, ErrorKind, Read},
+    panic::RefUnwindSafe,
     path::{Component, Path, PathBuf},
     sync::Arc,
 };
+
+/// A game's own store of files, from which [`World::load_in`](crate::World::load_in) takes only those
+/// that a recipe needs. Paths have no root, `.` or `..`.
+pub trait Files: Send + Sync + RefUnwindSafe {
+    /// A whole file. One may be asked for several times, and so may one that does not exist.
+    fn read(&self, path: &Path) -> std::io::Result<Arc<[u8]>>;
+
+    /// The names of the files and folders in `folder`, or `None` if that is no folder.
+    fn list(&self, folder: &Path) -> Option<Vec<PathBuf>>;
+}
 
 #[derive(Clone, Default)]
 pub(crate) enum FileSystem {
@@ -15,6 +26,7 @@ pub(crate) enum FileSystem {
     Disk,
     /// By their normalised paths.
     Memory(Arc<BTreeMap<PathBuf, Vec<u8>>>),
+    Given(Arc<dyn Files>),
 }
 
 /// With no root, `.` or `..`, and with either kind of slash.
@@ -56,6 +68,9 @@ impl FileSystem {
                 let missing = || std::io::Error::new(ErrorKind::NotFound, "no such file was given");
                 Box::new(files.get(&normalised(path)).ok_or_else(|| failed(missing()))?.as_slice())
             }
+            Self::Given(files) => {
+                Box::new(Cursor::new(files.read(&normalised(path)).map_err(failed)?))
+            }
         };
         let (stated, mut bytes) = (self.size(path), Vec::new());
         if stated <= max_bytes {
@@ -75,6 +90,7 @@ impl FileSystem {
         match self {
             Self::Disk => path.metadata().map_or(0, |facts| facts.len()),
             Self::Memory(files) => files.get(&normalised(path)).map_or(0, Vec::len) as u64,
+            Self::Given(files) => files.read(&normalised(path)).map_or(0, |all| all.len() as u64),
         }
     }
 
@@ -82,6 +98,7 @@ impl FileSystem {
         match self {
             Self::Disk => path.is_dir(),
             Self::Memory(files) => below(files, path).next().is_some(),
+            Self::Given(files) => files.list(&normalised(path)).is_some(),
         }
     }
 
@@ -89,7 +106,7 @@ impl FileSystem {
     pub fn canonical(&self, path: &Path) -> Option<PathBuf> {
         match self {
             Self::Disk => path.canonicalize().ok(),
-            Self::Memory(_) => Some(normalised(path)),
+            Self::Memory(_) | Self::Given(_) => Some(normalised(path)),
         }
     }
 }
@@ -101,6 +118,7 @@ impl FileSystem {
         match self {
             Self::Disk => path.is_file(),
             Self::Memory(files) => files.contains_key(&normalised(path)),
+            Self::Given(files) => files.read(&normalised(path)).is_ok(),
         }
     }
 
@@ -116,6 +134,9 @@ impl FileSystem {
                 paths.dedup();
                 Ok(paths)
             }
+            Self::Given(files) => (files.list(&normalised(folder)))
+                .map(|names| names.iter().map(|name| folder.join(name)).collect())
+                .ok_or_else(|| Error::io(folder, ErrorKind::NotFound.into())),
         }
     }
 }

@@ -68,6 +68,7 @@ pub use contour::{Lanes, Loops};
 pub use edit::{Edit, History, Op, Plane, Shape};
 pub use error::{Error, Result, SaveFault};
 pub use export::{Export, Exporter, Voxels};
+pub use file_system::Files;
 pub use gpu::{AttachedCache, catch_gpu_errors, is_software, poll_device};
 pub use headless::Gpu;
 pub use import::HEIGHTMAP_EXTENSIONS;

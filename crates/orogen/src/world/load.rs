@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     Error, Result,
-    file_system::FileSystem,
+    file_system::{FileSystem, Files},
     import::HEIGHTMAP_EXTENSIONS,
     text::{Text, extension},
 };
@@ -68,6 +68,11 @@ impl World {
     ) -> Result<Self> {
         let files = files.into_iter().map(|(path, bytes)| (path, bytes.into()));
         Self::load_from(FileSystem::in_memory(files), path.as_ref(), &[])
+    }
+
+    /// As [`World::from_files`], where the files are too many to be read beforehand.
+    pub fn load_in(path: impl AsRef<Path>, files: Arc<dyn Files>) -> Result<Self> {
+        Self::load_from(FileSystem::Given(files), path.as_ref(), &[])
     }
 
     fn load_from(fs: FileSystem, path: &Path, keys: &[(&str, &str)]) -> Result<Self> {
