@@ -43,7 +43,7 @@ pub fn run(gpu: &Gpu, results: &mut Results) -> Result<()> {
         samples.chunks(OURS.pow(3) as usize).map(|grid| for_peers(grid, side)).collect()
     };
     let padded = grids(PADDED);
-    let ours = Output::ours(gpu, &world, &chunks, rig.remesh()?)?;
+    let ours = Output::ours(gpu, (&world, &[]), &chunks, rig.remesh()?)?;
 
     let mut nets: Vec<SurfaceNetsBuffer> =
         padded.iter().map(|_| SurfaceNetsBuffer::default()).collect();

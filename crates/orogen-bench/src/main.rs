@@ -1,6 +1,7 @@
 //! Orogen beside its peers and beside itself. `docs/performance.md` gives the method.
 
 mod grids;
+mod players;
 mod race;
 mod region;
 mod scaling;
@@ -13,16 +14,18 @@ use race::Results;
 
 type Suite = fn(&Gpu, &mut Results) -> Result<()>;
 
-const SUITES: [(&str, Suite); 9] = [
+const SUITES: [(&str, Suite); 11] = [
     ("grids", grids::run),
     ("region", region::run),
-    ("shape", shape::run),
+    ("shape", shape::gyroid),
+    ("csg", shape::solids),
     ("rejection", scaling::rejection),
     ("columns", scaling::columns),
     ("size", scaling::region_size),
     ("distance", scaling::view_distance),
     ("history", scaling::history),
     ("host", scaling::host_time),
+    ("players", players::run),
 ];
 
 /// Runs Orogen and other meshers in turn on the same work, and prints their time over ours.
@@ -50,7 +53,7 @@ fn main() -> Result<()> {
     let mut results = Results::new(args.quick);
     for (index, (name, suite)) in SUITES.into_iter().enumerate() {
         if args.only.iter().any(|only| only == name)
-            || args.only.is_empty() && (index < 4 || !args.quick)
+            || args.only.is_empty() && (index < 5 || !args.quick)
         {
             eprintln!("{name}");
             suite(&gpu, &mut results)?;

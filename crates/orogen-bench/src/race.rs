@@ -102,13 +102,13 @@ impl Output {
     /// Our output, by an export of the same box. It must have the triangles that the timed run made.
     pub fn ours(
         gpu: &orogen::Gpu,
-        world: &orogen::World,
+        (world, edits): (&orogen::World, &[orogen::Edit]),
         chunks: &[orogen::glam::IVec3],
         timed: orogen::Work,
     ) -> Result<Self> {
         let [first, last] = [chunks[0], chunks[chunks.len() - 1] + 1]
             .map(|at| at.as_dvec3() * world.chunk_metres());
-        let mesh = orogen::Exporter::new(&gpu.device, &gpu.queue, world, &[])?
+        let mesh = orogen::Exporter::new(&gpu.device, &gpu.queue, world, edits)?
             .mesh(&orogen::Export::new(first, last))?;
         ensure!(
             mesh.triangles.len() as u64 == timed.triangles,

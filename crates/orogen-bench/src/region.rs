@@ -1,4 +1,4 @@
-//! Field to mesh over 512×256×512: a height gradient plus four octaves of 3D simplex noise.
+//! Field to mesh over 512×256×512: a height gradient plus four octaves of 3D simplex or Perlin noise.
 
 use crate::race::{Output, Results, chunks, note_passes};
 use anyhow::Result;
@@ -15,7 +15,7 @@ const AMPLITUDE: f32 = 32.0;
 const FREQUENCY: f32 = 0.01;
 
 const FIELD: &str = "
-fn noise() -> Fractal { return fractal(SIMPLEX, 4, params.frequency, 0u); }
+fn noise() -> Fractal { return fractal(BASIS, 4, params.frequency, 0u); }
 fn density(p: Point) -> f32 { return params.amplitude * fbm3(p, noise()).x + params.middle - metres(p).y; }
 fn bounds(r: Region) -> vec2f {
     let wide = params.amplitude * vec2f(-1.0, 1.0) + params.middle - height_span(r).yx;
@@ -28,11 +28,12 @@ fn surface(p: Point, normal: vec3f) -> Surface { return made_of(MATERIAL_STONE);
 /// have a sample more on each side.
 const SIDE: u32 = 66;
 
-pub fn world() -> Result<World> {
+/// `basis` names the kind of noise.
+pub fn world(basis: &str) -> Result<World> {
     let recipe = format!(
         "chunk = 64\nsharp = false\nparams = {{ amplitude = {AMPLITUDE}, middle = {AMPLITUDE}, frequency = {FREQUENCY} }}"
     );
-    Ok(World::from_sources(&recipe, FIELD)?)
+    Ok(World::from_sources(&recipe, &FIELD.replace("BASIS", basis))?)
 }
 
 /// Fills a chunk with noise from a corner, x fastest.
@@ -64,6 +65,15 @@ fn common_noise(corner: Vec3, samples: &mut Vec<f32>) {
     {
         samples.extend((0..SIDE).map(|x| noise.get_noise_3d(corner.x + x as f32, y, z)));
     }
+}
+
+/// It shares the work of a lattice cell among all the samples in it.
+fn grid_noise(corner: Vec3, samples: &mut Vec<f32>) {
+    let (side, [x, y, z]) = (SIDE as usize, corner.as_dvec3().to_array());
+    samples.resize(side.pow(3), 0.0);
+    let grid = quick_noise::Grid::<3>::new(side, side, side).sample_position(x, y, z);
+    let noise = grid.builder::<quick_noise::Fbm, quick_noise::Perlin>();
+    noise.octaves(4).frequency(FREQUENCY).fill(samples);
 }
 
 struct Peer {
@@ -100,17 +110,22 @@ impl Peer {
 }
 
 pub fn run(gpu: &Gpu, results: &mut Results) -> Result<()> {
-    let world = world()?;
-    let chunks = chunks([0, -2, 0], [8, 4, 8]);
-    let mut rig = Rig::new(gpu, &world)?;
-    let ours = Output::ours(gpu, &world, &chunks, rig.build(&chunks)?)?;
-    note_passes(results, "region", rig.build(&chunks)?);
-    let peers = [
+    let simplex = vec![
         ("region_vs_cpu_common", Peer::new(common_noise, AMPLITUDE)),
         // simdnoise leaves out the usual factor of 32, and does not divide by its octaves' sum.
         #[cfg(target_arch = "x86_64")]
         ("region_vs_cpu_simd", Peer::new(simd_noise, AMPLITUDE * 32.0 / 1.875)),
     ];
+    race(gpu, results, "SIMPLEX", simplex)?;
+    race(gpu, results, "PERLIN", vec![("region_vs_cpu_grid", Peer::new(grid_noise, AMPLITUDE))])
+}
+
+fn race(gpu: &Gpu, results: &mut Results, basis: &str, peers: Vec<(&str, Peer)>) -> Result<()> {
+    let world = world(basis)?;
+    let chunks = chunks([0, -2, 0], [8, 4, 8]);
+    let mut rig = Rig::new(gpu, &world)?;
+    let ours = Output::ours(gpu, (&world, &[]), &chunks, rig.build(&chunks)?)?;
+    note_passes(results, &format!("region_{}", basis.to_lowercase()), rig.build(&chunks)?);
     for (name, mut peer) in peers {
         peer.run()?;
         // Each library has noise of its own, so the ground is of one kind but not the same.

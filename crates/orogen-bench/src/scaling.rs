@@ -86,7 +86,7 @@ pub fn view_distance(gpu: &Gpu, results: &mut Results) -> Result<()> {
 }
 
 pub fn region_size(gpu: &Gpu, results: &mut Results) -> Result<()> {
-    let world = crate::region::world()?;
+    let world = crate::region::world("SIMPLEX")?;
     let exporter = std::cell::RefCell::new(Exporter::new(&gpu.device, &gpu.queue, &world, &[])?);
     let export = |length: f64| -> Result<()> {
         let export = Export::new(dvec3(0.0, -128.0, 0.0), dvec3(length, 128.0, 512.0));
@@ -99,16 +99,16 @@ pub fn region_size(gpu: &Gpu, results: &mut Results) -> Result<()> {
 }
 
 /// Runs a frame to its end, and returns the milliseconds that the update itself took.
-fn frame(gpu: &Gpu, terrain: &mut Terrain, observer: Observer) -> Result<f64> {
+pub fn frame(gpu: &Gpu, terrain: &mut Terrain, observers: &[Observer]) -> Result<f64> {
     let mut encoder = gpu.device.create_command_encoder(&Default::default());
-    let time = milliseconds(|| Ok(terrain.update(&mut encoder, &[observer], 1.0 / 60.0)?))?;
+    let time = milliseconds(|| Ok(terrain.update(&mut encoder, observers, 1.0 / 60.0)?))?;
     gpu.queue.submit([encoder.finish()]);
     gpu.device.poll(wgpu::PollType::wait_indefinitely())?;
     Ok(time)
 }
 
 /// The `index`th point of a sequence that fills the cube from -1 to 1 evenly.
-fn scattered(index: usize) -> DVec3 {
+pub fn scattered(index: usize) -> DVec3 {
     (dvec3(0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9) * index as f64).fract() * 2.0 - 1.0
 }
 
@@ -134,7 +134,7 @@ pub fn history(gpu: &Gpu, results: &mut Results) -> Result<()> {
         let stroke = |terrain: &mut Terrain| {
             (0..32).try_for_each(|index| {
                 terrain.apply(&[dab(index, DVec3::splat(3.0))])?;
-                frame(gpu, terrain, observer).map(drop)
+                frame(gpu, terrain, &[observer]).map(drop)
             })
         };
         let (mut few, mut many) = (after(100)?, after(100_000)?);
@@ -151,7 +151,7 @@ pub fn host_time(gpu: &Gpu, results: &mut Results) -> Result<()> {
     let mut times = Vec::new();
     for _ in 0..600 {
         observer.position += dvec3(0.8, 0.0, 0.6) * 200.0 / 60.0;
-        times.push(frame(gpu, &mut terrain, observer)?);
+        times.push(frame(gpu, &mut terrain, &[observer])?);
     }
     results.note("host_at_200_m_s.median_ms", percentile(times.clone(), 0.5));
     results.note("host_at_200_m_s.p99_ms", percentile(times, 0.99));

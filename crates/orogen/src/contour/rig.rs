@@ -48,6 +48,11 @@ impl Rig {
         })
     }
 
+    /// The same, with `edits` in the world.
+    pub fn with_edits(gpu: &Gpu, world: &World, edits: &[crate::Edit]) -> Result<Self> {
+        Ok(Self { edits: EditIndex::new(world, edits, None)?, ..Self::new(gpu, world)? })
+    }
+
     /// Runs all the passes on `chunks`. Each batch's meshes take the place of those before.
     pub fn build(&mut self, chunks: &[IVec3]) -> Result<Work> {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
