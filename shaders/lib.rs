@@ -56,6 +56,9 @@ pub const SOLVE: File = file!("drainage/solve.wgsl");
 /// Wraps a world whose recipe places structures by rules.
 pub const SITES: File = file!("world/sites.wgsl");
 
+/// Follows any other world.
+pub const NO_SITES: File = file!("world/no_sites.wgsl");
+
 /// Lays a heightmap's colour map and splat maps over a world's surface.
 pub const DRAPE: File = file!("world/drape.wgsl");
 
@@ -175,8 +178,8 @@ pub const TEXTURES: File = file!("passes/textures.wgsl");
 /// A plant in the instance buffer.
 pub const PLANT: File = file!("passes/plant.wgsl");
 
-/// Places plants on the meshes that are shown. It follows [`DECODE`], [`TRIANGLES`] and [`PLANT`].
-pub const SCATTER: File = file!("passes/scatter.wgsl");
+/// Places plants on meshes. They follow [`DECODE`], [`TRIANGLES`] and [`PLANT`].
+pub const SCATTER: &[File] = files!["passes/scatter.wgsl", "passes/clearings.wgsl"];
 
 /// All of the renderer. It follows [`DECODE`], [`PYRAMID`], [`TEXTURES`] and [`PLANT`].
 pub const RENDER: &[File] = files![
@@ -194,9 +197,12 @@ pub const RENDER: &[File] = files![
     "render/rivers.wgsl",
     "render/sky.wgsl",
     "render/detail.wgsl",
+    "render/relief.wgsl",
     "render/ground.wgsl",
     "render/maps.wgsl",
+    "render/plant_lists.wgsl",
     "render/plants.wgsl",
+    "render/props.wgsl",
     "render/precipitation.wgsl",
     "render/debug.wgsl",
     "render/host.wgsl",

@@ -71,6 +71,8 @@ struct TerrainVertex {
     /// Its chunk's level of detail, and its place in that chunk: about 0 to 1 on each axis.
     level: u32,
     in_chunk: vec3f,
+    /// 1 on something small that floats in the sky, or else 0.
+    floats: f32,
 }
 
 /// Where a vertex is drawn: in its chunk's cells (xyz), and how far it has morphed (w).
@@ -111,6 +113,18 @@ fn orogen_corner(packed: PackedVertex, index: u32) -> u32 {
     return select((odd.x ^ odd.y) + 2u * (odd.z ^ odd.y), index & 3u, has_own);
 }
 
+/// What a fragment shader needs to know of a structure's voxels round a vertex. Any vertex of the triangle will do.
+fn orogen_voxel_materials(packed: PackedVertex) -> vec2u {
+    let picks = (packed.look.y >> 24u) | ((packed.look.z >> 24u) << 8u);
+    return vec2u(packed.shape.w << 8u, picks * u32(orogen_has_voxels(packed.shape.x, packed.shape.w)));
+}
+
+/// 1 + the material of the voxel that lies in the direction `way` from that vertex, or 0 for none.
+fn orogen_voxel_material(voxels: vec2u, way: vec3f) -> u32 {
+    let corner = dot(vec3u(way > vec3f(0.0)), vec3u(1u, 2u, 4u));
+    return (voxels.x >> (8u * ((voxels.y >> (2u * corner)) & 3u))) & 255u;
+}
+
 fn orogen_linear(srgb: vec3f) -> vec3f {
     return select(pow((srgb + 0.055) / 1.055, vec3f(2.4)), srgb / 12.92, srgb <= vec3f(0.04045));
 }
@@ -134,13 +148,15 @@ fn terrain_vertex(packed: PackedVertex) -> TerrainVertex {
     v.crease = unpack4x8unorm(packed.shape.w).w;
     v.color = orogen_linear(paint.rgb);
     v.material = (packed.look.y >> 16u) & 255u;
-    v.second = packed.look.y >> 24u;
-    v.blend = paint.a;
+    let has_voxels = orogen_has_voxels(packed.shape.x, packed.shape.w);
+    v.second = select(packed.look.y >> 24u, v.material, has_voxels);
+    v.blend = select(paint.a, 0.0, has_voxels);
     v.sky = climate.x;
     v.wetness = climate.y;
     v.mean_temperature = climate.z * 127.5 - 64.0;
     v.biome = packed.look.w >> 24u;
     v.level = orogen_chunks[slot].level;
     v.in_chunk = place.xyz / f32(orogen_view.cells);
+    v.floats = f32(packed.shape.y >> 31u);
     return v;
 }

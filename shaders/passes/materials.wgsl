@@ -1,5 +1,5 @@
 // Material assignment: asks the world what each vertex is made of, and lays the edits' paint over it.
-// Reads `pool`, `columns`, `densities` and `marks`. Writes words 5 to 7 of each vertex.
+// Reads `pool`, `columns`, `densities` and `marks`. Writes words 5 to 7 of each vertex, and adds to 0 and 3.
 
 /// The material that edits gave the solid corners nearest to `inside`, and its share of them.
 /// Its `material` also has `MARK_BARE` if a quarter of them do.
@@ -16,7 +16,8 @@ fn paint_at(grid: Grid, cell: vec3u, inside: vec3f) -> Paint {
     for (var c = 0u; c < 8u; c++) {
         let corner = vec3u(c & 1u, (c >> 1u) & 1u, c >> 2u);
         let at = sample_offset(grid, cell + corner);
-        if densities[grid.first_sample + at] <= 0.0 { continue; }
+        let density = densities[grid.first_sample + at];
+        if density <= 0.0 || density == STAMPED { continue; }
         let near = 1.001 - abs(vec3f(corner) - inside);
         let weight = near.x * near.y * near.z;
         let mark = marks[grid.first_mark + at];
@@ -50,6 +51,45 @@ fn gather_paint(@builtin(global_invocation_id) id: vec3u) {
     pool[task.at + 3u] = vec2u(paint.material, bitcast<u32>(paint.share));
 }
 
+/// The voxels of structures among a cell's corners, as `packing.wgsl` keeps them.
+struct Voxels {
+    materials: u32,
+    picks: u32,
+    /// 1 + the material that is most nearly behind the vertex, or 0 if it has any other ground.
+    behind: u32,
+}
+
+fn voxels_at(grid: Grid, cell: vec3u, normal: vec3f, column: Column) -> Voxels {
+    let corners = load_corners(grid, cell);
+    let has_none = all(corners.low != vec4f(STAMPED)) && all(corners.high != vec4f(STAMPED));
+    var voxels = Voxels();
+    if has_none { return voxels; }
+    var least = 3e38;
+    for (var c = 0u; ; c++) {
+        let corner = vec3u(c & 1u, (c >> 1u) & 1u, c >> 2u);
+        let density = corner_density(corners, corner);
+        var found = 0u;
+        if density == STAMPED {
+            if grid.first_mark != UNEDITED { found = marks[grid.first_mark + sample_offset(grid, cell + corner)] >> 24u; }
+            if found == 0u { found = world_stamped(point_in(grid, cell + corner, vec3f(0.0)), column) % STRUCTURE_CLEAR; }
+        }
+        if found != 0u {
+            let known = (vec2u(voxels.materials) >> vec2u(0u, 8u)) & vec2u(255u);
+            let fits = select(known == vec2u(found), vec2(true), known == vec2u(0u));
+            let slot = select(select(2u, 1u, fits.y), 0u, fits.x);
+            voxels.materials = (voxels.materials & ~(255u << (8u * slot))) | (found << (8u * slot));
+            voxels.picks |= (slot + 1u) << (2u * c);
+        }
+        let depth = select(-9.0, dot(vec3f(corner), normal), found != 0u);
+        if density > 0.0 && depth < least {
+            least = depth;
+            voxels.behind = found;
+        }
+        if c == 7u || has_none { break; }
+    }
+    return voxels;
+}
+
 @compute @workgroup_size(GROUP)
 fn assign_materials(@builtin(global_invocation_id) id: vec3u) {
     load_world();
@@ -62,7 +102,15 @@ fn assign_materials(@builtin(global_invocation_id) id: vec3u) {
 
     let from_sample = vertex.inside - SAMPLE_SHIFT;
     let column = column_between(grid, vertex.cell.xz, saturate(from_sample.xz));
-    var surface = world_surface(point_in(grid, vertex.cell, from_sample), normal, column);
+    let point = point_in(grid, vertex.cell, from_sample);
+    var voxels = Voxels();
+    if HAS_STRUCTURES && !BLOCKS { voxels = voxels_at(grid, vertex.cell, normal, column); }
+    // The ground at the foot of a wall is no cliff.
+    let facing = select(normal, EDIT_UP, voxels.materials != 0u);
+    var surface: Surface;
+    if BLOCKS { surface = world_surface(point, normal, column); } else { surface = world_ground(point, facing, column); }
+    let cell = pool[task.at].x;
+    pool[task.at] |= vec2u(orogen_nearness(surface.shore) << 28u, u32(surface.floats) << 31u);
     if !BLOCKS && grid.first_mark != UNEDITED && (pool[task.at + 3u].x & MARK_BARE) != 0u { surface.sky = BARE_SKY; }
     // Temperature is in half degrees from -64 °C.
     let weather = vec4f(surface.sky, surface.wetness, (surface.mean_temperature + 64.0) * (2.0 / 255.0), 0.0);
@@ -78,7 +126,18 @@ fn assign_materials(@builtin(global_invocation_id) id: vec3u) {
         let share = bitcast<f32>(paint.y);
         if share > 0.0 { surface = covered(surface, made_of(paint.x & 255u), share); }
     }
-    let materials = min(vec2u(surface.material, surface.second), vec2u(u32(MAX_MATERIALS) - 1u));
+    if voxels.behind != 0u { surface = covered(surface, made_of(voxels.behind - 1u), 1.0); }
+    if voxels.materials != 0u {
+        surface.second = surface.material;
+        surface.blend = 0.0;
+    }
+    var materials = min(vec2u(surface.material, surface.second), vec2u(u32(MAX_MATERIALS) - 1u));
+    var paint = pack4x8unorm(vec4f(surface.color, surface.blend));
+    if voxels.materials != 0u && orogen_sheet(cell) == 0u {
+        pool[task.at + 1u].y |= voxels.materials;
+        materials.y = voxels.picks & 255u;
+        paint |= (voxels.picks >> 8u) << 24u;
+    }
     pool[task.at + 2u] = vec2u(normals, grid.slot | (materials.x << 16u) | (materials.y << 24u));
-    pool[task.at + 3u] = vec2u(pack4x8unorm(vec4f(surface.color, surface.blend)), climate);
+    pool[task.at + 3u] = vec2u(paint, climate);
 }

@@ -1,13 +1,16 @@
 // The eight words of a vertex, which are one unit of the pool.
 //
-//   0  cell + 1 (3 × 7 bits), sheet (2), seam (4), whether it is a block's (1)
-//   1  offset in the cell (3 × 10)
+//   0  cell + 1 (3 × 7 bits), sheet (2), seam (4), whether it is a block's (1), nearness of water (4)
+//   1  offset in the cell (3 × 10), nothing (1), whether it floats (1)
 //   2  offset of the parent cell's vertex in that cell or, for a block, the way out of its face (3 × 10)
-//   3  offset of the cell's first sheet (3 × 8), crease (8)
+//   3  offset of the cell's first sheet (3 × 8) or, in that one, a structure's materials; crease (8)
 //   4  normal (16), the parent's normal (16)
 //   5  slot (16), material (8), second material (8)
 //   6  sRGB colour (3 × 8), blend (8)
 //   7  sky, wetness, temperature, biome (4 × 8)
+//
+// A vertex of a structure has up to three materials in word 3, each plus 1. Two bits for each corner
+// of its cell pick one of those, or with 0 none. They take the place of the second material and the blend.
 
 const OROGEN_UNIT_WORDS = 8u;
 /// Offsets are whole steps, so that two chunks that share a vertex place it identically.
@@ -32,6 +35,20 @@ fn orogen_seam(word: u32) -> u32 {
 
 fn orogen_offset(word: u32) -> vec3i {
     return vec3i((vec3u(word) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) - OROGEN_OFFSET_BIAS;
+}
+
+/// 0 for 127 m or more from the water's edge, to 14 at it and 15 in the water.
+fn orogen_nearness(shore: f32) -> u32 {
+    return select(u32(max(14.5 - 2.0 * log2(1.0 + max(shore, 0.0)), 0.0)), 15u, shore < 0.0);
+}
+
+fn orogen_shore(nearness: f32) -> f32 {
+    return select(exp2(7.0 - 0.5 * min(nearness, 14.0)) - 1.0, -1.0, nearness > 14.5);
+}
+
+/// Whether a smooth vertex with these words 0 and 3 is one of a structure.
+fn orogen_has_voxels(cell: u32, crease: u32) -> bool {
+    return orogen_sheet(cell) == 0u && (cell & OROGEN_BLOCK) == 0u && (crease & 255u) != 0u;
 }
 
 /// Folds the lower half of an octahedron over the upper, or back.

@@ -1,4 +1,4 @@
-// A plant or a boulder, as the engine's instance buffer holds it.
+// A plant, a boulder or a prop, as the engine's instance buffer holds it.
 
 // What `plant_kind` gives. Later kinds get higher numbers.
 const PLANT_BROADLEAF = 0u;
@@ -10,6 +10,13 @@ const PLANT_CACTUS = 5u;
 const PLANT_SHRUB = 6u;
 const PLANT_ROCK = 7u;
 const PLANT_GRASS = 8u;
+const PLANT_LOG = 9u;
+const PLANT_STONE = 10u;
+const PLANT_FERN = 11u;
+/// The world's props count on from here.
+const PLANT_FIRST_PROP = 64u;
+/// Internal: the bit that marks one that an edit has placed.
+const PLANT_PLACED = 128u;
 
 struct Plant {
     /// Its foot, in metres from `Plants::origin`.
@@ -29,7 +36,7 @@ struct Plant {
 struct PlantList { count: u32, each: array<Plant> }
 
 fn plant_kind(plant: Plant) -> u32 {
-    return plant.orogen_traits & 255u;
+    return plant.orogen_traits & (PLANT_PLACED - 1u);
 }
 
 fn plant_is_tree(plant: Plant) -> bool {
@@ -41,9 +48,25 @@ fn plant_mean_temperature(plant: Plant) -> f32 {
     return f32((plant.orogen_traits >> 8u) & 255u) * 0.5 - 64.0;
 }
 
+/// For a prop, only as far as it is aligned to the ground.
 fn plant_ground_normal(plant: Plant) -> vec3f {
     let lean = unpack4x8snorm(plant.orogen_traits).zw;
     return vec3f(lean.x, sqrt(max(1.0 - dot(lean, lean), 0.01)), lean.y);
+}
+
+/// Whether it tilts with the ground. The others grow straight up.
+fn plant_leans(plant: Plant) -> bool {
+    let kind = plant_kind(plant);
+    return kind == PLANT_ROCK || kind == PLANT_LOG || kind == PLANT_STONE || kind >= PLANT_FIRST_PROP;
+}
+
+/// Turns its model about its foot. Its collider is turned the same.
+fn plant_rotation(plant: Plant) -> mat3x3f {
+    let angle = f32(plant.seed & 0xffffu) * (6.2831853 / 65536.0);
+    let turn = mat3x3f(cos(angle), 0.0, -sin(angle), 0.0, 1.0, 0.0, sin(angle), 0.0, cos(angle));
+    let up = select(vec3f(0.0, 1.0, 0.0), normalize(plant_ground_normal(plant)), plant_leans(plant));
+    let slide = vec3f(up.x, 1.0 + up.y, up.z) / (1.0 + up.y);
+    return mat3x3f(vec3f(1.0, 0.0, 0.0) - up.x * slide, up, vec3f(0.0, 0.0, 1.0) - up.z * slide) * turn;
 }
 
 /// Linear RGB.

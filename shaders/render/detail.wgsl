@@ -79,10 +79,20 @@ fn sample_on(plane: mat2x3f, layer: u32, at: Footprint, tile: vec4f) -> vec4f {
     return sample_pattern(seen, tile.xyz * plane, at.across * plane * tile.w, at.down * plane * tile.w);
 }
 
+/// The directions of a texture's u and v, seen along `axis`.
+fn plane_along(axis: u32) -> mat2x3f {
+    let right = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), axis == 0u);
+    return mat2x3f(right, select(UP, vec3f(0.0, 0.0, 1.0), axis == 1u));
+}
+
+fn plane_weights(normal: vec3f) -> vec3f {
+    let square = normal * normal;
+    return normalize(max(square * square / dot(square, square) - 0.08, vec3f(0.0)));
+}
+
 /// A layer of `details` at each of the three sizes, projected along `axis`.
 fn detail_along(axis: u32, layers: vec3u, at: Footprint, scales: Scales) -> Detail {
-    let right = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), axis == 0u);
-    let plane = mat2x3f(right, select(UP, vec3f(0.0, 0.0, 1.0), axis == 1u));
+    let plane = plane_along(axis);
     let texels = mat3x4f(sample_on(plane, layers.x, at, scales.tiles[0]), sample_on(plane, layers.y, at, scales.tiles[1]), sample_on(plane, layers.z, at, scales.tiles[2]));
     let sum = texels * scales.weights;
     return Detail(plane * sum.xy, sum.z, sum.w);
@@ -94,8 +104,7 @@ fn with_share(sum: Detail, share: f32, one: Detail) -> Detail {
 
 /// One texture, projected along each axis that the ground faces (triplanar).
 fn detail_of(texture: u32, at: Footprint, scales: Scales) -> Detail {
-    let square = at.normal * at.normal;
-    let planes = normalize(max(square * square / dot(square, square) - 0.08, vec3f(0.0)));
+    let planes = plane_weights(at.normal);
     let layers = vec3u(pattern_at_size(texture, scales.first), pattern_at_size(texture, scales.first + 1), pattern_at_size(texture, scales.first + 2));
     var left = dot(vec3u(planes > vec3f(0.0)), vec3u(1u, 2u, 4u));
     var sum = Detail();

@@ -68,6 +68,7 @@ struct ModelVertex {
     @location(2) normal: vec3f,
     @location(3) part: u32,
     @location(4) uv: vec2f,
+    @location(5) species: u32,
 }
 
 /// Right, up and towards the viewer, for an impostor seen from `toward`.

@@ -119,12 +119,18 @@ struct Species {
     deciduous: f32,
     /// Metres that the wind moves its top.
     sway: f32,
+    /// The list of its first LOD, and that of its impostors or 0.
+    first_list: u32,
+    impostor_list: u32,
+    /// How far each further LOD strays.
+    errors: array<vec4f, 2>,
 }
 
 struct Palette {
     materials: array<Material, MAX_MATERIALS>,
     biomes: array<Forest, MAX_BIOMES>,
-    species: array<Species, SPECIES>,
+    /// The built-in kinds, and then the props.
+    species: array<Species, SPECIES + MAX_PROPS>,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

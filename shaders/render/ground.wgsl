@@ -58,6 +58,9 @@ struct FineGround {
     @location(8) textures1: vec4f,
     @location(9) textures2: vec4f,
     @location(10) textures3: vec4f,
+    /// Of one of the triangle's vertices: a structure's voxels round it, its position, and whether it floats.
+    @location(11) @interpolate(flat) voxels: vec2u,
+    @location(12) @interpolate(flat) corner: vec4f,
 }
 
 // The shares are picked out below by their places.
@@ -68,7 +71,7 @@ fn texture_shares(textures: vec2u, blend: f32, first: u32) -> vec4f {
     return vec4f(these == vec4u(textures.x)) * (1.0 - blend) + vec4f(these == vec4u(textures.y)) * blend;
 }
 
-fn fine_ground(v: TerrainVertex) -> FineGround {
+fn fine_ground(packed: PackedVertex, v: TerrainVertex) -> FineGround {
     let main = palette.materials[v.material];
     let other = palette.materials[v.second];
     let textures = vec2u(main.texture, other.texture);
@@ -91,13 +94,37 @@ fn fine_ground(v: TerrainVertex) -> FineGround {
     out.textures0 = texture_shares(textures, v.blend, 0u);
     out.textures1 = texture_shares(textures, v.blend, 4u);
     out.textures2 = texture_shares(textures, v.blend, 8u);
+    out.voxels = orogen_voxel_materials(packed);
+    out.corner = vec4f(v.position, v.floats);
     out.canopy = canopy_over(v, out.textures0.w + out.textures1.x);
     return out;
 }
 
 @vertex
 fn fine_ground_vertex(packed: PackedVertex) -> FineGround {
-    return fine_ground(terrain_vertex(packed));
+    return fine_ground(packed, terrain_vertex(packed));
+}
+
+/// 1 + the material of the structure's voxel behind a pixel, or 0 on any other ground. `corner` has those `voxels`.
+fn voxel_behind(position: vec3f, corner: vec3f, voxels: vec2u) -> u32 {
+    let facet = normalize(cross(normalize(dpdy(position)), normalize(dpdx(position))) + 1e-6 * UP);
+    let way = position - corner;
+    return orogen_voxel_material(voxels, way - facet * f32(any(abs(facet) > vec3f(0.85))) * 0.4 * (length(way) + 1e-3 * length(position)));
+}
+
+/// `v`, all of one material and with no woods on it.
+fn made_of(v: FineGround, index: u32) -> FineGround {
+    let material = palette.materials[index];
+    let whole = vec4f(sqrt(material.color), 1.0);
+    var out = v;
+    out.stone = whole * f32(material.texture <= LAYERS);
+    out.cover = whole - out.stone;
+    out.pbr = vec4f(material.roughness, material.metallic, material.emission, 1.0);
+    out.canopy = vec4f(0.0);
+    out.textures0 = texture_shares(vec2u(material.texture), 0.0, 0u);
+    out.textures1 = texture_shares(vec2u(material.texture), 0.0, 4u);
+    out.textures2 = texture_shares(vec2u(material.texture), 0.0, 8u);
+    return out;
 }
 
 /// The mesh's normal, or the triangle's own beside a sharp edge.
@@ -111,7 +138,19 @@ fn pattern_from_above(layer: u32, at: Footprint, size: i32) -> vec4f {
     return sample_pattern(layer, in_tiles(at.position, size).xz, at.across.xz * scale, at.down.xz * scale);
 }
 
-/// Far woods, as crowns painted on the ground. Near ones leave it dark with litter.
+/// Drifts of fallen leaves, under trees whose crowns hide `canopy` of the ground.
+fn littered(surface: Surface, at: Footprint, canopy: f32, ragged: f32) -> Surface {
+    var s = surface;
+    let drift = (canopy - 0.55 + 0.55 * ragged) * ease(0.15, 0.4, canopy) - ease(0.4, 0.15, canopy);
+    if drift < -0.3 || canopy_share(at.position) == 1.0 { return s; }
+    let leaves = pattern_from_above(LITTER, at, 0);
+    let share = ease(-0.1, 0.1, drift + 0.25 * leaves.z) * (1.0 - canopy_share(at.position));
+    s.albedo = mix(s.albedo, vec3f(0.2, 0.13, 0.062) * tint(1.3 * leaves.z + 0.3 * ragged, 1.2 * leaves.w), share);
+    s.normal = normalize(mix(s.normal, bumped(at.normal, vec3f(leaves.x, 0.0, leaves.y)), share));
+    return s;
+}
+
+/// Far woods, as crowns painted on the ground. Near ones leave it dark.
 fn wooded(surface: Surface, at: Footprint, canopy: vec4f, ragged: f32, snow: f32) -> Surface {
     var s = surface;
     let far = canopy_share(at.position);
@@ -147,7 +186,7 @@ fn marked_by_weather(surface: Surface, at: Footprint, weathering: Weathering, ea
 
 /// The ground at a pixel, before seasons, weather and light.
 struct BareGround {
-    /// Its `sky` is the share of light that its own relief lets in.
+    /// Its `sun` and `sky` are the shares of light that its own relief lets in.
     surface: Surface,
     detail: Detail,
     ragged: f32,
@@ -168,7 +207,7 @@ fn footprint_of(v: FineGround) -> Footprint {
 }
 
 /// `textures` has the share of each.
-fn bare_ground(v: FineGround, at: Footprint, textures: array<vec4f, 3>) -> BareGround {
+fn bare_ground(v: FineGround, at: Footprint, textures: array<vec4f, 3>, has_relief: bool) -> BareGround {
     var scales: Scales;
     if FINE { scales = scales_at(at); }
 
@@ -178,12 +217,20 @@ fn bare_ground(v: FineGround, at: Footprint, textures: array<vec4f, 3>) -> BareG
     let root = mix(saturate(v.cover.rgb / (1.0 - blended)), saturate(v.stone.rgb / blended), stone);
     let gains = vec2f(stone / blended, (1.0 - stone) / (1.0 - blended));
     let shares = array(textures[0] * gains.xxyy, textures[1] * gains.y, textures[2] * gains.y);
+    var relief = Relief(vec3f(0.0), 1.0, 1.0);
+    if FINE && PARALLAX {
+        relief = relief_at(at, scales, shares[0].xy * f32(has_relief));
+        let per_metre = vec3f(scales.tiles[0].w, scales.tiles[1].w, scales.tiles[2].w);
+        let shift = vec4f(relief.shift, 0.0);
+        scales.tiles += mat3x4f(shift * per_metre.x, shift * per_metre.y, shift * per_metre.z);
+    }
     var detail: Detail;
     if FINE { detail = detail_at(at, scales, shares); } else { detail.shade = 1.6 * grain_at(at.position, at.normal); }
     // Far away, the mesh has lost its crags, and the texture makes up for them.
     let bolder = 1.0 + 0.6 * ease(60.0, 600.0, length(v.position)) * stone;
     detail = Detail(detail.slope * bolder, detail.shade * bolder, detail.hue);
-    let surface = Surface(root * root * tint(detail.shade, detail.hue), bumped(at.normal, detail.slope), v.pbr.x, saturate(v.pbr.y), 0.0, 1.0);
+    var surface = Surface(root * root * tint(detail.shade, detail.hue), bumped(at.normal, detail.slope), v.pbr.x, saturate(v.pbr.y), relief.sun, relief.sky);
+    if FINE { surface = littered(surface, at, saturate(v.canopy.a) * (1.0 - stone), scales.ragged); }
     return BareGround(surface, detail, scales.ragged, stone, saturate(shares[1].x), saturate(shares[0].w + 0.6 * shares[1].x + 0.5 * shares[1].y));
 }
 
@@ -208,7 +255,7 @@ fn ground_color(v: FineGround, at: Footprint, bare: BareGround) -> vec4f {
     // A smooth normal on a coarse mesh needs its shadow looked up clear of the facets.
     let clearance = 0.12 * v.normal.w * (1.0 - saturate(v.pbr.w)) * ease(0.5, 0.1, dot(at.normal, frame.key));
     let open = occlusion_at(v.pixel.xy, v.position) * mix(bare.surface.sky, 1.0, weathering.snow);
-    s.sun = sun_share(v.position + at.normal * clearance, at.normal, climate.x) * ease(-0.08, 0.1, dot(at.normal, frame.key)) * mix(0.7, 1.0, open);
+    s.sun = mix(bare.surface.sun, 1.0, weathering.snow) * sun_share(v.position + at.normal * clearance, at.normal, climate.x) * ease(-0.08, 0.1, dot(at.normal, frame.key)) * mix(0.7, 1.0, open);
     // Under trees, light also comes green through the leaves.
     s.sky = sky_share(climate.x) * open;
     s.sun = max(s.sun, 0.09 * saturate(v.canopy.a));
@@ -216,13 +263,16 @@ fn ground_color(v: FineGround, at: Footprint, bare: BareGround) -> vec4f {
 
     let fog = fog_to(end_of_air(v.position, v.climate.w), climate.x);
     let seen = through_sea(outgoing_light(s, v.position) + glow, v.position, v.climate.w, fog, v.pixel.xy);
-    return to_display(brushed(seen, v.position), v.pixel.xy);
+    return to_display(brushed(into_sky(seen, v.position, v.corner.w, v.pixel.xy), v.position), v.pixel.xy);
 }
 
 @fragment
-fn fine_ground_fragment(v: FineGround) -> @location(0) vec4f {
+fn fine_ground_fragment(blended: FineGround) -> @location(0) vec4f {
+    var v = blended;
+    let voxel = voxel_behind(v.position, v.corner.xyz, v.voxels);
+    if voxel != 0u { v = made_of(v, voxel - 1u); }
     let at = footprint_of(v);
-    return ground_color(v, at, bare_ground(v, at, array(v.textures0, v.textures1, v.textures2)));
+    return ground_color(v, at, bare_ground(v, at, array(v.textures0, v.textures1, v.textures2), voxel == 0u));
 }
 
 struct CoarseGround {
@@ -237,6 +287,10 @@ struct CoarseGround {
     @location(3) normal: vec4f,
     @location(4) transmittance: vec3f,
     @location(5) inscatter: vec3f,
+    /// As `FineGround` has them, and the colour that the light is on.
+    @location(6) @interpolate(flat) voxels: vec2u,
+    @location(7) @interpolate(flat) corner: vec4f,
+    @location(8) color: vec3f,
 }
 
 @vertex
@@ -259,7 +313,8 @@ fn coarse_ground_vertex(packed: PackedVertex) -> CoarseGround {
     let is_smooth = material.texture == SAND || material.texture == SNOW || material.texture == PLAIN;
     let fog = fog_to(end_of_air(v.position, floodable), v.sky);
     let texture = select(1.0 - 0.8 * weathering.snow, 0.3, is_smooth);
-    return CoarseGround(v.clip, vec4f(v.position, floodable), vec4f(around, texture), vec4f(sunlit, v.crease), vec4f(v.normal, canopy.a), fog.transmittance, fog.inscatter);
+    return CoarseGround(v.clip, vec4f(v.position, floodable), vec4f(around, texture), vec4f(sunlit, v.crease), vec4f(v.normal, canopy.a), fog.transmittance, fog.inscatter,
+        orogen_voxel_materials(packed), vec4f(v.position, v.floats), v.color);
 }
 
 fn coarse_radiance(v: CoarseGround, normal: vec3f) -> vec3f {
@@ -271,12 +326,14 @@ fn coarse_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
     let position = v.position.xyz;
     let normal = creased(v.normal.xyz, v.sunlit.w, dpdx(position), dpdy(position));
     var radiance = coarse_radiance(v, normal) * (1.0 + 2.4 * grain_at(position, normal) * v.radiance.w);
+    let voxel = voxel_behind(position, v.corner.xyz, v.voxels);
+    if voxel != 0u { radiance *= (palette.materials[voxel - 1u].color + 0.003) / (v.color + 0.003); }
     if v.normal.w > 0.05 {
         let texels = 2.0 * length(position) * frame.pixel_angle * frame.tiles[4].w * f32(textureDimensions(details).x);
         radiance *= 1.0 + 2.4 * v.normal.w * (textureSampleLevel(details, repeating, in_tiles(position, 4).xz, CANOPY, log2(texels)).z - 0.5);
     }
     let seen = through_sea(radiance, position, v.position.w, Fog(v.transmittance, v.inscatter), v.pixel.xy);
-    return to_display(brushed(seen, position), v.pixel.xy);
+    return to_display(brushed(into_sky(seen, position, v.corner.w, v.pixel.xy), position), v.pixel.xy);
 }
 
 @fragment

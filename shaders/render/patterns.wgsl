@@ -60,29 +60,56 @@ fn nearest(uv: vec2f, cells: vec2f, salt: i32) -> Nearest {
 
 // Each pattern gives its height in tiles, its shade and its hue.
 
-/// Chiselled faces that each lean their own way, and meet in sharp edges.
-fn facets(uv: vec2f, cells: vec2f, salt: i32) -> vec3f {
+/// A shade of 1 in a pattern of relief is this many tiles high.
+const RELIEF_TILES = 0.04;
+
+/// Chiselled faces that each lean their own way, and meet in sharp edges. w is 0 in a joint, to 1.
+fn facets(uv: vec2f, cells: vec2f, salt: i32) -> vec4f {
     let block = nearest(uv, cells, salt);
-    let face = max(0.06 + 0.16 * block.rand.x + 0.6 * dot(block.offset, block.rand.zw - 0.5), 0.0);
+    let face = max(0.04 + 0.24 * block.rand.x + 0.5 * dot(block.offset, block.rand.zw - 0.5), 0.0);
     let inside = saturate(8.0 * block.gap);
-    return vec3f(min(face, 0.45 * block.gap) / max(cells.x, cells.y), (block.rand.zw - 0.5) * inside);
+    return vec4f(min(face, 0.9 * block.gap) / max(cells.x, cells.y), (block.rand.zw - 0.5) * inside, saturate(5.0 * block.gap));
 }
 
-fn rock_pattern(uv: vec2f, bent: vec2f) -> vec3f {
-    let rough = fractal(uv, vec2f(6.0), 6, 0.62, 1);
-    let crack = ease(0.04, 0.0, nearest(bent, vec2f(7.0, 4.0), 2).gap) * ease(0.2, 0.8, gradient_noise(uv, vec2f(5.0), 3));
-    let blocks = facets(bent, vec2f(7.0, 4.0), 2) + facets(bent, vec2f(17.0, 11.0), 4) + 0.6 * facets(bent, vec2f(41.0, 31.0), 5);
-    let stain = fractal(uv, vec2f(9.0, 3.0), 4, 0.7, 6);
-    return blocks * vec3f(0.9, 0.2, 0.2) + vec3f(0.006 * rough - 0.002 * crack, 0.14 * rough + 0.1 * stain - 0.4 * crack, 0.3 * stain);
+/// Flakes that have come off in sheets, each with a sharp step at its edge: 0 to 1.
+fn flakes(level: f32) -> f32 {
+    return floor(level) + ease(0.0, 0.14, fract(level)) * 0.8 + 0.2 * fract(level);
 }
 
-fn layers_pattern(uv: vec2f, bent: vec2f) -> vec3f {
+/// Spots of lichen: 0 to 1.
+fn lichen(uv: vec2f) -> f32 {
+    return ease(0.45, 0.6, 0.55 * fractal(uv, vec2f(23.0), 4, 0.75, 7) + 0.6 * gradient_noise(uv, vec2f(4.0), 8) - 0.25);
+}
+
+// Stone also gives how open it lies: 0, or less in a joint.
+
+fn rock_pattern(uv: vec2f, bent: vec2f) -> vec4f {
+    let rough = fractal(uv, vec2f(6.0), 7, 0.6, 1);
+    // Joints wander, and many are closed.
+    let leaning = bent + 0.02 * gradient_noise(uv, vec2f(3.0), 9);
+    let large = facets(leaning, vec2f(6.0, 3.0), 2);
+    let middle = facets(leaning, vec2f(14.0, 9.0), 4);
+    let broken = ease(-0.5, 0.5, gradient_noise(uv, vec2f(5.0), 3));
+    let blocks = large + middle * (0.25 + 0.75 * broken) + 0.6 * facets(bent, vec2f(41.0, 31.0), 5) * (1.0 - broken);
+    let joint = ease(0.3, 0.0, large.w) * (0.25 + 0.75 * broken) + 0.5 * ease(0.25, 0.0, middle.w) * broken;
+    let sheets = 2.2 * fractal(bent, vec2f(7.0, 5.0), 5, 0.55, 15);
+    let stain = fractal(uv, vec2f(13.0, 2.0), 4, 0.7, 6);
+    let spots = lichen(uv);
+    let height = 0.75 * blocks.x + 0.004 * rough + 0.0022 * flakes(sheets);
+    let shade = 0.2 * blocks.y + 0.13 * rough + 0.1 * stain - 0.4 * joint + 0.14 * (flakes(sheets) - sheets) + 0.3 * spots;
+    return vec4f(height, shade, 0.2 * blocks.z + 0.3 * stain - 0.25 * spots, -joint - 0.35 * (1.0 - large.w));
+}
+
+fn layers_pattern(uv: vec2f, bent: vec2f) -> vec4f {
     let level = vec2f(uv.x, mix(uv.y, bent.y, 0.4));
     let beds = fractal(level, vec2f(2.0, 13.0), 4, 0.65, 10);
-    let ledges = ease(-0.2, 0.2, beds) + 0.5 * beds;
-    let blocks = facets(bent, vec2f(9.0, 5.0), 11) + 0.7 * facets(level, vec2f(15.0, 29.0), 14);
-    let rough = fractal(uv, vec2f(12.0), 5, 0.65, 12);
-    return blocks * vec3f(0.8, 0.16, 0.1) + vec3f(0.003 * ledges + 0.003 * rough, 0.22 * beds + 0.14 * ledges + 0.1 * rough, 0.35 * gradient_noise(level, vec2f(1.0, 19.0), 13));
+    let ledges = ease(-0.12, 0.12, beds) + 0.25 * flakes(2.5 * beds);
+    let large = facets(bent, vec2f(9.0, 5.0), 11);
+    let blocks = 0.6 * large + 0.7 * facets(level, vec2f(15.0, 29.0), 14);
+    let rough = fractal(uv, vec2f(12.0), 6, 0.62, 12);
+    let joint = 0.5 * ease(0.25, 0.0, large.w) * ease(-0.3, 0.5, gradient_noise(uv, vec2f(6.0), 16));
+    let shade = 0.14 * blocks.y + 0.2 * beds + 0.1 * ledges + 0.11 * rough - 0.5 * joint + 0.15 * lichen(uv);
+    return vec4f(0.7 * blocks.x + 0.005 * ledges + 0.0025 * rough, shade, 0.1 * blocks.z + 0.35 * gradient_noise(level, vec2f(1.0, 19.0), 13), -joint - 0.5 * ease(0.1, -0.7, beds));
 }
 
 /// Round stones in `share` of the cells.
@@ -90,6 +117,27 @@ fn pebbles(uv: vec2f, cells: f32, share: f32, salt: i32) -> vec3f {
     let stone = nearest(uv, vec2f(cells), salt);
     let dome = sqrt(saturate(min(1.0 - stone.distance * stone.distance * (2.5 + 5.0 * stone.rand.x), 4.0 * stone.gap))) * f32(stone.rand.y < share);
     return dome * vec3f(0.3 / cells, 0.1 + 0.6 * stone.rand.z, stone.rand.w - 0.6);
+}
+
+/// Leaves lie in layers, each over the last, with a few twigs among them.
+fn litter_pattern(uv: vec2f, bent: vec2f) -> vec3f {
+    var top = vec3f(0.0, -0.75, -0.2);
+    for (var i = 0; i < 7; i++) {
+        let is_twig = i == 3 || i == 6;
+        let cells = select(17.0 + 2.0 * f32(i), 5.0 + f32(i), is_twig);
+        let piece = nearest(select(uv, bent, is_twig) + 0.31 * f32(i), vec2f(cells), 32 + i);
+        let axis = circle(piece.rand.z);
+        let local = vec2f(dot(piece.offset, axis), dot(piece.offset, vec2f(-axis.y, axis.x))) / select(0.3 + 0.2 * piece.rand.w, 0.7, is_twig);
+        let inside = select(0.58 * (1.0 - local.x * local.x), 0.03 * f32(abs(local.x) < 1.0), is_twig) - abs(local.y);
+        // It shades what lies just beside it.
+        top.y -= 0.3 * ease(select(-0.3, -0.05, is_twig), 0.0, inside);
+        if inside > 0.0 {
+            let curl = dot(local, piece.rand.xy - 0.5) + 0.6 * abs(local.y);
+            let own = random(vec3i(vec2i(piece.rand.xy * 255.0), i));
+            top = vec3f(0.0004 * f32(i) + select(0.006 * curl, 0.1 * inside, is_twig), select(0.9 * own.x - 0.25 - 0.25 * ease(0.06, 0.0, abs(local.y)), 0.3 * own.x - 0.1, is_twig), select(1.5 * own.y - 0.6, -0.7, is_twig));
+        }
+    }
+    return top;
 }
 
 fn waves_pattern(uv: vec2f, bent: vec2f) -> vec3f {
@@ -110,8 +158,12 @@ fn pattern(layer: u32, uv: vec2f) -> vec3f {
     let tint = fractal(uv, vec2f(4.0), 4, 0.7, 94);
     let jagged = uv + 0.0022 * vec2f(fractal(uv, vec2f(17.0), 3, 0.8, 95), fractal(uv, vec2f(17.0), 3, 0.8, 96));
     switch layer {
-        case ROCK: { return rock_pattern(uv, jagged) + vec3f(0.0, 0.12 * grain, 0.0); }
-        case LAYERS: { return layers_pattern(uv, jagged) + vec3f(0.0, 0.1 * grain, 0.0); }
+        case ROCK, LAYERS, ROCK_RELIEF, LAYERS_RELIEF: {
+            var stone: vec4f;
+            if layer == ROCK || layer == ROCK_RELIEF { stone = rock_pattern(uv, jagged); } else { stone = layers_pattern(uv, jagged); }
+            return select(vec3f(0.0, stone.x / RELIEF_TILES, stone.w), stone.xyz + vec3f(0.00012, 0.2, 0.0) * grain, layer <= LAYERS);
+        }
+        case LITTER: { return litter_pattern(uv, bent) + vec3f(0.003 * lumps, 0.15 * lumps + 0.15 * grain, 0.2 * tint); }
         case GRAVEL: { return max(pebbles(bent, 19.0, 0.5, 20), pebbles(bent, 47.0, 1.0, 21)) + vec3f(0.002 * lumps, 0.15 * grain, 0.2 * tint); }
         case SOIL: { return 0.6 * pebbles(bent, 37.0, 0.15, 22) + vec3f(0.005 * lumps, 0.2 * lumps + 0.25 * grain, 0.2 * tint); }
         case GRASS: {
@@ -123,7 +175,7 @@ fn pattern(layer: u32, uv: vec2f) -> vec3f {
             return vec3f(0.002 * ripple + 0.0006 * lumps, 0.03 * ripple + 0.04 * lumps + 0.16 * grain, 0.1 * tint);
         }
         case SNOW: { return vec3f(0.008 * fractal(bent, vec2f(3.0, 6.0), 5, 0.45, 26), 0.03 * grain, 0.0); }
-        case CRYSTAL: { return facets(uv, vec2f(6.0, 3.0), 27) * vec3f(1.2, 0.45, 0.5); }
+        case CRYSTAL: { return facets(uv, vec2f(6.0, 3.0), 27).xyz * vec3f(1.2, 0.45, 0.5); }
         case WOOD: {
             let furrow = abs(fractal(mix(uv, bent, 0.4), vec2f(14.0, 2.0), 3, 0.55, 28));
             return vec3f(0.014 * furrow, 0.8 * furrow + 0.15 * lumps, 0.3 * tint);

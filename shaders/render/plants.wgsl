@@ -1,62 +1,4 @@
-// Plants: culled for one view, sorted by LOD into meshes and impostors, then drawn instanced.
-// Reads the engine's `plants` and `orogen_pyramid`. Writes `plant_draws` and `visible_plants`.
-
-@group(0) @binding(25) var<storage> plants: PlantList;
-
-/// Indexed draw arguments: one for each species' mesh, and the last for all impostors.
-struct PlantDraw { indices: u32, instances: atomic<u32>, first_index: u32, base_vertex: u32, first_instance: u32 }
-
-@group(0) @binding(26) var<storage, read_write> plant_draws: array<PlantDraw, SPECIES + 1>;
-/// The instances of each draw, as indices into `plants`: `MAX_MESH_INSTANCES` for each mesh, then the rest.
-@group(0) @binding(27) var<storage, read_write> visible_plants: array<u32>;
-
-/// A plant as it is drawn in this frame.
-struct PlantInstance { foot: vec3f, species: u32, scale: vec3f, rand: vec4f }
-
-fn plant_instance(plant: Plant) -> PlantInstance {
-    let foot = plant.position + frame.plant_origin;
-    let rand = unpack4x8unorm(plant.seed);
-    let away = length(foot);
-    // The trees that remain when others are left out spread to fill in, and each goes by shrinking.
-    let spread = select(0.0, ease(0.8, 3.5, away / frame.plant_distance), plant_is_tree(plant));
-    let size = plant.size * ease(plant.reach, 0.85 * plant.reach, away);
-    let width = (0.85 + 0.3 * rand.y) * (1.0 + 0.85 * spread);
-    return PlantInstance(foot, plant_kind(plant), size * vec3f(width, 1.0 + 0.45 * spread, width), rand);
-}
-
-fn is_in_frustum(centre: vec3f, radius: f32) -> bool {
-    let m = transpose(view.clip_from_eye);
-    var planes = array(m[3] + m[0], m[3] - m[0], m[3] + m[1], m[3] - m[1]);
-    var inside = true;
-    for (var i = 0; i < 4; i++) {
-        inside = inside && dot(planes[i], vec4f(centre, 1.0)) > -radius * length(planes[i].xyz);
-    }
-    return inside;
-}
-
-@compute @workgroup_size(256)
-fn cull_plants(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= min(plants.count, arrayLength(&plants.each)) || light.underwater * view.viewer.w > 0.0 { return; }
-    let plant = plant_instance(plants.each[id.x]);
-    let species = palette.species[plant.species];
-    let radius = species.radius * max(plant.scale.x, plant.scale.y);
-    let is_grass = plant.species == PLANT_GRASS;
-    let centre = plant.foot + species.centre * plant.scale.y * UP;
-    if radius <= view.smallest || (is_grass && view.smallest > 0.0) || !is_in_frustum(centre, radius) { return; }
-    // Wind and slopes take it a little out of its sphere.
-    if orogen_is_occluded(centre, vec3f(1.2 * radius)) { return; }
-
-    // Each changes at a distance of its own, so that no ring of change sweeps over a forest.
-    if is_grass || length(plant.foot) < view.mesh_distance * (0.8 + 0.4 * plant.rand.z) * clamp(radius / 8.0, 0.45, 1.2) {
-        let place = atomicAdd(&plant_draws[plant.species].instances, 1u);
-        if place < MAX_MESH_INSTANCES {
-            visible_plants[plant.species * MAX_MESH_INSTANCES + place] = id.x;
-            return;
-        }
-        atomicSub(&plant_draws[plant.species].instances, 1u);
-    }
-    if !is_grass { visible_plants[SPECIES * MAX_MESH_INSTANCES + atomicAdd(&plant_draws[SPECIES].instances, 1u)] = id.x; }
-}
+// The built-in plants: meshes near by, and impostors far off. `plant_lists.wgsl` says which.
 
 /// 0 in leaf to 1 bare.
 fn bareness(species: u32, temperature: f32) -> f32 {
@@ -107,7 +49,8 @@ fn with_shading(shape: DrawnPlant, plant: Plant) -> DrawnPlant {
     var bark = palette.species[species].bark * (0.75 + 0.5 * rand.y);
     if species == PLANT_GRASS { leaf = in_season(ground * tint(0.4 * (rand.x - 0.5) - 0.05, 1.3 * rand.w * rand.w - 0.6), temperature, 1.0); }
     if species == PLANT_SHRUB { leaf = mix(leaf, 0.55 * ground, 0.4); }
-    if species == PLANT_ROCK { bark = mix(bark, 0.7 * ground, 0.35); }
+    if species == PLANT_ROCK || species == PLANT_STONE { bark = mix(bark, 0.7 * ground, 0.3); }
+    if species == PLANT_LOG { leaf = in_season(palette.species[species].leaf, temperature, 0.5); }
     var weathering = weathering_of(vec3f(1.0, plant_wetness(plant), temperature), 1.0, 0.0);
     let snow = weathering.snow;
     weathering.snow = 0.0;
@@ -122,23 +65,32 @@ fn with_shading(shape: DrawnPlant, plant: Plant) -> DrawnPlant {
     return out;
 }
 
+/// How far the wind moves a point of a model.
+fn swayed(point: vec3f, placed: PlantInstance) -> vec3f {
+    let species = &palette.species[placed.species];
+    let height = max(point.y, 0.0) / ((*species).centre + (*species).radius);
+    let gust = sin(TAU * (frame.phase * 130.0 + placed.rand.y)) + 0.4 * sin(TAU * (frame.phase * 410.0 + placed.rand.z) + dot(point * placed.scale.y, vec3f(1.3)));
+    return vec3f(0.9, 0.0, 0.4) * ((*species).sway * placed.scale.y * height * height * gust * (1.0 + frame.rain));
+}
+
+/// From a corner of an impostor along the ray, to where the near side of its model would be, clear of a slope.
+fn impostor_slide(corner: vec3f, radius: f32) -> vec3f {
+    return normalize(view.viewer.xyz - corner * view.viewer.w) * (0.3 * radius * view.viewer.w);
+}
+
 fn mesh_shape(v: ModelVertex, plant: Plant) -> DrawnPlant {
     let placed = plant_instance(plant);
-    let species = palette.species[placed.species];
-    let turn = circle(placed.rand.x * 7.0 + placed.rand.w);
-    let turned = mat3x3f(vec3f(turn.x, 0.0, turn.y), UP, vec3f(-turn.y, 0.0, turn.x));
-    var local = turned * v.position * placed.scale;
+    let turned = plant_rotation(plant);
+    var local = turned * (v.position * placed.scale);
     var normal = turned * v.normal;
     let ground = plant_ground_normal(plant);
-    if !plant_is_tree(plant) { local.y -= dot(local.xz, ground.xz) / ground.y; }
+    if !plant_is_tree(plant) && !plant_leans(plant) { local.y -= dot(local.xz, ground.xz) / ground.y; }
     if placed.species == PLANT_GRASS {
         normal = normalize(ground + 0.35 * normal);
         // Snow buries it.
         local *= 1.0 - ease(0.0, 0.3, weathering_of(vec3f(1.0, plant_wetness(plant), plant_mean_temperature(plant)), 1.0, -0.5).snow);
     }
-    let height = v.position.y / (species.centre + species.radius);
-    let gust = sin(TAU * (frame.phase * 130.0 + placed.rand.y)) + 0.4 * sin(TAU * (frame.phase * 410.0 + placed.rand.z) + dot(v.position, vec3f(1.3)));
-    local += vec3f(0.9, 0.0, 0.4) * (species.sway * placed.scale.y * height * height * gust * (1.0 + frame.rain));
+    local += swayed(v.position, placed);
 
     var out: DrawnPlant;
     out.position = placed.foot + local;
@@ -153,7 +105,7 @@ fn mesh_shape(v: ModelVertex, plant: Plant) -> DrawnPlant {
 fn impostor_shape(corner: u32, plant: Plant) -> DrawnPlant {
     let placed = plant_instance(plant);
     let species = palette.species[placed.species];
-    let centre = placed.foot + species.centre * placed.scale.y * UP;
+    let centre = centre_of(plant, placed);
     let toward = normalize(view.viewer.xyz - centre * view.viewer.w);
     let elevation = asin(saturate(toward.y)) * (4.0 / TAU) * f32(ELEVATIONS) + 0.3 + 0.4 * placed.rand.y;
     let flip = select(1.0, -1.0, placed.rand.w > 0.5);
@@ -161,8 +113,7 @@ fn impostor_shape(corner: u32, plant: Plant) -> DrawnPlant {
 
     var out: DrawnPlant;
     out.position = centre + impostor_axes(toward) * vec3f(place, 0.0) * species.radius * placed.scale;
-    // It slides along the ray to where the near side of the crown would be, clear of a slope.
-    let slide = normalize(view.viewer.xyz - out.position * view.viewer.w) * (0.3 * species.radius * placed.scale.x * view.viewer.w);
+    let slide = impostor_slide(out.position, species.radius * placed.scale.x);
     out.pixel = view.clip_from_eye * vec4f(out.position + slide, 1.0);
     out.uv = 0.5 + place * vec2f(0.5 * flip, -0.5);
     out.normal = vec4f(toward, flip);
@@ -174,23 +125,25 @@ fn impostor_shape(corner: u32, plant: Plant) -> DrawnPlant {
 }
 
 @vertex
-fn mesh_vertex(v: ModelVertex, @location(5) index: u32) -> DrawnPlant {
-    return with_shading(mesh_shape(v, plants.each[index]), plants.each[index]);
+fn mesh_vertex(v: ModelVertex, @builtin(instance_index) instance: u32) -> DrawnPlant {
+    let plant = listed_plant(v.species, instance);
+    return with_shading(mesh_shape(v, plant), plant);
 }
 
 @vertex
-fn mesh_depth_vertex(v: ModelVertex, @location(5) index: u32) -> DrawnPlant {
-    return mesh_shape(v, plants.each[index]);
+fn mesh_depth_vertex(v: ModelVertex, @builtin(instance_index) instance: u32) -> DrawnPlant {
+    return mesh_shape(v, listed_plant(v.species, instance));
 }
 
 @vertex
-fn impostor_vertex(@builtin(vertex_index) corner: u32, @location(5) index: u32) -> DrawnPlant {
-    return with_shading(impostor_shape(corner, plants.each[index]), plants.each[index]);
+fn impostor_vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> DrawnPlant {
+    let plant = listed_plant(IMPOSTOR_LIST, instance);
+    return with_shading(impostor_shape(corner, plant), plant);
 }
 
 @vertex
-fn impostor_depth_vertex(@builtin(vertex_index) corner: u32, @location(5) index: u32) -> DrawnPlant {
-    return impostor_shape(corner, plants.each[index]);
+fn impostor_depth_vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> DrawnPlant {
+    return impostor_shape(corner, listed_plant(IMPOSTOR_LIST, instance));
 }
 
 /// A pixel of a plant, before it is lit.
@@ -232,22 +185,26 @@ fn impostor_normal(v: DrawnPlant) -> vec3f {
     return normalize(impostor_axes(v.normal.xyz) * (local * vec3f(v.normal.w, 1.0, 1.0)));
 }
 
-/// `open` is the share of the sky's light that its neighbours leave it.
+/// The light on a pixel of a plant. `sun` and `open` are the shares of the key light that clouds leave
+/// it, and of the sky's light that its neighbours do.
+fn foliage_light(position: vec3f, foliage: Foliage, sun: f32, open: f32, snow: f32) -> vec3f {
+    let facing = dot(foliage.normal, frame.key);
+    let own_shade = mix(1.0, ease(-0.55, 0.75, facing + 1.2 * (foliage.shades.x + foliage.shades.y - 0.6)), foliage.unmapped);
+    // Light bounces from leaf to leaf into the shade.
+    let lit = sun * mix(0.07 + 0.08 * foliage.thin, 1.0, own_shade * shadow_at(position + 0.3 * foliage.thin * frame.key, 0.5 * foliage.normal + frame.key));
+    let against = saturate(dot(normalize(position), frame.key));
+    let shining_through = foliage.thin * (0.1 + 0.7 * against * against * against) * vec3f(1.1, 1.1, 0.45) * (1.0 - snow);
+    let direct = saturate(mix(facing, 0.3 + 0.65 * facing, foliage.thin)) + shining_through;
+    var sum = light.key * (lit * direct + 0.04 * foliage.thin) + ambient_light(foliage.normal) * open;
+    if frame.headlamp > 0.0 { sum += 0.6 * lamp_light(position); }
+    return sum;
+}
+
 fn plant_radiance(v: DrawnPlant, foliage: Foliage, open: f32) -> vec3f {
     let snow = v.bark.w * ease(0.25, 0.75, foliage.normal.y) * (1.0 - 0.93 * v.leaf.w);
     let shade = foliage.shades * (0.75 + 1.0 * foliage.shades);
     let albedo = mix(v.leaf.rgb * shade.x + v.bark.rgb * shade.y, SNOW_COLOR * min(0.3 + shade.x + shade.y, 1.0), 0.75 * snow);
-    let facing = dot(foliage.normal, frame.key);
-    let own_shade = mix(1.0, ease(-0.55, 0.75, facing + 1.2 * (foliage.shades.x + foliage.shades.y - 0.6)), foliage.unmapped);
-    // Light bounces from leaf to leaf into the shade.
-    let sun = v.transmittance.w * mix(0.07 + 0.08 * foliage.thin, 1.0, own_shade * shadow_at(v.position + 0.3 * foliage.thin * frame.key, 0.5 * foliage.normal + frame.key));
-    let ray = normalize(v.position);
-    let against = saturate(dot(ray, frame.key));
-    let shining_through = foliage.thin * (0.1 + 0.7 * against * against * against) * vec3f(1.1, 1.1, 0.45) * (1.0 - snow);
-    let direct = saturate(mix(facing, 0.3 + 0.65 * facing, foliage.thin)) + shining_through;
-    var sum = light.key * (sun * direct + 0.04 * foliage.thin) + ambient_light(foliage.normal) * open;
-    if frame.headlamp > 0.0 { sum += 0.6 * lamp_light(v.position); }
-    return fogged(albedo * sum, Fog(v.transmittance.rgb, v.inscatter));
+    return fogged(albedo * foliage_light(v.position, foliage, v.transmittance.w, open, snow), Fog(v.transmittance.rgb, v.inscatter));
 }
 
 // Leaves lie many deep, so plants are drawn twice: cut out into the depth buffer, and then shaded
@@ -285,6 +242,9 @@ fn mesh_fragment(v: DrawnPlant) -> @location(0) vec4f {
     if v.part > FROND {
         let texel = sample_pattern(select(WOOD, ROCK, v.part == BOULDER), v.uv, across, down);
         foliage.shades *= exp2(1.6 * texel.z);
+        // Moss grows on top.
+        let moss = f32(v.part == DEADWOOD) * ease(0.45, 0.85, foliage.normal.y + 1.4 * texel.w - 0.3 * texel.z);
+        foliage.shades = mix(foliage.shades, foliage.shades.yx, moss);
         let axes = impostor_axes(foliage.normal);
         foliage.normal = bumped(foliage.normal, 0.7 * (axes[0] * texel.x + axes[1] * texel.y));
     }

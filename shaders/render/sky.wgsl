@@ -19,6 +19,22 @@ fn celestial_light(ray: vec3f) -> vec3f {
     return sum * ease(-0.004, 0.01, ray.y) * (1.0 - frame.overcast);
 }
 
+/// The sky along the camera's `ray` through `uv`, with its clouds and the fog before it.
+fn sky_seen(uv: vec2f, ray: vec3f) -> vec3f {
+    let clouds = clouds_seen(uv, ray);
+    let color = (sky_light(ray) + celestial_light(ray) * clouds.a) * clouds.a + clouds.rgb;
+    return fogged(color, with_local_fog(Fog(vec3f(1.0), vec3f(0.0)), ray * frame.view_distance, 1.0));
+}
+
+/// Where the view ends, ground gives way to the very sky behind it. What `floats` does so far sooner:
+/// once it is a few pixels wide, it would look like dirt on the screen.
+fn into_sky(color: vec3f, position: vec3f, floats: f32, pixel: vec2f) -> vec3f {
+    let ray = normalize(position);
+    let gone = max(faded(position) * ease(-0.01, 0.01, ray.y), floats * ease(1500.0, 6500.0, length(position)));
+    if gone == 0.0 || light.underwater > 0.0 { return color; }
+    return mix(color, sky_seen(pixel / frame.size, ray), gone);
+}
+
 @fragment
 fn sky_fragment(at: Fullscreen) -> @location(0) vec4f {
     if frame.debug == DEBUG_NORMALS { return vec4f(0.0, 0.0, 0.0, 1.0); }
@@ -28,9 +44,7 @@ fn sky_fragment(at: Fullscreen) -> @location(0) vec4f {
         let point = ray * select(frame.sea / ray.y, 1e5, light.underwater > 0.0);
         color = through_water(vec3f(0.0), point, open_sea(1e3), fog_to(point, 1.0), at.pixel.xy);
     } else {
-        let clouds = clouds_seen(at.uv, ray);
-        color = (sky_light(ray) + celestial_light(ray) * clouds.a) * clouds.a + clouds.rgb;
-        color = fogged(color, with_local_fog(Fog(vec3f(1.0), vec3f(0.0)), ray * frame.view_distance, 1.0));
+        color = sky_seen(at.uv, ray);
     }
     return to_display(color, at.pixel.xy);
 }

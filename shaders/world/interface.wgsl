@@ -81,11 +81,15 @@ struct Surface {
     /// Over the whole year, in °C.
     mean_temperature: f32,
     biome: u32,
+    /// Metres to the edge of the nearest river or lake, and negative in it. Plants and props go by it.
+    shore: f32,
+    /// Whether it is of something small that floats in the sky, which a renderer may veil from afar.
+    floats: bool,
 }
 
 /// One material in its own colour, in the open, in a mild climate.
 fn made_of(material: u32) -> Surface {
-    return Surface(tables.materials[material].color, material, material, 0.0, 0.4, 1.0, 14.0, 0u);
+    return Surface(tables.materials[material].color, material, material, 0.0, 0.4, 1.0, 14.0, 0u, 1e6, false);
 }
 
 /// `under`, covered by `share` (0 to 1) of `over`'s material and colour. The climate is `under`'s.

@@ -87,7 +87,7 @@ fn world_column(p: Point) -> Column {
 }
 
 /// What the column's structure has at `p`. Its lowest layer goes on down into the ground.
-fn stamped_at(p: Point, c: Column) -> u32 {
+fn world_stamped(p: Point, c: Column) -> u32 {
     let voxel = voxel_at(p);
     if f32(voxel.y) < c.site.x - 0.5 || f32(voxel.y) > c.site.y + 0.5 { return 0u; }
     let site = site_near(voxel.xz);
@@ -99,7 +99,7 @@ fn stamped_at(p: Point, c: Column) -> u32 {
 }
 
 fn world_density(p: Point, c: Column) -> f32 {
-    return stamped_density(base_density(p, c.base), stamped_at(p, c), p.spacing);
+    return stamped_density(base_density(p, c.base), world_stamped(p, c), p.spacing);
 }
 
 fn world_bounds(r: Region, low: Column, high: Column) -> vec2f {
@@ -108,8 +108,10 @@ fn world_bounds(r: Region, low: Column, high: Column) -> vec2f {
     return select(base_bounds(r, low.base, high.base), UNBOUNDED, meets_a_site);
 }
 
+fn world_ground(p: Point, normal: vec3f, c: Column) -> Surface { return base_surface(p, normal, c.base); }
+
 fn world_surface(p: Point, normal: vec3f, c: Column) -> Surface {
-    var surface = base_surface(p, normal, c.base);
+    var surface = world_ground(p, normal, c);
     // A block is asked about at its centre. A smooth vertex is where eight voxels meet, and takes
     // the one that is most nearly behind it.
     let y = metres(p).y / world.voxel;
@@ -118,7 +120,7 @@ fn world_surface(p: Point, normal: vec3f, c: Column) -> Surface {
     var least = 3e38;
     for (var i = 0u; i < corners; i++) {
         let way = vec3f((vec3u(i) >> vec3u(0u, 1u, 2u)) & vec3u(1u)) - 0.5;
-        let voxel = stamped_at(moved(p, way * select(0.9 * max(p.spacing, world.voxel), 0.0, BLOCKS)), c);
+        let voxel = world_stamped(moved(p, way * select(0.9 * max(p.spacing, world.voxel), 0.0, BLOCKS)), c);
         if voxel != 0u && voxel != STRUCTURE_CLEAR && dot(way, normal) < least {
             found = voxel;
             least = dot(way, normal);

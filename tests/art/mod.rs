@@ -2,3 +2,6 @@
 
 pub mod files;
 mod maps;
+pub mod models;
+mod props;
+mod scatter;

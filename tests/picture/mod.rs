@@ -3,6 +3,7 @@
 mod culling;
 mod glsl;
 mod maps;
+mod props;
 mod quality;
 mod studio;
 

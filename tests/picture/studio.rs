@@ -5,7 +5,7 @@ use glam::Vec3;
 use image::{RgbImage, RgbaImage, buffer::ConvertBuffer};
 use orogen::{Gpu, Settings, Terrain, World, wgpu};
 use orogen_render::{Camera, PassCost, Quality, Renderer, Scene, capture};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const SIZE: [u32; 2] = [256, 144];
 /// References are compared in blocks of this many pixels a side, as adapters differ in single ones.
@@ -146,12 +146,17 @@ impl Picture {
         Self(image::imageops::thumbnail(&self.0, self.0.width() / BLOCK, self.0.height() / BLOCK))
     }
 
+    /// Leaves it in `target/tmp`, to be looked at.
+    pub fn keep(&self, name: &str) -> PathBuf {
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.png"));
+        self.0.save(&path).unwrap();
+        path
+    }
+
     /// How it differs from its reference, if by too much. The picture is left in `target/tmp`: copy
     /// it over the reference if the change is meant.
     pub fn unlike_reference(&self, name: &str) -> Option<String> {
-        let file = format!("{name}.png");
-        let taken = Path::new(env!("CARGO_TARGET_TMPDIR")).join(&file);
-        self.0.save(&taken).unwrap();
+        let (file, taken) = (format!("{name}.png"), self.keep(name));
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("picture/references").join(file);
         let reference = Self(image::open(&path).unwrap().into_rgb8()).blocks();
         let mean = self.blocks().difference(&reference);

@@ -92,8 +92,20 @@ pub fn photograph(
     terrain.settle(&[observer])?;
     let format = wgpu::TextureFormat::Rgba8UnormSrgb;
     let mut renderer = Renderer::new(&gpu.device, &gpu.queue, format, quality)?;
-    let mut encoder = gpu.device.create_command_encoder(&Default::default());
-    renderer.prepare(&mut encoder, terrain, scene)?;
-    gpu.queue.submit([encoder.finish()]);
-    Ok(Picture::take(gpu, &renderer, format, scene.size)?)
+    let mut take = || -> Result<(Picture, u32)> {
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        renderer.prepare(&mut encoder, terrain, scene)?;
+        gpu.queue.submit([encoder.finish()]);
+        Ok((Picture::take(gpu, &renderer, format, scene.size)?, renderer.dropped_plants()))
+    };
+    let (picture, dropped) = match take()? {
+        (_, 1..) => take()?,
+        whole => whole,
+    };
+    if dropped > 0 {
+        output::tell(format_args!(
+            "note: {dropped} plants and props found no room; lower their density or the quality"
+        ));
+    }
+    Ok(picture)
 }

@@ -85,7 +85,7 @@ impl Effects {
             reflection: quality.reflections.then(|| Reflection::new(builder, meshes)),
             sky: Sky::new(builder, quality, &picture),
             camera: View::new(builder, meshes),
-            cutouts: PlantPipelines::cutout(builder, &picture),
+            cutouts: PlantPipelines::cutout(builder, meshes, &picture),
             opaque: Opaque {
                 ground: ground::shaded(
                     builder,
@@ -93,7 +93,7 @@ impl Effects {
                     art.textures.is_some(),
                     &picture,
                 ),
-                plants: PlantPipelines::shaded(builder, &picture),
+                plants: PlantPipelines::shaded(builder, meshes, &picture),
             },
             debug: ground::debug::pipeline(builder, &picture),
             waterlines: crate::sea::waterlines(builder, picture.without_color_writes()),

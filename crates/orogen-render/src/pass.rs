@@ -80,10 +80,10 @@ impl PassRenderer {
     ) -> Result<Self> {
         quality.check()?;
         let mut shared = Resources::default();
-        let (compiler, meshes, bindings) = catch_gpu_errors(device, || {
-            let meshes = Arc::new(PlantMeshes::new(device, queue));
+        let meshes = Arc::new(catch_gpu_errors(device, || PlantMeshes::new(device, queue, &[]))??);
+        let (compiler, bindings) = catch_gpu_errors(device, || {
             let bindings = Bindings::new(device, queue, &meshes, &mut shared);
-            (Compiler::new(device, &shaders::module()), meshes, bindings)
+            (Compiler::new(device, &shaders::module()), bindings)
         })?;
         let mut compiler = compiler?;
         let art = Art::default();
@@ -154,6 +154,13 @@ impl PassRenderer {
     pub fn load(&mut self, world: &World) -> Result<()> {
         self.is_outdated |= self.art.set_world(&self.device, &self.queue, world)?;
         self.art.bind(&mut self.resources);
+        if !self.meshes.has_props(world.props()) {
+            let meshes = || PlantMeshes::new(&self.device, &self.queue, world.props());
+            self.meshes = Arc::new(catch_gpu_errors(&self.device, meshes)??);
+            self.bindings.write_species(&self.queue, &self.meshes);
+            self.resources.remove_all("prop_");
+            self.is_outdated = true;
+        }
         if self.is_outdated {
             self.build(self.target(), self.quality)?;
             self.is_outdated = false;
@@ -262,6 +269,11 @@ impl PassRenderer {
         mut draw: impl FnMut(&mut wgpu::RenderPass<'_>, &ObjectPass),
     ) -> Result<()> {
         self.prepare_at(encoder, terrain, scene, |_| scene.size, Some(&mut draw), None).map(drop)
+    }
+
+    /// How many plants found no room, as [`Plants::dropped`] tells. The next frame makes room if it can.
+    pub fn dropped_plants(&mut self) -> u32 {
+        self.plants.dropped()
     }
 
     /// The WGSL and the layout with which your objects take this renderer's light, shadows and haze.

@@ -23,7 +23,7 @@ impl Prepass {
     }
 
     pub fn new(builder: &mut Builder, meshes: &Arc<PlantMeshes>) -> Self {
-        let opaque = Opaque::depth_only(builder, Some(wgpu::Face::Back), 0.0);
+        let opaque = Opaque::depth_only(builder, meshes, Some(wgpu::Face::Back), 0.0);
         Self { view: View::new(builder, meshes), opaque }
     }
 

@@ -111,6 +111,11 @@ impl Renderer {
         self.inner.load(world)
     }
 
+    /// How many plants found no room, as [`PassRenderer::dropped_plants`] tells.
+    pub fn dropped_plants(&mut self) -> u32 {
+        self.inner.dropped_plants()
+    }
+
     /// Records all that comes before the picture, after this frame's [`Terrain::update`].
     ///
     /// # Errors

@@ -63,7 +63,7 @@ impl Reflection {
         let output = Output::color(HALF).with_depth(DEPTH, true);
         let opaque = Opaque {
             ground: ground::reflected(builder, &output),
-            plants: PlantPipelines::reflected(builder, &output),
+            plants: PlantPipelines::reflected(builder, meshes, &output),
         };
         builder.provide(&render_target("sea_mask", HALF, [128, 64]));
         let mask = builder.fullscreen("mask_sea", &Output::color(HALF));

@@ -7,7 +7,7 @@ use crate::{
         debug::COLLIDING_SIDE,
         textures::{PATTERNS, TEXTURES},
     },
-    plants::{MAX_MESH_INSTANCES, Part, textures::ELEVATIONS},
+    plants::{self, Part, textures::ELEVATIONS},
     sky::CLOUD_NOISE_SIDE,
     view::TERRAIN_GROUP,
 };
@@ -62,7 +62,12 @@ fn body() -> String {
         ("MAX_MATERIALS", format!("{MAX_MATERIALS}u")),
         ("MAX_BIOMES", format!("{MAX_BIOMES}u")),
         ("SPECIES", format!("{}u", PlantKind::ALL.len())),
-        ("MAX_MESH_INSTANCES", format!("{MAX_MESH_INSTANCES}u")),
+        ("MAX_PROPS", format!("{}u", orogen::MAX_PROPS)),
+        ("MAX_LISTS", format!("{}u", plants::MAX_LISTS)),
+        ("IMPOSTOR_LIST", format!("{}u", plants::IMPOSTOR_LIST)),
+        ("PROP_IMPOSTOR_LIST", format!("{}u", plants::PROP_IMPOSTOR_LIST)),
+        ("PLANT_INDEX_BITS", format!("{}u", plants::INDEX_BITS)),
+        ("PROP_VIEWS", format!("vec2u({}, {})", plants::PROP_VIEWS[0], plants::PROP_VIEWS[1])),
         ("ELEVATIONS", format!("{ELEVATIONS}u")),
     ];
     let mut text: String =
@@ -93,26 +98,4 @@ fn numbered(prefix: &str, variants: impl IntoIterator<Item = (impl Debug, u32)>)
         text += &format!(" = {number}u;\n");
     }
     text
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_plant_constants_count_as_the_kinds_do() {
-        let kinds = PlantKind::ALL.iter().zip(0..).map(|(kind, number)| match kind {
-            PlantKind::Tree(tree) => (tree as &dyn Debug, number),
-            other => (other as &dyn Debug, number),
-        });
-        let declared = Plants::wgsl().lines().filter(|line| line.starts_with("const PLANT_"));
-        assert_eq!(
-            declared.collect::<Vec<_>>(),
-            numbered("PLANT_", kinds).lines().collect::<Vec<_>>()
-        );
-        // This is how `plant_is_tree` tells.
-        for kind in PlantKind::ALL {
-            assert_eq!(matches!(kind, PlantKind::Tree(_)), kind.index() < PlantKind::Shrub.index());
-        }
-    }
 }

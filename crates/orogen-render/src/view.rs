@@ -96,12 +96,17 @@ pub(crate) struct Opaque {
 
 impl Opaque {
     /// `slope_scale` is the ground's depth bias.
-    pub fn depth_only(builder: &mut Builder, cull: Option<wgpu::Face>, slope_scale: f32) -> Self {
+    pub fn depth_only(
+        builder: &mut Builder,
+        meshes: &PlantMeshes,
+        cull: Option<wgpu::Face>,
+        slope_scale: f32,
+    ) -> Self {
         let plain = Output::default().with_depth(DEPTH, true);
         let biased = plain.clone().with_depth_state(|depth| depth.bias.slope_scale = slope_scale);
         Self {
             ground: ground::depth_only(builder, cull, &biased),
-            plants: PlantPipelines::depth_only(builder, &plain),
+            plants: PlantPipelines::depth_only(builder, meshes, &plain),
         }
     }
 }
@@ -114,20 +119,18 @@ pub(crate) struct View {
     pub clip_from_eye: Mat4,
     ground: orogen::View,
     plants: VisiblePlants,
-    cull_plants: Pipeline,
 }
 
 impl View {
     pub fn new(builder: &mut Builder, meshes: &Arc<PlantMeshes>) -> Self {
-        let cull_plants = builder.kernel("cull_plants");
+        let plants = VisiblePlants::new(builder, meshes);
         let device = builder.device();
         Self {
             device: device.clone(),
             resources: Resources::default(),
             clip_from_eye: Mat4::IDENTITY,
             ground: orogen::View::new(device),
-            plants: VisiblePlants::new(device, meshes),
-            cull_plants,
+            plants,
         }
     }
 
@@ -161,7 +164,7 @@ impl View {
             self.resources.set_buffer("orogen_pyramid", pyramid.buffer());
         }
         let sets = [&self.resources, resources];
-        self.plants.cull(encoder, queue, &self.cull_plants, plant_capacity, sets);
+        self.plants.cull(encoder, queue, plant_capacity, sets);
         Ok(())
     }
 
@@ -186,7 +189,7 @@ impl View {
         plants: &PlantPipelines,
         resources: &Resources,
     ) {
-        self.plants.draw(pass, plants, &[&self.resources, resources]);
+        self.plants.draw(pass, plants, [&self.resources, resources]);
     }
 
     /// Adds what it draws to `cost`, with the plants drawn by each of `plants`. It blocks.

@@ -43,6 +43,7 @@ mod headless;
 mod import;
 mod known_answers;
 mod mesh;
+mod model;
 mod plants;
 mod pool;
 mod probe;
@@ -73,7 +74,8 @@ pub use gpu::{AttachedCache, catch_gpu_errors, is_software, poll_device};
 pub use headless::Gpu;
 pub use import::HEIGHTMAP_EXTENSIONS;
 pub use mesh::Mesh;
-pub use plants::{Plant, PlantKind, Plants};
+pub use model::{Model, ModelLod, ModelMaterial, ModelVertex};
+pub use plants::{Collider, Plant, PlantId, PlantKind, Plants};
 pub use probe::{
     Answer, BiomeWeights, BoundsReport, Breach, Climate, Density, Height, Pending, Probe, Query,
     Ray, Reach, Sample, Viewpoint, Water, Yield,
@@ -87,8 +89,8 @@ pub use terrain::{
 pub use textures::{Maps, TextureSet, Textures};
 pub use water::WaterSurface;
 pub use world::{
-    Biome, MAX_BIOMES, MAX_MATERIALS, Material, Param, Seed, Stratum, Style, Texture, Tree,
-    Unpacked, World,
+    Biome, MAX_BIOMES, MAX_MATERIALS, MAX_PROPS, Material, Param, Prop, Seed, Stratum, Style,
+    Texture, Tree, Unpacked, World,
 };
 pub use {glam, wgpu};
 

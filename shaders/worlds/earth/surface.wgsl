@@ -129,5 +129,6 @@ fn land_surface(p: Point, normal: vec3f, c: Column) -> Surface {
     ground.wetness = max(min(habitat.y, 0.99), ease(1.0, 0.0, top - datum()));
     ground.mean_temperature = temperature;
     ground.biome = biomes.first;
+    ground.floats = on_island;
     return ground;
 }

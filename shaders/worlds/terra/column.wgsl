@@ -79,6 +79,7 @@ fn surface(p: Point, normal: vec3f, c: Column) -> Surface {
     ground = covered(ground, bed, shallow * ease(bar, 0.3 * bar, c.shore) * resolvable(p, 0.01));
     // A hole that is dug in the bed or the bank is flooded. Caves lie deeper.
     if c.shore < 12.0 && depth > -3.0 && depth < 18.0 && metres(p).y < c.height - c.freeboard + 0.3 { ground.wetness = 1.0; }
+    ground.shore = c.shore;
     return ground;
 }
 

@@ -64,9 +64,14 @@ impl Bindings {
         // A pyramid of zeros hides nothing, in the views that have none of their own.
         named("orogen_pyramid", 128, BufferUsages::STORAGE);
         resources.alias("new_light", "light");
-        // Impostors are baked from the species, before any world is known.
-        queue.write_buffer(&palette, 0, &encode(&Palette::new(&[], &[], &meshes.species)));
-        Self { is_anisotropic, frame, palette, colliding }
+        let bindings = Self { is_anisotropic, frame, palette, colliding };
+        bindings.write_species(queue, meshes);
+        bindings
+    }
+
+    /// Impostors are baked from the species, before any frame.
+    pub fn write_species(&self, queue: &wgpu::Queue, meshes: &PlantMeshes) {
+        queue.write_buffer(&self.palette, 0, &encode(&Palette::new(&[], &[], &meshes.species)));
     }
 
     pub fn write(

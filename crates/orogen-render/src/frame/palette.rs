@@ -3,9 +3,9 @@
 use crate::{ground::textures::layer_of, plants::Species};
 use encase::ShaderType;
 use glam::Vec3;
-use orogen::{Biome, MAX_BIOMES, MAX_MATERIALS, Material, PlantKind};
+use orogen::{Biome, MAX_BIOMES, MAX_MATERIALS, MAX_PROPS, Material, PlantKind};
 
-const SPECIES: usize = PlantKind::ALL.len();
+const SPECIES: usize = PlantKind::ALL.len() + MAX_PROPS;
 
 #[derive(Clone, Copy, Default, ShaderType)]
 struct MaterialRow {
@@ -50,7 +50,9 @@ impl Palette {
         Self {
             materials: std::array::from_fn(|i| materials.get(i).map(material).unwrap_or_default()),
             biomes: std::array::from_fn(|i| biomes.get(i).and_then(forest).unwrap_or_default()),
-            species: std::array::from_fn(|i| species[i].0),
+            species: std::array::from_fn(|i| {
+                species.get(i).map_or_else(Species::default, |own| own.0)
+            }),
         }
     }
 }
@@ -64,7 +66,20 @@ mod tests {
     fn rows_match_their_wgsl_twins() {
         assert_layout!("Material", MaterialRow { color, texture, roughness, metallic, emission });
         assert_layout!("Forest", Forest { species, cover });
-        assert_layout!("Species", Species { leaf, centre, bark, radius, deciduous, sway });
+        assert_layout!(
+            "Species",
+            Species {
+                leaf,
+                centre,
+                bark,
+                radius,
+                deciduous,
+                sway,
+                first_list,
+                impostor_list,
+                errors
+            }
+        );
         assert_layout!("Palette", Palette { materials, biomes, species });
     }
 }

@@ -178,7 +178,10 @@ impl Frame {
             (edit.at - eye).as_vec3(),
         );
         self.brush_from_eye = placed.inverse();
-        self.brush_size = edit.shape.half_size().as_vec3();
+        self.brush_size = match edit.shape {
+            Shape::Plant { .. } => Vec3::splat(0.8),
+            shape => shape.half_size().as_vec3(),
+        };
         self.brush_shape = match edit.shape {
             _ if !self.brush_from_eye.is_finite() || !self.brush_size.is_finite() => {
                 BrushShape::None

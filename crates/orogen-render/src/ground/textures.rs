@@ -9,7 +9,10 @@ pub(crate) const TEXTURES: [Texture; 10] = {
     [Rock, Layers, Gravel, Soil, Grass, Sand, Snow, Crystal, Wood, Plain]
 };
 /// The layers after those.
-pub(crate) const PATTERNS: [Pattern; 3] = [Pattern::Land, Pattern::Canopy, Pattern::Waves];
+pub(crate) const PATTERNS: [Pattern; 6] = {
+    use Pattern::*;
+    [Land, Canopy, Waves, Litter, RockRelief, LayersRelief]
+};
 
 /// Detail that is no material's own.
 #[derive(Debug)]
@@ -19,6 +22,11 @@ pub(crate) enum Pattern {
     Canopy,
     /// Its shade is a net of lines: foam, caustics and cracked mud.
     Waves,
+    /// Fallen leaves and twigs.
+    Litter,
+    /// Their shade is the height of those two textures, and their hue how open it lies.
+    RockRelief,
+    LayersRelief,
 }
 
 /// A texture's layer of `details`. One that has none is plain.

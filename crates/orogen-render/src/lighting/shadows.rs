@@ -97,7 +97,7 @@ impl Shadows {
         builder.provide(&descriptor);
         let texture = builder.resources.texture("shadow_maps").texture().clone();
         (count > 0).then(|| Self {
-            casters: Opaque::depth_only(builder, None, -1.5),
+            casters: Opaque::depth_only(builder, meshes, None, -1.5),
             view: View::new(builder, meshes),
             maps: (0..count)
                 .map(|i| Map { target: slice(&texture, i, 0), content: None, age: 0 })

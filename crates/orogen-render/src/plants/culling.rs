@@ -1,44 +1,37 @@
 //! The plants that one view sees, listed on the GPU and drawn from those lists.
 
-use super::{meshes::PlantMeshes, pipelines::PlantPipelines};
-use crate::gpu::{Pipeline, Resources, buffer, filled_buffer, read_back};
-use orogen::{PlantKind, Result};
-use std::{ops::Range, sync::Arc};
+use super::{MAX_LISTS, PROP_IMPOSTOR_LIST, PlantMeshes, PlantPipelines};
+use crate::gpu::{Builder, Pipeline, Resources, buffer, filled_buffer, read_back};
+use orogen::{Plants, Result};
+use std::sync::Arc;
 use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
 
-/// The most meshes of one species that a view draws. Any more are drawn as impostors.
-pub(crate) const MAX_MESH_INSTANCES: u32 = 1 << 15;
-const SPECIES: u64 = PlantKind::ALL.len() as u64;
+/// Of a word, those that a plant's index takes. Its list has the rest.
+pub(crate) const INDEX_BITS: u32 = Plants::MAX_CAPACITY.ilog2() + 1;
+const _: () = assert!(MAX_LISTS <= u32::MAX >> INDEX_BITS);
 const DRAW_BYTES: u64 = size_of::<DrawIndexedIndirectArgs>() as u64;
-/// The bytes of the list that each species' meshes have.
-const LIST_BYTES: u64 = MAX_MESH_INSTANCES as u64 * 4;
 
 pub(crate) struct VisiblePlants {
     device: wgpu::Device,
     meshes: Arc<PlantMeshes>,
+    kernels: [Pipeline; 3],
     /// The draws, if there were plants to cull.
     draws: Option<wgpu::Buffer>,
-    /// The instances of each.
-    lists: Option<wgpu::Buffer>,
-}
-
-/// Each pipeline, and the lists that it draws: one for each species' meshes, then the impostors'.
-fn lists_of(pipelines: &PlantPipelines) -> impl Iterator<Item = (&Pipeline, Range<u64>)> {
-    let grass = PlantKind::Grass.index() as u64;
-    let all = [
-        (pipelines.grass.as_ref(), grass..grass + 1),
-        (pipelines.meshes.as_ref(), 0..grass),
-        (pipelines.meshes.as_ref(), grass + 1..SPECIES),
-        (Some(&pipelines.impostors), SPECIES..SPECIES + 1),
-    ];
-    all.into_iter().filter_map(|(pipeline, lists)| {
-        Some((pipeline?, lists)).filter(|(_, lists)| !lists.is_empty())
-    })
+    /// The plants that it sees in no order, and in their lists.
+    buffers: Option<[wgpu::Buffer; 2]>,
+    resources: Resources,
 }
 
 impl VisiblePlants {
-    pub fn new(device: &wgpu::Device, meshes: &Arc<PlantMeshes>) -> Self {
-        Self { device: device.clone(), meshes: meshes.clone(), draws: None, lists: None }
+    pub fn new(builder: &mut Builder, meshes: &Arc<PlantMeshes>) -> Self {
+        Self {
+            device: builder.device().clone(),
+            meshes: meshes.clone(),
+            kernels: ["cull_plants", "start_lists", "fill_lists"].map(|name| builder.kernel(name)),
+            draws: None,
+            buffers: None,
+            resources: Resources::default(),
+        }
     }
 
     /// `capacity` is that of the engine's buffer of plants; with 0, none is drawn.
@@ -46,7 +39,6 @@ impl VisiblePlants {
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         queue: &wgpu::Queue,
-        kernel: &Pipeline,
         capacity: u32,
         [view, shared]: [&Resources; 2],
     ) {
@@ -54,38 +46,48 @@ impl VisiblePlants {
         if capacity == 0 {
             return;
         }
-        let bytes = SPECIES * LIST_BYTES + 4 * u64::from(capacity);
-        let usage = BufferUsages::STORAGE | BufferUsages::VERTEX;
-        self.lists.take_if(|lists| lists.size() < bytes);
-        let lists =
-            self.lists.get_or_insert_with(|| buffer(&self.device, "visible plants", bytes, usage));
+        let bytes = 4 * u64::from(MAX_LISTS + capacity);
+        self.buffers.take_if(|[old, _]| old.size() < bytes);
+        let new = |label| buffer(&self.device, label, bytes, BufferUsages::STORAGE);
+        let [survivors, lists] =
+            self.buffers.get_or_insert_with(|| ["survivors", "visible plants"].map(new));
         let usage = BufferUsages::STORAGE | BufferUsages::INDIRECT | BufferUsages::COPY_SRC;
         let empty = bytemuck::cast_slice(&self.meshes.draws);
         let draws =
             self.draws.insert(filled_buffer(&self.device, queue, "plant draws", empty, usage));
-        let mut own = Resources::default();
-        own.set_buffer("plant_draws", draws);
-        own.set_buffer("visible_plants", lists);
-        let mut pass = kernel.begin_compute(encoder, &[&own, view, shared]);
-        pass.dispatch_workgroups(capacity.div_ceil(256), 1, 1);
+        self.resources.set_buffer("plant_draws", draws);
+        self.resources.set_buffer("survivors", survivors);
+        self.resources.set_buffer("visible_plants", lists);
+        self.resources.alias("new_visible_plants", "visible_plants");
+        encoder.clear_buffer(survivors, 0, Some(4));
+        let groups = capacity.div_ceil(256);
+        for (kernel, groups) in self.kernels.iter().zip([groups, 1, groups.min(128)]) {
+            let mut pass = kernel.begin_compute(encoder, &[&self.resources, view, shared]);
+            pass.dispatch_workgroups(groups, 1, 1);
+        }
     }
 
     pub fn draw(
         &self,
         pass: &mut wgpu::RenderPass,
         pipelines: &PlantPipelines,
-        sets: &[&Resources],
+        [view, shared]: [&Resources; 2],
     ) {
-        let (Some(draws), Some(lists)) = (&self.draws, &self.lists) else { return };
+        let Some(draws) = &self.draws else { return };
         pass.set_index_buffer(self.meshes.indices.slice(..), wgpu::IndexFormat::Uint16);
-        pass.set_vertex_buffer(1, self.meshes.vertices.slice(..));
-        // An indirect draw cannot start at an instance of its own without a feature; a buffer can.
-        for (pipeline, numbers) in lists_of(pipelines) {
-            pipeline.bind(pass, sets);
-            for list in numbers {
-                pass.set_vertex_buffer(0, lists.slice(list * LIST_BYTES..));
-                pass.draw_indexed_indirect(draws, list * DRAW_BYTES);
+        pass.set_vertex_buffer(0, self.meshes.vertices.slice(..));
+        for (pipeline, lists) in &pipelines.0 {
+            if let Some(props) =
+                self.meshes.props.as_ref().filter(|_| lists.start > PROP_IMPOSTOR_LIST)
+            {
+                props.bind(pass);
             }
+            pipeline.bind(pass, &[&self.resources, view, shared]);
+            pass.multi_draw_indexed_indirect(
+                draws,
+                u64::from(lists.start) * DRAW_BYTES,
+                lists.len() as u32,
+            );
         }
     }
 
@@ -101,8 +103,8 @@ impl VisiblePlants {
         encoder.copy_buffer_to_buffer(draws, 0, &copy, 0, None);
         let bytes = read_back(&self.device, queue, encoder, &copy)?;
         let draws: Vec<DrawIndexedIndirectArgs> = bytemuck::pod_collect_to_vec(&bytes);
-        Ok(lists_of(pipelines)
-            .flat_map(|(_, lists)| lists)
+        Ok((pipelines.0.iter())
+            .flat_map(|(_, lists)| lists.clone())
             .map(|list| draws[list as usize])
             .map(|draw| u64::from(draw.index_count / 3) * u64::from(draw.instance_count))
             .sum())

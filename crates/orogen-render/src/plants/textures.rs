@@ -1,7 +1,7 @@
 //! Cards of leaves and impostors, which `render/foliage.wgsl` draws once.
 
 use super::{
-    meshes::PlantMeshes,
+    meshes::{PlantMeshes, has_impostor},
     models::{Part, Vertex},
 };
 use crate::gpu::{BYTES, Builder, DEPTH, Geometry, Output, begin, cleared, texture, transient};
@@ -17,6 +17,7 @@ pub(crate) fn provide(builder: &mut Builder, meshes: &Arc<PlantMeshes>, fine: bo
     let side = if fine { 256 } else { 128 };
     leaves(builder, side);
     impostors(builder, meshes.clone(), side);
+    super::props::provide(builder, meshes, side / 2);
 }
 
 fn leaves(builder: &mut Builder, side: u32) {
@@ -30,8 +31,8 @@ fn leaves(builder: &mut Builder, side: u32) {
 }
 
 fn impostors(builder: &mut Builder, meshes: Arc<PlantMeshes>, side: u32) {
-    // Grass is too small to need one.
-    let layers = PlantKind::Grass.index() as u32 * LAYERS_A_SPECIES;
+    let kinds = PlantKind::ALL.iter().filter(|kind| has_impostor(**kind));
+    let layers = kinds.count() as u32 * LAYERS_A_SPECIES;
     // Below 8 texels a side, a tree would be a square.
     let Some(impostors) = builder.provide_mipmapped("impostors", BYTES, [side, 8], layers) else {
         return;

@@ -39,6 +39,7 @@ pub struct Graphics {
     work: Work,
     governor: Governor,
     times: FrameTimes,
+    dropped_plants: u32,
 }
 
 impl Graphics {
@@ -55,7 +56,13 @@ impl Graphics {
             work: Work::default(),
             governor,
             times: FrameTimes::keeping(RECENT_FRAMES),
+            dropped_plants: 0,
         })
+    }
+
+    /// How many found no room in the last frame that was counted.
+    pub fn dropped_plants(&self) -> u32 {
+        self.dropped_plants
     }
 
     pub fn set_device(&mut self, gpu: &Gpu, format: wgpu::TextureFormat) -> Result<()> {
@@ -196,6 +203,7 @@ impl Graphics {
             })?,
             false => self.renderer.prepare(encoder, terrain, scene)?,
         }
+        self.dropped_plants = self.renderer.dropped_plants();
         self.mark(encoder);
         self.render(encoder, target)?;
         self.mark(encoder);

@@ -27,7 +27,7 @@ pub const KEYS: &[(&str, &[(&str, &str)])] = &[
     (
         "Brushes",
         &[
-            ("1 to 5", "Pick a brush"),
+            ("1 to 6", "Pick a brush"),
             ("0, Esc", "Put it down"),
             ("Left drag", "Use it"),
             ("Wheel, [ ]", "Size"),
@@ -57,7 +57,7 @@ pub const KEYS: &[(&str, &[(&str, &str)])] = &[
 /// Plain keys go by their place on the keyboard, as W, A, S and D must.
 pub fn for_key(key: KeyCode, modifiers: ModifiersState) -> Option<Action> {
     use KeyCode::*;
-    let digits = [Digit1, Digit2, Digit3, Digit4, Digit5];
+    let digits = [Digit1, Digit2, Digit3, Digit4, Digit5, Digit6];
     Some(match key {
         KeyF => Action::ToggleWalking,
         Home => Action::Travel(Destination::Start),

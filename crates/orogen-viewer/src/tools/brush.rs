@@ -5,12 +5,13 @@ use orogen::{Edit, Op, Shape, Style, World};
 use std::ops::RangeInclusive;
 
 /// The brushes, in the order of their keys from 1.
-pub const BRUSHES: [(Op, &str); 5] = [
+pub const BRUSHES: [(Op, &str); 6] = [
     (Op::Dig, "Dig"),
     (Op::Add, "Add"),
     (Op::Paint, "Paint"),
     (Op::Smooth, "Smooth"),
     (Op::Flatten, "Flatten"),
+    (Op::Clear, "Clear"),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +24,8 @@ pub enum BrushShape {
     Block,
     /// A spline through the places that are clicked.
     Path,
+    /// One plant or prop.
+    Plant,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +46,8 @@ pub struct Brush {
     pub strength: f64,
     /// `None` leaves the world's own.
     pub material: Option<String>,
+    /// What the shape `Plant` adds.
+    pub plant: String,
     /// Of the world that it was last fitted to.
     style: Style,
 }
@@ -62,6 +67,7 @@ impl Brush {
             blend: 0.0,
             strength: 0.5,
             material: None,
+            plant: String::new(),
             style: Style::Smooth,
         }
     }
@@ -80,10 +86,10 @@ impl Brush {
             BrushShape::Capsule,
             BrushShape::Cylinder,
             BrushShape::Path,
+            BrushShape::Plant,
         ];
-        let needs_room = matches!(self.op, Some(Op::Smooth | Op::Flatten));
-        let shapes_ground = BRUSHES[..5].iter().any(|(op, _)| self.op.is_none_or(|own| own == *op));
-        let all = &all[..all.len() - usize::from(!shapes_ground)];
+        let needs_room = matches!(self.op, Some(Op::Smooth | Op::Flatten | Op::Clear));
+        let all = &all[..all.len() - usize::from(!matches!(self.op, Some(Op::Add | Op::Clear)))];
         &all[usize::from(self.style != Style::Blocks || needs_room)..]
     }
 
@@ -102,6 +108,12 @@ impl Brush {
         self.radius = self.radius.clamp(least, most);
         let mut names = world.materials().iter().map(|material| &material.name);
         self.material.take_if(|name| !names.clone().any(|known| known == name));
+        let mut plants = world.plant_kinds().map(|(name, _)| name);
+        if let Some(first) = plants.next().filter(|first| *first != self.plant)
+            && plants.all(|name| name != self.plant)
+        {
+            self.plant = first.to_owned();
+        }
         if self.op == Some(Op::Paint) && self.material.is_none() {
             self.material = names.next().cloned();
         }
@@ -111,6 +123,7 @@ impl Brush {
         let (radius, width) = (self.radius, 2.0 * self.radius);
         match self.shape {
             BrushShape::Sphere | BrushShape::Block | BrushShape::Path => Shape::Sphere { radius },
+            BrushShape::Plant => Shape::Plant { scale: self.height },
             BrushShape::Box => {
                 Shape::Box { size: width * DVec3::new(1.0, self.height, self.length) }
             }
@@ -123,19 +136,23 @@ impl Brush {
     /// One dab, without the target that smoothing and flattening need.
     pub fn edit(&self, world: &World, op: Op, at: DVec3) -> Edit {
         let [turn, tilt] = [self.turn, self.tilt].map(|degrees| -degrees.to_radians());
-        let mut edit = Edit::new(op, self.edit_shape(), at).with_blend(self.blend * self.radius);
+        let is_of_ground = op != Op::Clear && self.shape != BrushShape::Plant;
+        let blend = if is_of_ground { self.blend * self.radius } else { 0.0 };
+        let mut edit = Edit::new(op, self.edit_shape(), at).with_blend(blend);
         match self.shape {
             BrushShape::Block => {
                 edit = Edit::remove_block(world, at);
                 edit.op = op;
             }
             BrushShape::Sphere | BrushShape::Path => {}
+            BrushShape::Plant => edit.rotation = DQuat::from_rotation_y(turn),
             _ => edit.rotation = DQuat::from_euler(EulerRot::YXZ, turn, tilt, 0.0),
         }
         match op {
             Op::Smooth => edit.strength = self.strength,
             // Twice as strong, so that the usual setting levels in one pass.
             Op::Flatten => edit.strength = (2.0 * self.strength).min(1.0),
+            Op::Add if !is_of_ground => edit.plant = Some(self.plant.clone()),
             Op::Add | Op::Paint => edit.material.clone_from(&self.material),
             _ => {}
         }

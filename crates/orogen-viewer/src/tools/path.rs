@@ -23,10 +23,10 @@ impl PathInHand {
         let stub = [to + DVec3::X * world.voxel() / 64.0];
         let before = if self.points.is_empty() { &stub[..] } else { &self.points };
         let mut edit = Edit::path(op, [before, &[to]].concat(), 2.0 * brush.radius);
-        edit.blend = brush.blend * brush.radius;
+        edit.blend = if op == Op::Clear { 0.0 } else { brush.blend * brush.radius };
         match op {
             Op::Smooth => edit.strength = brush.strength,
-            Op::Dig => {}
+            Op::Dig | Op::Clear => {}
             _ => edit.material.clone_from(&brush.material),
         }
         edit.check(world)?;

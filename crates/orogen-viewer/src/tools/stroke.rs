@@ -7,7 +7,7 @@ use super::{
     ray::Ray,
 };
 use glam::DVec3;
-use orogen::{Cast, Collision, Edit, Op, Plane, Result, Terrain};
+use orogen::{Cast, Collision, Edit, Hit, Op, Plane, Result, Terrain};
 
 /// From one dab to the next, as a share of the brush's least half size.
 const SPACING: f64 = 0.5;
@@ -17,6 +17,9 @@ const LONGEST_GAP: f64 = 48.0;
 const REPEAT_SECONDS: f32 = 0.15;
 /// A click on far ground waits this many frames for a picture of it.
 const CLICK_TIMEOUT_FRAMES: u32 = 20;
+/// In metres: how far a plant can be picked, and how near to its foot a click picks one with no collider.
+const FARTHEST_PLANT: f64 = 1000.0;
+const BESIDE_PLANT: f64 = 1.5;
 
 #[derive(Default)]
 pub struct Sculptor {
@@ -127,7 +130,10 @@ impl Sculptor {
         must_be_fresh: bool,
     ) -> Option<Option<DVec3>> {
         let ground = self.stroke.as_ref().map_or(terrain.collision(), |stroke| &stroke.ground);
-        if let Cast::Hit(hit) = ground.raycast(ray.from, ray.direction, f64::INFINITY) {
+        let cast = ground.raycast(ray.from, ray.direction, f64::INFINITY);
+        if brush.shape == BrushShape::Plant && brush.op == Some(Op::Clear) {
+            return Some(plant_along(ground, ray, cast.hit()));
+        } else if let Cast::Hit(hit) = cast {
             if brush.shape != BrushShape::Block {
                 return Some(Some(hit.point));
             }
@@ -141,10 +147,25 @@ impl Sculptor {
     }
 }
 
+/// The foot of the plant that `ray` meets before `ground`, or else of the nearest to that.
+fn plant_along(collision: &Collision, ray: Ray, ground: Option<Hit>) -> Option<DVec3> {
+    let length = ground.map_or(FARTHEST_PLANT, |hit| hit.distance);
+    let met = collision.raycast_plants(ray.from, ray.direction, length);
+    met.map(|(plant, _)| plant.position).or_else(|| {
+        let at = ground?.point;
+        let feet = collision
+            .plants_within(at - BESIDE_PLANT, at + BESIDE_PLANT)
+            .map(|(plant, _)| plant.position);
+        feet.min_by(|a, b| a.distance(at).total_cmp(&b.distance(at)))
+    })
+}
+
 impl Stroke {
     /// Evenly spaced, so that a quick stroke is the same as a slow one.
     fn dabs_to(&mut self, aim: DVec3, brush: &Brush, seconds: f32) -> Vec<DVec3> {
-        if brush.shape == BrushShape::Block {
+        if brush.shape == BrushShape::Plant {
+            return Vec::new();
+        } else if brush.shape == BrushShape::Block {
             return Vec::from_iter((std::mem::replace(&mut self.last, aim) != aim).then_some(aim));
         }
         let spacing = SPACING * brush.edit_shape().half_size().min_element();

@@ -1,12 +1,13 @@
-//! The ground near the observers, on the host.
+//! The ground and the plants near the observers, on the host.
 
+mod plants;
 #[cfg(feature = "parry")]
 mod queries;
 
 #[cfg(feature = "parry")]
 pub use queries::{Cast, Matter};
 
-use crate::{ChunkId, Mesh, World, chunk::Span};
+use crate::{ChunkId, Mesh, Plant, World, chunk::Span};
 use glam::{DVec3, IVec3};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -24,6 +25,9 @@ pub enum CollisionEvent {
     Changed(ChunkId, Arc<Mesh>),
     /// A chunk is out of reach, or has no surface any more.
     Removed(ChunkId),
+    /// These are now the plants and props of a chunk, in the order of their ids: none once it is out
+    /// of reach. See [`Plant::collider`].
+    Plants(ChunkId, Arc<[Plant]>),
 }
 
 /// Where a cast met the ground.
@@ -60,6 +64,8 @@ pub struct Collision {
     voxel: f64,
     chunk_metres: f64,
     chunks: FxHashMap<IVec3, Ground>,
+    world: World,
+    plants: FxHashMap<IVec3, plants::Stand>,
 }
 
 #[derive(Clone)]
@@ -83,6 +89,8 @@ impl Collision {
             voxel: world.voxel(),
             chunk_metres: world.chunk_metres(),
             chunks: FxHashMap::default(),
+            world: world.clone(),
+            plants: FxHashMap::default(),
         }
     }
 
@@ -153,6 +161,12 @@ impl Collision {
     pub(crate) fn remove(&mut self, at: IVec3, events: &mut Vec<CollisionEvent>) {
         let had_mesh = self.chunks.remove(&at).is_some_and(|ground| ground.surface.is_some());
         events.extend(had_mesh.then(|| CollisionEvent::Removed(ChunkId::new(at, 0))));
+        self.set_plants(at, Vec::new(), events);
+    }
+
+    pub(crate) fn clear(mut self, events: &mut Vec<CollisionEvent>) {
+        let chunks: Vec<IVec3> = self.chunks.keys().copied().collect();
+        chunks.into_iter().for_each(|at| self.remove(at, events));
     }
 }
 

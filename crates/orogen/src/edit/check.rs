@@ -14,7 +14,7 @@ macro_rules! require {
 }
 pub(super) use require;
 
-pub(super) fn index_of<'a, Names: Iterator<Item = &'a str>>(
+pub(crate) fn index_of<'a, Names: Iterator<Item = &'a str>>(
     what: &str,
     name: &str,
     names: impl Fn() -> Names,
@@ -43,10 +43,11 @@ pub(super) fn check(edit: &Edit, world: &World) -> Result<()> {
     let Edit { op, shape, blend, strength, rotation, .. } = *edit;
     world.require_in_range("the edit's position", edit.at)?;
     check_parts(edit)?;
+    check_plants(edit, world)?;
     let half = shape.half_size();
     let lengths = match shape {
         Shape::Structure => DVec3::ONE,
-        Shape::Mesh { scale } => DVec3::splat(scale),
+        Shape::Mesh { scale } | Shape::Plant { scale } => DVec3::splat(scale),
         Shape::Path { width, height, .. } => DVec3::splat(width).with_y(height.unwrap_or(1.0)),
         _ => half,
     };
@@ -117,4 +118,52 @@ fn check_parts(edit: &Edit) -> Result<()> {
         "a piece can only be dug, with no `rotation`, `blend` or `material`"
     );
     Ok(())
+}
+
+fn check_plants(edit: &Edit, world: &World) -> Result<()> {
+    let Edit { op, shape, .. } = *edit;
+    if !edit.is_of_plants() {
+        require!(edit.plant.is_none(), "only the shape `plant` and the op `clear` take a `plant`");
+        return Ok(());
+    }
+    require!(
+        edit.blend == 0.0 && edit.material.is_none(),
+        "an edit of plants takes no `blend` or `material`"
+    );
+    match shape {
+        Shape::Plant { scale } => {
+            require!(
+                op == Op::Clear || op == Op::Add && edit.plant.is_some(),
+                "the shape `plant` takes the op `clear`, or the op `add` and a name in `plant`"
+            );
+            require!(
+                (1e-4..=1e4).contains(&scale),
+                "a plant's `scale` is from 0.0001 to 10,000, not {scale}"
+            );
+            require!(
+                (edit.rotation.normalize() * DVec3::Y).y > 0.17,
+                "a plant's `rotation` must be finite, and tilt it by 80° at most"
+            );
+        }
+        Shape::Path { width, height, slope } => {
+            require!(slope.is_none(), "only a road, whose op is `flatten`, takes a `slope`");
+            check_size(height.unwrap_or(width).max(width / 2.0), 0.0, world)?;
+        }
+        Shape::Sphere { .. }
+        | Shape::Box { .. }
+        | Shape::Capsule { .. }
+        | Shape::Cylinder { .. } => {}
+        _ => require!(
+            false,
+            "plants are cleared in a sphere, a box, a capsule, a cylinder or a path"
+        ),
+    }
+    Ok(())
+}
+
+impl Edit {
+    /// Whether it changes plants, and leaves the ground as it is.
+    pub(crate) fn is_of_plants(&self) -> bool {
+        self.op == Op::Clear || matches!(self.shape, Shape::Plant { .. })
+    }
 }

@@ -1,4 +1,4 @@
-//! Edits: plain values that change the ground, their history, and their index in space.
+//! Edits: plain values that change the ground and its plants, their history, and their index in space.
 
 mod check;
 mod gpu;
@@ -9,10 +9,12 @@ mod path;
 mod stamp;
 mod wire;
 
+pub(crate) use check::index_of;
 pub(crate) use gpu::{EditRow, LooseRow, ShapeBuffer, ShapeData, add_wgsl, shape_data};
 pub use history::History;
 pub(crate) use index::EditIndex;
 pub(crate) use mask::Mask;
+pub(crate) use path::centre_line;
 pub(crate) use stamp::Stamp;
 
 use glam::{DQuat, DVec3};
@@ -35,6 +37,9 @@ pub enum Op {
     Protect,
     /// Lets the ground there be dug again, even if its material is not diggable.
     Unprotect,
+    /// Takes away the plants and props that stand in it, or only those that [`Edit::plant`](field@Edit::plant)
+    /// names. The ground stays as it is.
+    Clear,
 }
 
 /// The shape of an edit, centred on its position. Lengths are in metres.
@@ -100,6 +105,12 @@ pub enum Shape {
         /// Of the box round them.
         size: DVec3,
     },
+    /// One plant or prop, with its foot at the edit's position. Adding places the one that
+    /// [`Edit::plant`](field@Edit::plant) names, and clearing removes the one that stands there.
+    Plant {
+        /// Multiplies the size of one that is placed.
+        scale: f64,
+    },
 }
 
 /// The ground that smoothing and flattening aim for: solid behind the normal.
@@ -151,6 +162,8 @@ pub struct Edit {
     pub mesh: Option<String>,
     /// For [`Shape::Stamp`]: one of [`World::stamps`](crate::World::stamps).
     pub stamp: Option<String>,
+    /// For [`Shape::Plant`] and [`Op::Clear`]: one of [`World::plant_kinds`](crate::World::plant_kinds).
+    pub plant: Option<String>,
     /// For [`Shape::Piece`].
     voxels: Option<Box<Mask>>,
 }
@@ -179,6 +192,7 @@ impl Edit {
             points: Vec::new(),
             mesh: None,
             stamp: None,
+            plant: None,
             voxels: None,
         }
     }
@@ -236,6 +250,16 @@ impl Edit {
         Self { stamp: Some(stamp.to_owned()), ..Self::new(op, Shape::Stamp { size }, at) }
     }
 
+    /// Places a plant or a prop with its foot at `at`, where it stays whatever becomes of the ground.
+    pub fn plant(name: &str, scale: f64, at: DVec3) -> Self {
+        Self::add(Shape::Plant { scale }, at).with_plant(name)
+    }
+
+    /// Takes away one plant or prop, for good.
+    pub fn remove_plant(plant: &crate::Plant) -> Self {
+        Self::new(Op::Clear, Shape::Plant { scale: 1.0 }, plant.position)
+    }
+
     /// In block style, makes the block that holds `at` solid, of `material`.
     pub fn set_block(world: &crate::World, at: DVec3, material: &str) -> Self {
         Self { op: Op::Add, ..Self::remove_block(world, at) }.with_material(material)
@@ -263,6 +287,12 @@ impl Edit {
     #[must_use]
     pub fn with_material(self, material: &str) -> Self {
         Self { material: Some(material.to_owned()), ..self }
+    }
+
+    /// Sets [`Edit::plant`](field@Edit::plant).
+    #[must_use]
+    pub fn with_plant(self, name: &str) -> Self {
+        Self { plant: Some(name.to_owned()), ..self }
     }
 
     /// Sets [`Edit::strength`].
@@ -302,14 +332,16 @@ impl Edit {
 }
 
 impl Shape {
-    /// Half the extent along each axis, before any rotation. Zero for a structure, a mesh or a
-    /// path, whose size is not in the shape alone.
+    /// Half the extent along each axis, before any rotation. Zero for a structure, a mesh, a
+    /// path or a plant, whose size is not in the shape alone.
     pub fn half_size(self) -> DVec3 {
         match self {
             Self::Sphere { radius } => DVec3::splat(radius),
             Self::Box { size } | Self::Piece { size } => size / 2.0,
             Self::Stamp { size } => (size / 2.0).with_y(size.y),
-            Self::Structure | Self::Mesh { .. } | Self::Path { .. } => DVec3::ZERO,
+            Self::Structure | Self::Mesh { .. } | Self::Path { .. } | Self::Plant { .. } => {
+                DVec3::ZERO
+            }
             Self::Capsule { radius, height } | Self::Cylinder { radius, height } => {
                 DVec3::new(radius, height / 2.0, radius)
             }

@@ -106,6 +106,11 @@ pub(super) fn stamps(
     Ok(passes.iter().flat_map(|pass| ends.iter().map(|&ends| stamp(pass, ends))).collect())
 }
 
+/// The ends of the segments of a band along the path.
+pub(crate) fn centre_line(edit: &Edit, world: &World) -> Result<Vec<DVec3>> {
+    line(&distinct_points(edit, false, world)?, 32.0 * world.voxel(), world.voxel())
+}
+
 impl Pass {
     fn bounds(&self, ends: [End; 2]) -> [DVec3; 2] {
         let aside = self.aside + self.blend;

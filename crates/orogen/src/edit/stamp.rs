@@ -9,12 +9,12 @@ use super::{
 use crate::{Result, World, chunk::Span};
 use glam::{DMat3, DVec3, I64Vec3, IVec3, Vec3};
 
-/// Removes what is outside the shape. The other ops have the numbers of [`Op`].
+/// Removes what is outside the shape. The other ops of the ground have the numbers of [`Op`].
 const OP_KEEP: u32 = 7;
 /// Of `edits/apply.wgsl`.
 const MARK_PROOF: u32 = 1 << 22;
 
-/// One row of work for the GPU. A path has many, and any other edit has one.
+/// One row of work for the GPU. A path has many, an edit of plants none, and any other edit one.
 #[derive(Clone, Debug)]
 pub(crate) struct Stamp {
     pub row: EditRow,
@@ -41,6 +41,9 @@ impl EditRow {
 impl Stamp {
     pub fn of(edit: &Edit, world: &World) -> Result<Vec<Self>> {
         check(edit, world)?;
+        if edit.is_of_plants() {
+            return crate::plants::Change::all_of(edit, world).map(|_| Vec::new());
+        }
         let materials = || world.materials().iter().map(|material| material.name.as_str());
         let is_road = edit.op == Op::Flatten && matches!(edit.shape, Shape::Path { .. });
         let paving = is_road.then(|| materials().find(|name| *name == "gravel")).flatten();

@@ -9,7 +9,7 @@ use std::path::Path;
 /// The largest list of edits in one file.
 const MAX_LIST_BYTES: u64 = 256 << 20;
 
-const OPS: [(&str, Op); 7] = [
+const OPS: [(&str, Op); 8] = [
     ("add", Op::Add),
     ("dig", Op::Dig),
     ("paint", Op::Paint),
@@ -17,10 +17,11 @@ const OPS: [(&str, Op); 7] = [
     ("flatten", Op::Flatten),
     ("protect", Op::Protect),
     ("unprotect", Op::Unprotect),
+    ("clear", Op::Clear),
 ];
 
 /// Each with what to say of one that has other measures.
-const SHAPES: [(&str, &str); 9] = [
+const SHAPES: [(&str, &str); 10] = [
     ("sphere", "takes a `radius` and no other size"),
     ("box", "takes a `size` and no radius or height"),
     ("capsule", "takes a `radius` and a `height`, and no size"),
@@ -30,6 +31,7 @@ const SHAPES: [(&str, &str); 9] = [
     ("mesh", "has a size of its own, and takes only a `scale`"),
     ("stamp", "takes a `size` and no other measure"),
     ("piece", "takes a `size` and no other measure"),
+    ("plant", "has a size of its own, and takes only a `scale`"),
 ];
 
 #[derive(Default, Serialize, Deserialize)]
@@ -69,6 +71,8 @@ struct Wire {
     scale: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stamp: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    plant: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     voxels: Option<Box<Mask>>,
 }
@@ -112,6 +116,7 @@ impl From<Edit> for Wire {
             points: Some(edit.points).filter(|points| !points.is_empty()),
             mesh: edit.mesh,
             stamp: edit.stamp,
+            plant: edit.plant,
             voxels: edit.voxels,
             ..Self::default()
         };
@@ -130,6 +135,7 @@ impl From<Edit> for Wire {
             }
             Shape::Mesh { scale } => ("mesh", Self { scale: Some(scale), ..wire }),
             Shape::Stamp { size } => ("stamp", Self { size: Some(size), ..wire }),
+            Shape::Plant { scale } => ("plant", Self { scale: Some(scale), ..wire }),
             Shape::Piece { size } => ("piece", Self { size: Some(size), ..wire }),
         };
         Self { shape: shape.into(), ..wire }
@@ -150,6 +156,7 @@ impl Wire {
                 Shape::Path { width: width.take()?, height: height.take(), slope: slope.take() }
             }
             "mesh" => Shape::Mesh { scale: scale.take().unwrap_or(1.0) },
+            "plant" => Shape::Plant { scale: scale.take().unwrap_or(1.0) },
             "stamp" => Shape::Stamp { size: size.take()? },
             "piece" => Shape::Piece { size: size.take()? },
             _ => return None,
@@ -186,6 +193,7 @@ impl TryFrom<Wire> for Edit {
             points: wire.points.unwrap_or_default(),
             mesh: wire.mesh,
             stamp: wire.stamp,
+            plant: wire.plant,
             voxels: wire.voxels,
             ..plain
         })

@@ -12,6 +12,19 @@ pub(crate) fn read_triangles(name: &str, bytes: &Bytes) -> Result<Vec<Triangle>,
     match extension(name).as_str() {
         "obj" => obj(&text_of(bytes)),
         "stl" => binary_stl(bytes).map_or_else(|| text_stl(&text_of(bytes)), Ok),
+        #[cfg(feature = "art")]
+        "glb" | "gltf" | "zip" => {
+            let parts = super::art::Gltf::open(bytes)?.parts(None)?;
+            let triangles = parts.iter().flat_map(|part| {
+                let corner = |index: u32| Vec3::from(part.vertices[index as usize].position);
+                part.triangles.iter().map(move |triangle| triangle.map(corner))
+            });
+            Ok(triangles.collect())
+        }
+        #[cfg(not(feature = "art"))]
+        "glb" | "gltf" | "zip" => {
+            Err("this program was built without orogen's `art` feature".into())
+        }
         other => Err(format!("a .{other} file is no mesh; give a .glb, .gltf, .obj or .stl")),
     }
 }

@@ -53,6 +53,8 @@ pub(crate) struct Builder {
     pub edits: EditIndex,
     /// The kernels of `passes/draws.wgsl`.
     pub draws: Arc<Program>,
+    /// Those that place plants.
+    pub scatter: Arc<Program>,
     pub work: Work,
     /// It rises with each batch that comes back, and with each edit.
     pub revision: u64,
@@ -75,7 +77,7 @@ impl Builder {
     pub fn new(
         device: &wgpu::Device,
         mesher: Mesher,
-        draws: Arc<Program>,
+        [draws, scatter]: [Arc<Program>; 2],
         pool: Pool,
         edits: EditIndex,
         cells: u32,
@@ -88,6 +90,7 @@ impl Builder {
             pool,
             edits,
             draws,
+            scatter,
             work: Work::default(),
             revision: 0,
             starved: None,

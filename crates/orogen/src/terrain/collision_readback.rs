@@ -1,5 +1,5 @@
-//! Reads the chunks near the observers back from the GPU, as collision meshes. A mesh that is not
-//! drawn leaves the pool as soon as it has been asked for.
+//! Reads the chunks near the observers back from the GPU, as collision meshes and their plants.
+//! A mesh that is not drawn leaves the pool as soon as it has been asked for.
 
 use super::{
     Observer,
@@ -11,6 +11,7 @@ use crate::{
     chunk::{ChunkId, Span},
     gpu::{InFlight, Readback},
     mesh::PackedMesh,
+    plants::{NearPlants, PendingPlants, PlantEdits},
     pool::Extent,
 };
 use glam::IVec3;
@@ -20,6 +21,13 @@ struct PendingMeshes {
     readback: Readback,
     /// Each chunk, whether its origin is solid, and its mesh's size if it has one.
     chunks: Vec<(IVec3, bool, Option<Extent>)>,
+    plants: Option<PendingPlants>,
+}
+
+impl PendingMeshes {
+    fn arrived(&self) -> bool {
+        self.readback.arrived() && self.plants.as_ref().is_none_or(PendingPlants::arrived)
+    }
 }
 
 pub(super) struct CollisionReadback {
@@ -29,17 +37,19 @@ pub(super) struct CollisionReadback {
     held: Vec<CollisionEvent>,
     world: World,
     interest: Interest,
+    plants: NearPlants,
     pending: InFlight<PendingMeshes>,
 }
 
 impl CollisionReadback {
-    pub fn new(world: &World) -> Self {
+    pub fn new(device: &wgpu::Device, world: &World) -> Self {
         Self {
             collision: Collision::new(world),
             events: Vec::new(),
             held: Vec::new(),
             world: world.clone(),
             interest: Interest::default(),
+            plants: NearPlants::new(device, world),
             pending: InFlight::new(),
         }
     }
@@ -47,7 +57,7 @@ impl CollisionReadback {
     /// Takes over from the readback of a terrain that has started again.
     pub fn succeed(&mut self, old: Self) {
         self.held = old.held;
-        self.held.extend(old.collision.meshes().map(|(chunk, _)| CollisionEvent::Removed(chunk)));
+        old.collision.clear(&mut self.held);
     }
 
     pub fn wants(&self, chunk: ChunkId) -> bool {
@@ -77,14 +87,24 @@ impl CollisionReadback {
             self.collision.remove(at, &mut self.events);
         }
         self.pending.next_frame();
-        while let Some(meshes) = self.pending.pop_if(|meshes| meshes.readback.arrived()) {
+        while let Some(meshes) = self.pending.pop_if(PendingMeshes::arrived) {
+            let plants = meshes.plants.map(|plants| self.plants.receive(plants)).transpose()?;
+            let Some(plants) = plants.unwrap_or(Some(Vec::new())) else {
+                // They found no room, which there now is.
+                for (at, ..) in meshes.chunks {
+                    self.interest.outdate(Span { first: at.into(), last: at.into() });
+                }
+                continue;
+            };
+            let plants = plants.into_iter().chain(std::iter::repeat(Vec::new()));
             meshes.readback.read(|mut bytes| {
-                for (at, solid, extent) in meshes.chunks {
+                for ((at, solid, extent), plants) in meshes.chunks.into_iter().zip(plants) {
                     let size = extent.map_or(0, |extent| extent.bytes().count());
                     if self.interest.was_fetched(at) {
                         let mesh = extent
                             .and_then(|extent| self.unpack(at, PackedMesh::new(bytes, extent)));
                         self.collision.set(at, solid, mesh, &mut self.events);
+                        self.collision.set_plants(at, plants, &mut self.events);
                     }
                     bytes = &bytes[size..];
                 }
@@ -98,8 +118,9 @@ impl CollisionReadback {
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         builder: &mut Builder,
+        plant_edits: &PlantEdits,
         most: usize,
-    ) -> Vec<ChunkId> {
+    ) -> Result<Vec<ChunkId>> {
         let overtaken = std::mem::take(&mut builder.overtaken);
         let mut found: Vec<(ChunkId, &Built, bool)> = (overtaken.iter())
             .filter(|(chunk, _)| self.wants(*chunk) && builder.ready(*chunk).is_none())
@@ -113,11 +134,12 @@ impl CollisionReadback {
                 None => break,
             }
         }
-        let mut chunks = Vec::new();
+        let (mut chunks, mut slots) = (Vec::new(), Vec::new());
         for (chunk, built, is_latest) in found {
             self.interest.note_fetched(chunk.at, is_latest);
             let extent = built.slot.as_ref().and_then(|slot| builder.pool.extent(slot));
             chunks.push((chunk.at, built.solid, extent));
+            slots.push((chunk.at, extent.and(built.slot.as_ref()).map(|slot| slot.index())));
         }
         if !chunks.is_empty() {
             let extents = chunks.iter().filter_map(|(_, _, extent)| *extent);
@@ -126,9 +148,15 @@ impl CollisionReadback {
             self.pending.push(PendingMeshes {
                 readback: Readback::new(&builder.device, encoder, &parts),
                 chunks,
+                plants: self.plants.request(
+                    encoder,
+                    (&builder.scatter, &builder.pool),
+                    plant_edits,
+                    &slots,
+                )?,
             });
         }
-        unbuilt
+        Ok(unbuilt)
     }
 
     fn unpack(&self, at: IVec3, packed: PackedMesh) -> Option<Arc<Mesh>> {

@@ -5,6 +5,7 @@ use crate::{
     Edit, History, Result,
     chunk::{ChunkId, MAX_LEVEL},
     edit::Stamp,
+    plants::{Change, PlantEdits},
 };
 
 impl Terrain {
@@ -36,6 +37,9 @@ impl Terrain {
                 self.outdate(&stamp);
             }
         }
+        while let Some(change) = self.plant_edits.pop_beyond(self.history.edits().len()) {
+            self.outdate_plants(&change);
+        }
         undone
     }
 
@@ -49,11 +53,25 @@ impl Terrain {
     }
 
     fn stamp(&mut self, edits: &[Edit]) -> Result<()> {
-        for stamps in Stamp::all(edits, &self.world)? {
+        for (edit, stamps) in edits.iter().zip(Stamp::all(edits, &self.world)?) {
             stamps.iter().for_each(|stamp| self.outdate(stamp));
+            for change in Change::all_of(edit, &self.world)? {
+                self.outdate_plants(&change);
+                self.plant_edits.push(self.builder.edits.len(), change);
+            }
             self.builder.edits.push(stamps);
         }
         Ok(())
+    }
+
+    pub(crate) fn plant_edits(&self) -> &PlantEdits {
+        &self.plant_edits
+    }
+
+    fn outdate_plants(&mut self, change: &Change) {
+        self.settled = false;
+        self.readback.outdate(change.chunks(&self.world));
+        self.display.table.note_edit();
     }
 
     /// Forgets the meshes that `stamp` reaches, and marks their leaves for remeshing.

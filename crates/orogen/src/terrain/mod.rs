@@ -31,6 +31,7 @@ use crate::{
     contour::{MAX_JOBS, Mesher, Options},
     edit::{EditIndex, Stamp},
     gpu::{Fence, Program, poll, poll_device},
+    plants::{self, PlantEdits},
     pool::Pool,
     stream::{LodObserver, Octree},
     water::WaterMaps,
@@ -54,6 +55,7 @@ pub struct Terrain {
     world: World,
     settings: Settings,
     history: History,
+    plant_edits: PlantEdits,
     builder: Builder,
     octree: Octree,
     display: Display,
@@ -103,24 +105,29 @@ impl Terrain {
             cache_columns: settings.cache_columns,
         };
         let mesher = Mesher::new(device, queue, world, options, earlier.map(|old| &old.mesher))?;
-        let draws = match earlier {
-            Some(old) => old.draws.clone(),
-            None => Arc::new(Program::new(device, draws_source())?),
+        let [draws, scatter] = match earlier {
+            Some(old) => [old.draws.clone(), old.scatter.clone()],
+            None => {
+                [Program::new(device, draws_source())?, Program::new(device, plants::source())?]
+                    .map(Arc::new)
+            }
         };
         mesher.compile(WaterMaps::kernels(world))?;
         draws.compile_all()?;
+        scatter.compile_each(plants::NEAR_KERNELS)?;
         let pool = Pool::new(device, settings.memory_budget);
         Ok(Self {
             queue: queue.clone(),
             world: world.clone(),
             settings,
+            plant_edits: PlantEdits::new(world, history.edits())?,
             history,
-            builder: Builder::new(device, mesher, draws, pool, edits, world.chunk()),
+            builder: Builder::new(device, mesher, [draws, scatter], pool, edits, world.chunk()),
             octree: Octree::default(),
             display: Display::new(device, world.chunk()),
             epochs: Epochs::default(),
             budget: Budget::default(),
-            readback: CollisionReadback::new(world),
+            readback: CollisionReadback::new(device, world),
             water: WaterMaps::default(),
             fences: VecDeque::new(),
             lost: false,
@@ -324,7 +331,7 @@ impl Terrain {
         let budget = self.settings.chunks_per_frame as usize;
         let is_behind = self.builder.in_flight() >= MAX_IN_FLIGHT * budget.div_ceil(MAX_JOBS);
         let most = budget.saturating_mul(2);
-        let underfoot = self.readback.fetch(encoder, &mut self.builder, most);
+        let underfoot = self.readback.fetch(encoder, &mut self.builder, &self.plant_edits, most)?;
         let edited = self.epochs.open(encoder, &mut self.display, &mut self.builder)?;
         if is_behind {
             return Ok(());

@@ -139,6 +139,11 @@ impl Table {
         }
     }
 
+    /// For an edit that changes no mesh, but what stands on them.
+    pub fn note_edit(&mut self) {
+        self.edits += 1;
+    }
+
     fn index(&mut self, slot: &Slot) -> usize {
         let index = slot.index() as usize;
         if index >= self.rows.len() {

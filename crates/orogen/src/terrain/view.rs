@@ -354,18 +354,19 @@ impl Terrain {
         Ok(())
     }
 
-    /// The slots of the meshes that are shown and may come within `metres` of `eye`, finest first.
-    pub(crate) fn shown_within(&self, eye: DVec3, metres: f64) -> Vec<u32> {
+    /// The leaves that may come within `metres` of `eye`, each with the slots of its meshes.
+    pub(crate) fn shown_within(
+        &self,
+        eye: DVec3,
+        metres: f64,
+    ) -> impl Iterator<Item = (ChunkId, Vec<u32>)> {
         let side = self.world.chunk_metres();
         // Vertices lie up to four cells outside their chunk.
-        let is_near =
-            |chunk: &ChunkId| (chunk.distance(eye / side) - chunk.size() / 2.0) * side <= metres;
-        let near = self.display.leaves.iter().filter(|(chunk, _)| is_near(chunk));
-        let mut slots: Vec<_> = near
-            .flat_map(|(chunk, leaf)| leaf.slots().map(|slot| (chunk.level, slot.index())))
-            .collect();
-        slots.sort_unstable();
-        slots.into_iter().map(|(_, slot)| slot).collect()
+        let is_near = move |chunk: &ChunkId| {
+            (chunk.distance(eye / side) - chunk.size() / 2.0) * side <= metres
+        };
+        let near = self.display.leaves.iter().filter(move |(chunk, _)| is_near(chunk));
+        near.map(|(chunk, leaf)| (*chunk, leaf.slots().map(|slot| slot.index()).collect()))
     }
 }
 

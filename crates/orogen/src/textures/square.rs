@@ -3,7 +3,7 @@
 use super::{Maps, array_layers, to_linear, to_srgb};
 use crate::import::art::Image;
 use glam::{UVec2, Vec4};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 const MAX_SIDE: u32 = 4096;
 /// Steps of the tables between sRGB and linear light. A multiple of 255 is exact for bytes.
@@ -118,6 +118,21 @@ impl Square {
         self.texels.iter_mut().zip(&other.texels).for_each(|(own, other)| merge(own, *other));
     }
 
+    /// Gives clear texels the colour of the nearest opaque ones, so that filtering leaves no fringe.
+    pub fn bleed(&mut self) {
+        if self.side == 1 {
+            return;
+        }
+        let weighted = |index: usize| self.texels[index].with_w(1.0) * self.texels[index].w;
+        let mut half = Self::resampled(UVec2::splat(self.side), self.side / 2, weighted);
+        half.texels.iter_mut().for_each(|sum| *sum = (*sum / sum.w.max(1e-9)).with_w(sum.w));
+        half.bleed();
+        let around = half.resized(self.side);
+        self.merge(&around, |own, near| {
+            *own = near.lerp(*own, (16.0 * own.w).min(1.0)).with_w(own.w)
+        });
+    }
+
     fn mip_levels(mut self, encode: impl Fn(Vec4) -> Vec4) -> Vec<Vec<[u8; 4]>> {
         let bytes =
             |texel: &Vec4| encode(*texel).to_array().map(|value| (value * 255.0 + 0.5) as u8);
@@ -138,8 +153,19 @@ impl Maps {
         Self { side, images: [color, surface.mip_levels(|texel| texel)] }
     }
 
-    /// The same maps with a larger side.
-    pub(crate) fn enlarged(&self, side: u32) -> Self {
+    /// Enlarges all to the largest, since they share an array. Those that were one stay one.
+    pub(crate) fn match_sides(all: Vec<&mut Arc<Self>>) {
+        let side = all.iter().map(|maps| maps.side).max().unwrap_or(1);
+        let mut done: Vec<[Arc<Self>; 2]> = Vec::new();
+        for maps in all.into_iter().filter(|maps| maps.side < side) {
+            let known = done.iter().find(|[small, _]| Arc::ptr_eq(small, maps));
+            let large =
+                known.map_or_else(|| maps.enlarged(side).into(), |[_, large]| large.clone());
+            done.push([std::mem::replace(maps, large.clone()), large]);
+        }
+    }
+
+    fn enlarged(&self, side: u32) -> Self {
         let square = |image: usize, decode: &dyn Fn(Vec4) -> Vec4| {
             let texel = |index: usize| Vec4::from(self.images[image][0][index].map(f32::from));
             Square::resampled(UVec2::splat(self.side), side, |index| decode(texel(index) / 255.0))

@@ -1,6 +1,9 @@
 //! A recipe's own art: what needs the cargo feature `art`, behind one door.
 
-use super::{Material, document::Document, imports::Imports, material::has_maps, reader::Entry};
+use super::{
+    Biome, MAX_PROPS, Material, Prop, document::Document, imports::Imports, material::has_maps,
+    reader::Entry,
+};
 use crate::Result;
 
 /// What has been decoded of it.
@@ -8,11 +11,13 @@ use crate::Result;
 pub(crate) struct Art {
     #[cfg(feature = "art")]
     sets: Vec<super::maps::Decoded>,
+    #[cfg(feature = "art")]
+    models: super::prop_models::PropModels,
 }
 
+#[cfg(feature = "art")]
 impl Art {
     /// Gives `materials` their maps. `earlier` lends what it has decoded of the same files.
-    #[cfg(feature = "art")]
     pub fn read(
         root: &Entry,
         imports: &mut Imports,
@@ -20,10 +25,27 @@ impl Art {
         earlier: Option<&Self>,
     ) -> Result<Self> {
         let known = earlier.map_or(&[][..], |old| &old.sets);
-        Ok(Self { sets: super::maps::read_maps(root, imports, materials, known)? })
+        let sets = super::maps::read_maps(root, imports, materials, known)?;
+        let (rows, known) = (root.get("props").rows(MAX_PROPS)?, earlier.map(|old| &old.models));
+        Ok(Self {
+            sets,
+            models: super::prop_models::PropModels::read(root, &rows, imports, known)?,
+        })
     }
 
-    #[cfg(not(feature = "art"))]
+    pub fn props(
+        &self,
+        root: &Entry,
+        materials: &[Material],
+        biomes: &[Biome],
+    ) -> Result<Vec<Prop>> {
+        let rows = root.get("props").rows(MAX_PROPS)?.into_iter().zip(&self.models.models);
+        rows.map(|(row, model)| Prop::read(&row, model.clone(), materials, biomes)).collect()
+    }
+}
+
+#[cfg(not(feature = "art"))]
+impl Art {
     pub fn read(
         root: &Entry,
         _: &mut Imports,
@@ -34,6 +56,11 @@ impl Art {
             Some(material) => Err(material.get("maps").error(NO_FEATURE)),
             None => Ok(Self::default()),
         }
+    }
+
+    pub fn props(&self, root: &Entry, _: &[Material], _: &[Biome]) -> Result<Vec<Prop>> {
+        let rows = root.get("props").rows(MAX_PROPS)?;
+        rows.first().map_or(Ok(Vec::new()), |row| Err(row.error(NO_FEATURE)))
     }
 }
 

@@ -7,7 +7,8 @@ use super::{
 use crate::{
     Result,
     file_system::FileSystem,
-    import::{Reason, archive_of},
+    import::{Reason, archive_of, art::Gltf},
+    text::extension,
 };
 use std::{
     collections::BTreeMap,
@@ -62,6 +63,23 @@ impl Imports {
         self.add_bundle(entry, path, files)
     }
 
+    /// The model that `entry` names. A glTF is bundled with its buffers and images.
+    pub(super) fn model(&mut self, entry: &Entry, max_bytes: u64) -> Result<Arc<Import>> {
+        let is_known = self.files.contains_key(&entry.key.join("."));
+        let file = self.file(entry, &[], max_bytes)?;
+        let is_gltf = |path: &PathBuf| matches!(extension(path).as_str(), "gltf" | "glb");
+        let Some(path) = file.path.clone().filter(|path| !is_known && is_gltf(path)) else {
+            return Ok(file);
+        };
+        let names = Gltf::files_named_by(&file.bytes).map_err(|why| file.blame(entry, why))?;
+        if names.is_empty() {
+            return Ok(file);
+        }
+        let names = names.into_iter().chain([file.short_name().to_owned()]);
+        let files = names.map(|name| (name.clone(), path.with_file_name(name))).collect();
+        self.add_bundle(entry, path, files)
+    }
+
     fn add_bundle(
         &mut self,
         entry: &Entry,
@@ -75,5 +93,12 @@ impl Imports {
         self.bundled.extend(files.into_values());
         self.files.insert(entry.key.join("."), file.clone());
         Ok(file)
+    }
+}
+
+impl Import {
+    /// A fault in this file's contents, at the key that names it.
+    pub(super) fn blame(&self, entry: &Entry, reason: Reason) -> crate::Error {
+        entry.error(format!("cannot be used: {}: {reason}", self.name))
     }
 }

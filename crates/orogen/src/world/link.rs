@@ -104,6 +104,8 @@ impl Linked {
             }
             source.add_files(&[orogen_shaders::SITES]);
             column_bytes = column_bytes.next_multiple_of(16) + 16;
+        } else {
+            source.add_files(&[orogen_shaders::NO_SITES]);
         }
         source.add_files(&[orogen_shaders::ENGINE]);
         Ok(Self { source, column_bytes, defined })

@@ -73,7 +73,7 @@ pub(super) fn read_maps(
                 .map_err(|reason| entry.get("maps").error(format!("cannot be used: {reason}")))?,
         });
     }
-    match_sides(sets.iter_mut().map(|decoded| &mut decoded.set.maps).collect());
+    Maps::match_sides(sets.iter_mut().map(|decoded| &mut decoded.set.maps).collect());
 
     for ((entry, material), decoded) in mapped.into_iter().zip(&sets) {
         let tile = entry.get("tile").number_or(DEFAULT_TILE, 0.01..=1e4)? as f32;
@@ -90,14 +90,6 @@ pub(super) fn read_maps(
         });
     }
     Ok(sets)
-}
-
-/// Enlarges all to the largest, since they share an array.
-pub(super) fn match_sides(all: Vec<&mut Arc<Maps>>) {
-    let side = all.iter().map(|maps| maps.side()).max().unwrap_or(1);
-    for maps in all.into_iter().filter(|maps| maps.side() < side) {
-        *maps = Arc::new(maps.enlarged(side));
-    }
 }
 
 /// A file for each map that a table names, or one for all of them, which has no role.

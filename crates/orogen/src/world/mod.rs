@@ -21,6 +21,9 @@ mod material;
 mod models;
 mod needs;
 mod params;
+mod prop;
+#[cfg(feature = "art")]
+mod prop_models;
 mod reader;
 mod recipe;
 mod scope;
@@ -35,6 +38,7 @@ pub use biome::{Biome, MAX_BIOMES, Tree};
 pub use load::Unpacked;
 pub use material::{MAX_MATERIALS, Material, Texture};
 pub use params::Param;
+pub use prop::{MAX_PROPS, Prop};
 pub use recipe::Style;
 pub use seed::Seed;
 #[cfg(feature = "saves")]
@@ -197,6 +201,11 @@ impl World {
     /// The biomes, in the order of their indices. A world need not have any.
     pub fn biomes(&self) -> &[Biome] {
         &self.0.recipe.biomes
+    }
+
+    /// The models that it scatters, in the order of their indices.
+    pub fn props(&self) -> &[Prop] {
+        &self.0.recipe.props
     }
 
     /// The layers of rock, from the top down. A world need not have any.

@@ -1,7 +1,7 @@
 //! A recipe's keys, read and checked.
 
 use super::{
-    Biome, Material, Seed, Stratum,
+    Biome, Material, Prop, Seed, Stratum,
     art::Art,
     biome::read_biomes,
     document::Document,
@@ -41,6 +41,7 @@ const KEYS: &[&str] = &[
     "structures",
     "meshes",
     "stamps",
+    "props",
     "texture_memory",
 ];
 
@@ -87,6 +88,7 @@ pub(crate) struct Recipe {
     pub structures: Vec<Structure>,
     pub models: Models,
     pub art: Art,
+    pub props: Vec<Prop>,
 }
 
 impl Recipe {
@@ -135,6 +137,7 @@ impl Recipe {
             has_drainage: root.get("drainage").optional(Entry::flag)?.unwrap_or(false),
             splines: read_splines(&root.get("splines"))?,
             strata,
+            props: art.props(&root, &materials, &biomes)?,
             biomes,
             heightmap: root
                 .get("heightmap")

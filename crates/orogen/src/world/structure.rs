@@ -88,6 +88,12 @@ pub(super) fn read_structures(
 fn read_rule(entry: &Entry, biomes: &[Biome]) -> Result<Option<Rule>> {
     let spacing = entry.get("spacing").number_or(0.0, 0.0..=1e7)?;
     let slope = entry.get("slope").number_or(0.25, 0.0..=100.0)?;
+    let biomes = read_biome_bits(&entry.get("biomes"), biomes)?;
+    Ok((spacing > 0.0).then_some(Rule { spacing, slope, biomes }))
+}
+
+/// A bit for each biome that `list` names, or all of them if it is absent.
+pub(super) fn read_biome_bits(list: &Entry, biomes: &[Biome]) -> Result<u64> {
     let bit = |entry: &Entry| {
         // A recipe that removes a biome need not also mend each rule that it inherits.
         if let Ok(false) =
@@ -98,8 +104,7 @@ fn read_rule(entry: &Entry, biomes: &[Biome]) -> Result<Option<Rule>> {
         entry.choice(biomes.iter().map(|biome| biome.name.as_str())).map(|index| 1u64 << index)
     };
     let bits = |list: &Entry| list.list()?.iter().try_fold(0, |bits, entry| Ok(bits | bit(entry)?));
-    let biomes = entry.get("biomes").optional(bits)?.unwrap_or(u64::MAX);
-    Ok((spacing > 0.0).then_some(Rule { spacing, slope, biomes }))
+    Ok(list.optional(bits)?.unwrap_or(u64::MAX))
 }
 
 fn add_materials(

@@ -4,7 +4,7 @@ mod species;
 
 use bytemuck::{Pod, Zeroable};
 use encase::ShaderType;
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 use std::f32::consts::TAU;
 
 /// What a triangle is made of. Those up to `Frond` are the layers of `leaves` in `render/foliage.wgsl`.
@@ -16,11 +16,20 @@ pub(crate) enum Part {
     Bark,
     Flesh,
     Boulder,
+    /// Bark with moss on it.
+    Deadwood,
 }
 
 impl Part {
-    pub const ALL: [Self; 6] =
-        [Self::LeafCluster, Self::NeedleSpray, Self::Frond, Self::Bark, Self::Flesh, Self::Boulder];
+    pub const ALL: [Self; 7] = [
+        Self::LeafCluster,
+        Self::NeedleSpray,
+        Self::Frond,
+        Self::Bark,
+        Self::Flesh,
+        Self::Boulder,
+        Self::Deadwood,
+    ];
 }
 
 /// `ModelVertex` of `render/foliage.wgsl`.
@@ -32,13 +41,14 @@ pub(crate) struct Vertex {
     normal: Vec3,
     part: u32,
     uv: Vec2,
+    species: u32,
 }
 
 impl Vertex {
     pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
         array_stride: size_of::<Self>() as u64,
         step_mode: wgpu::VertexStepMode::Vertex,
-        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Uint32, 4 => Float32x2],
+        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Uint32, 4 => Float32x2, 5 => Uint32],
     };
 }
 
@@ -51,6 +61,14 @@ pub(crate) struct Species {
     pub radius: f32,
     pub deciduous: f32,
     pub sway: f32,
+    pub first_list: u32,
+    pub impostor_list: u32,
+    pub errors: [Vec4; 2],
+}
+
+impl Species {
+    /// The errors of one that has no further LOD.
+    pub const ONE_LOD: [Vec4; 2] = [Vec4::MAX; 2];
 }
 
 #[derive(Default)]
@@ -97,7 +115,8 @@ impl Model {
 
     fn push(&mut self, part: Part, position: Vec3, normal: Vec3, openness: f32, uv: Vec2) {
         let (normal, openness) = (normal.normalize_or(Vec3::Y), openness.clamp(0.0, 1.0));
-        self.vertices.push(Vertex { position, openness, normal, part: part as u32, uv });
+        let species = self.species.first_list;
+        self.vertices.push(Vertex { position, openness, normal, part: part as u32, uv, species });
     }
 
     /// Joins the last `rows` × `columns` vertices into a sheet.
@@ -208,6 +227,7 @@ mod tests {
             offset_of!(Vertex, normal),
             offset_of!(Vertex, part),
             offset_of!(Vertex, uv),
+            offset_of!(Vertex, species),
         ];
         assert!(
             Vertex::LAYOUT.attributes.iter().map(|attribute| attribute.offset as usize).eq(offsets)
@@ -217,7 +237,7 @@ mod tests {
             members
                 .iter()
                 .map(|(name, _)| name)
-                .eq(["position", "openness", "normal", "part", "uv"])
+                .eq(["position", "openness", "normal", "part", "uv", "species"])
         );
     }
 

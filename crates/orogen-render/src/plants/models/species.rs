@@ -9,7 +9,7 @@ const ROOT: Vec3 = vec3(0.0, -0.7, 0.0);
 
 impl Model {
     pub fn of(kind: PlantKind) -> Self {
-        use PlantKind::{Grass, Rock, Tree as A};
+        use PlantKind::{Fern, Grass, Log, Rock, Stone, Tree as A};
         type Grow = fn(&mut Model);
         // Its shape, leaf and bark, the share of its leaves that fall, its sway, and its crown's area.
         let (grow, leaf, bark, deciduous, sway, crown_area): (Grow, _, _, _, _, _) = match kind {
@@ -26,11 +26,21 @@ impl Model {
             A(Tree::Cactus) => (Self::cactus, [0.11, 0.17, 0.07], [0.1, 0.1, 0.05], 0.0, 0.0, 2.0),
             A(_) => (Self::broadleaf, [0.08, 0.15, 0.028], [0.12, 0.095, 0.07], 1.0, 0.15, 48.0),
             Rock => (Self::boulder, [0.0; 3], [0.25, 0.235, 0.21], 0.0, 0.0, 0.0),
+            Stone => (Self::stone, [0.0; 3], [0.27, 0.25, 0.22], 0.0, 0.0, 0.0),
+            Log => (Self::log, [0.075, 0.13, 0.025], [0.17, 0.125, 0.085], 0.0, 0.0, 0.0),
+            Fern => (Self::fern, [0.085, 0.19, 0.035], [0.2, 0.11, 0.04], 0.9, 0.05, 0.0),
             Grass => (Self::tuft, [0.0; 3], [0.0; 3], 0.0, 0.05, 0.0),
             _ => (Self::shrub, [0.075, 0.13, 0.03], [0.11, 0.085, 0.055], 0.6, 0.04, 0.0),
         };
-        let species =
-            Species { leaf: leaf.into(), bark: bark.into(), deciduous, sway, ..Species::default() };
+        let species = Species {
+            leaf: leaf.into(),
+            bark: bark.into(),
+            deciduous,
+            sway,
+            first_list: kind.index() as u32,
+            errors: Species::ONE_LOD,
+            ..Species::default()
+        };
         let mut model =
             Self { species, crown_area, random: kind.index() as u64, ..Self::default() };
         grow(&mut model);
@@ -182,9 +192,54 @@ impl Model {
         }
     }
 
-    /// A ball, cut by planes.
+    fn fern(&mut self) {
+        for index in 0..9 {
+            let (lift, length) = (self.between(0.75, 1.35), self.between(0.6, 0.95));
+            let at = |t: f32| {
+                (spiral(index) * lift.cos().max(0.4) * t + Vec3::Y * (lift.sin() - 0.5 * t) * t)
+                    * length
+                    - Vec3::Y * 0.02
+            };
+            self.frond(Part::Frond, &[0.0, 0.35, 0.7, 1.0].map(at), 0.17, 0.3, [0.55, 1.0]);
+        }
+    }
+
+    /// A trunk with a splintered end and the stubs of its boughs.
+    fn log(&mut self) {
+        let rings = [
+            (-2.25, 0.02),
+            (-2.1, 0.23),
+            (-1.7, 0.25),
+            (-0.4, 0.21),
+            (1.0, 0.19),
+            (2.0, 0.16),
+            (2.3, 0.01),
+        ];
+        let path = rings.map(|(x, radius)| (vec3(x, 0.1, 0.0) + self.direction() * 0.05, radius));
+        self.limb(Part::Deadwood, &path, 8, 0.9);
+        for (index, x) in [-0.7, 0.3, 0.9, 1.5].into_iter().enumerate() {
+            let fork = vec3(x, 0.12, 0.0);
+            let out =
+                vec3(0.35, self.between(0.2, 1.0), [0.7, -0.7][index % 2]) * self.between(0.4, 0.9);
+            self.limb(
+                Part::Bark,
+                &[(fork, 0.06), (fork + out, 0.035), (fork + 1.15 * out, 0.002)],
+                4,
+                0.9,
+            );
+        }
+    }
+
     fn boulder(&mut self) {
-        const SIDE: usize = 6;
+        self.hewn::<6>(1.0);
+    }
+
+    fn stone(&mut self) {
+        self.hewn::<3>(0.13);
+    }
+
+    /// A ball, cut by planes, with `SIDE` vertices along each of its sides.
+    fn hewn<const SIDE: usize>(&mut self, size: f32) {
         let cuts: Vec<(Vec3, f32)> =
             (0..22).map(|_| (self.direction(), self.between(0.6, 0.9))).collect();
         for face in [Vec3::X, Vec3::Y, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Z] {
@@ -198,13 +253,13 @@ impl Model {
                     cuts.iter().map(|(normal, at)| (*normal, at / normal.dot(out).max(1e-3)));
                 let (normal, reach) =
                     reaches.fold((out, 1.0), |a, b| if b.1 < a.1 { b } else { a });
-                let position = out * reach * vec3(1.3, 0.95, 1.0) + Vec3::Y * 0.15;
+                let position = (out * reach * vec3(1.3, 0.95, 1.0) + Vec3::Y * 0.15) * size;
                 self.push(
                     Part::Boulder,
                     position,
                     normal + out * 0.3,
                     0.85 + 0.4 * out.y,
-                    uv * 0.5 + face.element_sum() * 0.3,
+                    uv * 0.5 * size + face.element_sum() * 0.3,
                 );
             }
             self.stitch(SIDE, SIDE);

@@ -15,7 +15,7 @@ pub fn show(ui: &mut Ui, model: &mut Model) {
     let (world, brush) = (model.world(), model.state.tools().brush());
     section(ui, "Brush");
     let mut op = brush.op;
-    if choice(ui, &mut op, BRUSHES.len(), BRUSHES.map(|(op, name)| (name, Some(op)))) {
+    if choice(ui, &mut op, 3, BRUSHES.map(|(op, name)| (name, Some(op)))) {
         model.request(Action::Pick(op));
     }
     let purpose = match brush.op {
@@ -24,6 +24,7 @@ pub fn show(ui: &mut Ui, model: &mut Model) {
         Some(Op::Paint) => "Changes the material, and leaves the shape.",
         Some(Op::Smooth) => "Evens the ground out, for as long as you hold the button.",
         Some(Op::Flatten) => "Levels the ground to the height at which a stroke starts.",
+        Some(Op::Clear) => "Takes plants and props away, and leaves the ground.",
         _ => "Pick a brush, then click or drag on the ground.",
     };
     note(ui, purpose);
@@ -36,9 +37,12 @@ fn settings(ui: &mut Ui, world: &World, brush: &mut Brush) {
     choice(
         ui,
         &mut brush.shape,
-        shapes.len(),
+        if shapes.len() > 5 { 4 } else { shapes.len() },
         shapes.iter().map(|&shape| (format!("{shape:?}"), shape)),
     );
+    if brush.shape == BrushShape::Plant {
+        return plants(ui, world, brush);
+    }
     let is_path = brush.shape == BrushShape::Path;
     if is_path {
         note(
@@ -77,8 +81,25 @@ fn measures(ui: &mut Ui, world: &World, brush: &mut Brush) {
             Slider::new(&mut brush.tilt, -90.0..=90.0).fixed_decimals(0).suffix("°"),
         );
     }
-    slider(ui, "Blend", Slider::new(&mut brush.blend, 0.0..=1.0).fixed_decimals(2))
-        .on_hover_text("How softly it merges with the ground, as a share of the radius");
+    if brush.op != Some(Op::Clear) {
+        slider(ui, "Blend", Slider::new(&mut brush.blend, 0.0..=1.0).fixed_decimals(2))
+            .on_hover_text("How softly it merges with the ground, as a share of the radius");
+    }
+}
+
+fn plants(ui: &mut Ui, world: &World, brush: &mut Brush) {
+    if brush.op == Some(Op::Clear) {
+        return note(ui, "Click a plant or a prop nearby to remove it.");
+    }
+    let size = Slider::new(&mut brush.height, Brush::PROPORTIONS).logarithmic(true);
+    slider(ui, "Size", size.fixed_decimals(1).suffix(" ×"));
+    slider(ui, "Turn", Slider::new(&mut brush.turn, 0.0..=360.0).fixed_decimals(0).suffix("°"));
+    section(ui, "Plant");
+    ui.horizontal_wrapped(|ui| {
+        for (name, _) in world.plant_kinds() {
+            ui.selectable_value(&mut brush.plant, name.to_owned(), style::words(name));
+        }
+    });
 }
 
 fn materials(ui: &mut Ui, world: &World, brush: &mut Brush) {

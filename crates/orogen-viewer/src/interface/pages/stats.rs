@@ -52,6 +52,9 @@ pub fn show(ui: &mut Ui, model: &Model) {
     if stats.short_of_memory {
         ui.colored_label(ERROR, "Far detail is given up for lack of memory");
     }
+    if let dropped @ 1.. = model.graphics.dropped_plants() {
+        ui.colored_label(ERROR, format!("{dropped} plants and props found no room"));
+    }
     ui.add_space(4.0);
     let adapter = model.graphics.gpu().adapter.get_info();
     note(ui, format!("{} ({})", adapter.name, adapter.backend));

@@ -1,7 +1,7 @@
-//! The engine's collision meshes as rapier's colliders.
+//! The engine's collision meshes and plants as rapier's colliders.
 
 use glam::{DVec3, Vec3};
-use orogen::{CollisionEvent, Mesh};
+use orogen::{Collision, CollisionEvent, Mesh, Shape};
 use rapier3d::{
     parry::{partitioning::Bvh, query::DefaultQueryDispatcher},
     prelude::*,
@@ -78,6 +78,26 @@ impl ChunkCollider {
 }
 
 impl Surroundings {
+    /// Adds the plants within `reach` of `centre`, which is the point that it is measured from.
+    pub fn with_plants(mut self, collision: &Collision, centre: DVec3, reach: f32) -> Self {
+        let near = collision.plants_within(centre - f64::from(reach), centre + f64::from(reach));
+        for plant in near.filter_map(|(_, collider)| collider) {
+            let half = plant.shape.half_size().as_vec3();
+            let builder = match plant.shape {
+                Shape::Sphere { .. } => ColliderBuilder::ball(half.x),
+                Shape::Capsule { .. } => ColliderBuilder::capsule_y(half.y - half.x, half.x),
+                Shape::Cylinder { .. } => ColliderBuilder::cylinder(half.y, half.x),
+                _ => ColliderBuilder::cuboid(half.x, half.y, half.z),
+            };
+            let pose =
+                Pose::from_parts((plant.centre - centre).as_vec3(), plant.rotation.as_quat());
+            let collider = builder.position(pose).build();
+            let bounds = collider.compute_aabb();
+            self.tree.insert(bounds, self.colliders.insert(collider).into_raw_parts().0);
+        }
+        self
+    }
+
     pub fn queries(&self) -> QueryPipeline<'_> {
         QueryPipeline {
             dispatcher: &DefaultQueryDispatcher,

@@ -7,6 +7,7 @@ mod tests;
 
 pub use colliders::Colliders;
 
+use colliders::Surroundings;
 use glam::{DVec3, Vec3};
 use orogen::{Cast, Collision, Matter, Observer, World};
 use rapier3d::{
@@ -120,7 +121,9 @@ impl Character {
                 self.climb_out(colliders, collision);
             }
             if self.is_free {
-                self.step(colliders, water, intent, seconds / steps);
+                let near =
+                    colliders.around(self.middle, REACH).with_plants(collision, self.middle, REACH);
+                self.step(&near, water, intent, seconds / steps);
             }
         }
     }
@@ -145,7 +148,7 @@ impl Character {
         };
     }
 
-    fn step(&mut self, colliders: &Colliders, water: Option<Water>, intent: Intent, seconds: f32) {
+    fn step(&mut self, near: &Surroundings, water: Option<Water>, intent: Intent, seconds: f32) {
         let under = water.map_or(f32::MIN, |water| (water.level - self.middle.y) as f32);
         let current = water.map_or(Vec3::ZERO, |water| water.current);
         let depth = Some(under).filter(|&depth| depth > 0.0);
@@ -156,7 +159,6 @@ impl Character {
         }
         // The mean velocity makes a jump as high at any frame rate.
         let wanted = before.midpoint(self.velocity) * seconds;
-        let near = colliders.around(self.middle, REACH);
         let body = body(RADIUS);
         let stands = depth.is_none() && self.stance == Stance::Standing;
         let (mut travelled, mut normals) = (Vec3::ZERO, Vec::new());

@@ -238,3 +238,18 @@ fn a_spawn_anywhere_in_the_ground_ends_on_top_of_it() {
         }
     }
 }
+
+#[test]
+fn a_trunk_stops_the_character_until_it_is_felled() {
+    let mut scene = Scene::plain(DVec3::new(0.0, 12.0, 0.0));
+    scene.terrain.apply(&[orogen::Edit::plant("jungle", 2.0, DVec3::new(5.0, 10.0, 0.0))]).unwrap();
+    let east = Intent { heading: Vec3::X, ..Intent::default() };
+    let eyes = scene.run(east, 100);
+    let gap = |eye: &DVec3| (eye.x - 5.0).hypot(eye.z);
+    let nearest = eyes.iter().map(gap).fold(f64::MAX, f64::min);
+    assert!((1.25..1.45).contains(&nearest), "{nearest}");
+
+    let tree = *scene.terrain.collision().plants().next().unwrap();
+    scene.terrain.apply(&[orogen::Edit::remove_plant(&tree)]).unwrap();
+    assert!(scene.run(east, 100).last().unwrap().x > 8.0);
+}

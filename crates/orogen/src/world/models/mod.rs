@@ -77,6 +77,9 @@ impl ClosedMesh {
         if let Some(old) = earlier.iter().find(|old| old.name == name && old.is_z_up == is_z_up) {
             return Ok(Self { scale, ..old.clone() });
         }
+        #[cfg(feature = "art")]
+        let file = imports.model(&entry, MAX_FILE_BYTES)?;
+        #[cfg(not(feature = "art"))]
         let file = imports.file(&entry, &[], MAX_FILE_BYTES)?;
         let tree =
             read_triangles(&file.name, &file.bytes).and_then(|list| Tree::new(list, is_z_up));
