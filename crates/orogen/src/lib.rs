@@ -44,6 +44,8 @@ mod import;
 mod known_answers;
 mod mesh;
 mod model;
+#[doc(hidden)]
+pub mod plant_models;
 mod plants;
 mod pool;
 mod probe;

@@ -1,4 +1,6 @@
 //! The plants' meshes, grown from limbs and cards of leaves. Lengths are metres at the usual size.
+//!
+//! For this project's renderers. No stable interface.
 
 mod species;
 
@@ -9,7 +11,7 @@ use std::f32::consts::TAU;
 
 /// What a triangle is made of. Those up to `Frond` are the layers of `leaves` in `render/foliage.wgsl`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Part {
+pub enum Part {
     LeafCluster,
     NeedleSpray,
     Frond,
@@ -35,13 +37,13 @@ impl Part {
 /// `ModelVertex` of `render/foliage.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(crate) struct Vertex {
-    position: Vec3,
-    openness: f32,
-    normal: Vec3,
-    part: u32,
-    uv: Vec2,
-    species: u32,
+pub struct Vertex {
+    pub position: Vec3,
+    pub openness: f32,
+    pub normal: Vec3,
+    pub part: u32,
+    pub uv: Vec2,
+    pub species: u32,
 }
 
 impl Vertex {
@@ -54,7 +56,7 @@ impl Vertex {
 
 /// See `render/frame.wgsl`.
 #[derive(Clone, Copy, Default, ShaderType)]
-pub(crate) struct Species {
+pub struct Species {
     pub leaf: Vec3,
     pub centre: f32,
     pub bark: Vec3,
@@ -72,7 +74,7 @@ impl Species {
 }
 
 #[derive(Default)]
-pub(crate) struct Model {
+pub struct Model {
     pub vertices: Vec<Vertex>,
     pub indices: Vec<u16>,
     pub species: Species,
@@ -216,7 +218,7 @@ impl Model {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use orogen::PlantKind;
+    use crate::PlantKind;
     use std::mem::offset_of;
 
     #[test]
@@ -231,13 +233,6 @@ mod tests {
         ];
         assert!(
             Vertex::LAYOUT.attributes.iter().map(|attribute| attribute.offset as usize).eq(offsets)
-        );
-        let (members, _) = crate::gpu::wgsl_layout("ModelVertex");
-        assert!(
-            members
-                .iter()
-                .map(|(name, _)| name)
-                .eq(["position", "openness", "normal", "part", "uv", "species"])
         );
     }
 

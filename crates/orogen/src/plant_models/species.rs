@@ -1,8 +1,8 @@
 //! How each kind of plant grows. Colours are linear RGB.
 
 use super::{Crown, Model, Part, Species, bearing, spiral};
+use crate::{PlantKind, Tree};
 use glam::{Vec2, Vec3, vec3};
-use orogen::{PlantKind, Tree};
 
 /// Trunks start below the ground, so that they meet it on a slope.
 const ROOT: Vec3 = vec3(0.0, -0.7, 0.0);
