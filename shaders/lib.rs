@@ -47,11 +47,15 @@ pub const WATER_FILL: File = file!("water/fill.wgsl");
 pub const WATER_SURFACE: File = file!("water/surface.wgsl");
 
 /// What a world with `drainage = true` has beside [`INTERFACE`].
-pub const DRAINAGE: &[File] =
-    files!["drainage/guide.wgsl", "drainage/nodes.wgsl", "drainage/valleys.wgsl"];
+pub const DRAINAGE: &[File] = files![
+    "drainage/guide.wgsl",
+    "drainage/nodes.wgsl",
+    "drainage/links.wgsl",
+    "drainage/valleys.wgsl"
+];
 
 /// The kernels that solve a tile of the drainage network. They follow a world.
-pub const SOLVE: File = file!("drainage/solve.wgsl");
+pub const SOLVE: &[File] = files!["drainage/solve.wgsl", "drainage/shape.wgsl"];
 
 /// Wraps a world whose recipe places structures by rules.
 pub const SITES: File = file!("world/sites.wgsl");

@@ -6,6 +6,8 @@
 const GUIDE_METRES = 256.0;
 /// Heights are in 64ths of a metre, and places in 64ths of a cell.
 const NODE_STEPS = 64;
+/// A 32nd of a turn, from +x towards +z.
+const NODE_BEND = 0.19634954;
 
 /// Cells along a tile's side, and those of its neighbours' that it holds too, on each side.
 const NODE_TILE = 64;
@@ -34,6 +36,8 @@ struct Node {
     /// Its place in its cell, and the way from there to the node that it drains to.
     place: vec2i,
     run: vec2i,
+    /// The angles by which its river leaves that way, at its start and at its end: -7 to 7 `NODE_BEND`s.
+    bends: vec2i,
     flags: u32,
     // The rest are codes: see `node_code`.
     /// Of the valley's sides, in 4096ths.
@@ -53,7 +57,7 @@ struct Node {
 fn pack_node(node: Node) -> vec4u {
     let run = vec2u(node.run + 128);
     return vec4u(
-        u32(node.height),
+        (u32(clamp(node.height, -0x7fffff, 0x7fffff)) << 8u) | u32(node.bends.x & 15) | (u32(node.bends.y & 15) << 4u),
         u32(min(node.drop, 0x3ffff)) | (min(node.hillslope, 127u) << 18u) | (min(node.lift, 127u) << 25u),
         u32(node.place.x) | (u32(node.place.y) << 6u) | (run.x << 12u) | (run.y << 20u) | (node.flags << 28u),
         node.area | (node.flow << 8u) | (node.next_flow << 16u) | (node.plain << 24u),
@@ -64,7 +68,8 @@ fn node_at(texel: vec2i) -> Node {
     let words = textureLoad(node_atlas, texel, 0);
     let way = vec4i((vec4u(words.z) >> vec4u(0u, 6u, 12u, 20u)) & vec4u(63u, 63u, 255u, 255u));
     let sizes = (vec4u(words.w) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u);
-    return Node(i32(words.x), i32(words.y & 0x3ffffu), way.xy, way.zw - 128, words.z >> 28u,
+    let bends = vec2i(vec2u(words.x) << vec2u(28u, 24u)) >> vec2u(28u);
+    return Node(i32(words.x) >> 8u, i32(words.y & 0x3ffffu), way.xy, way.zw - 128, bends, words.z >> 28u,
         (words.y >> 18u) & 127u, words.y >> 25u, sizes.x, sizes.y, sizes.z, sizes.w);
 }
 

@@ -1,5 +1,5 @@
 // Solves one tile of the drainage network, in whole numbers.
-// Reads `net_job`, the world's guide and the parent tile. Works in `net_work`, and writes `net_tile`.
+// Reads `net_job`, the world's guide and the parent tile. Works in `net_work`, which `shape.wgsl` takes on from.
 //
 // The rivers of the parent tile are fixed, and the free nodes between them find their way to those.
 // Each pass reads only its nodes' neighbours, and so is right on a window that is one node smaller on
@@ -35,6 +35,8 @@ const NET_UNREACHED = 0x3fffffff;
 const NET_NO_WAY = 8u;
 /// The passes that a node waits for its chosen neighbour, beyond what the shortest way would take.
 const NET_PATIENCE = 2u;
+/// The flow from 0.7 km² of rainy land.
+const NET_BROOK = 2816u;
 
 const NET_FIXED = 1u;
 const NET_SETTLED = 2u;
@@ -135,9 +137,9 @@ fn net_log_km2(area: u32) -> i32 {
     return net_log(area) - 1000;
 }
 
-/// The stream-power law: a river's slope falls with the 0.45th power of the area that it drains.
+/// The stream-power law: a river's slope falls with the 0.55th power of the area that it drains.
 fn net_graded(ground: NetGround, area: u32) -> i32 {
-    return (ground.steepness * net_exp(max(12 * 256 - ((net_log_km2(area) * 115) >> 8u), 0))) >> 12u;
+    return (ground.steepness * net_exp(max(12 * 256 - ((net_log_km2(area) * 141) >> 8u), 0))) >> 12u;
 }
 
 /// A channel is less steep than the hillsides, which is what cuts it into them.
@@ -188,8 +190,8 @@ fn net_inherited(cell: vec2i, ground: NetGround, lakes: i32, free: NetState) -> 
     let exit = net_exit(home, node_way(parent));
     let is_outlet = (parent.flags & NODE_OUTLET) != 0u;
     let dice = net_hash(home, net.tier, 2u);
-    // Most lakes lie in gentle valleys.
-    let may_pond = net.tier < 4u && parent.height - parent.drop > 4 * NODE_STEPS && !is_outlet;
+    // A lake has water enough for a stream to leave it, and most lie in gentle valleys.
+    let may_pond = net.tier < 4u && parent.height - parent.drop > 4 * NODE_STEPS && !is_outlet && node_number(parent.flow) >= 2u * NET_BROOK;
     let is_lake = (parent.flags & NODE_LAKE) != 0u || (may_pond && i32(dice & 4095u) < select(lakes >> 2u, lakes, parent.drop < net_rise(net_metres(128), ONE / 12)));
 
     // A river that would cross the cell from corner to corner mostly goes round by a side, or a
@@ -338,11 +340,13 @@ fn net_route(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) 
     best.height = NET_UNREACHED;
     var gathered = net_cell_area() * vec2u(1u, ground.rain);
     var steps = s.steps;
+    var silt = 0;
     for (var way = 0u; ; way++) {
         let other = net_state(t, net_step(way));
         let metres = net_length(lengths, way);
         let is_donor = other.way == (way ^ 4u);
         if metres > 0 { steps = min(steps, other.steps + 1u); }
+        if metres > 0 && (other.flags & (NET_FIXED | NET_LAKE)) == NET_FIXED && other.height < 2 * NODE_STEPS { silt = max(silt, other.plain - metres); }
         if is_donor { gathered += vec2u(other.area, other.flow); }
         let joined = net_joined(s, other, way, metres, slope, ground);
         if metres > 0 && !is_donor && joined.height < best.height { best = joined; }
@@ -351,6 +355,8 @@ fn net_route(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) 
     gathered = min(gathered, vec2u(1u << 28u));
     best = NetState(best.height, gathered.x, gathered.y, best.way, s.flags, steps, best.plain);
     if (s.flags & NET_FIXED) != 0u { best = s; }
+    // A river's plain spreads out over the sea's bed, where it will be a delta.
+    if (s.flags & (NET_FIXED | NET_LAKE)) == NET_FIXED && s.way == NET_NO_WAY { best.plain = silt; }
     net_store(t.number, t.index, best);
 }
 
@@ -362,6 +368,10 @@ fn net_settle(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups)
     let t = net_thread(id, groups);
     if t.is_idle { return; }
     let s = net_state(t, vec2i(0));
+    if (s.flags & NET_SETTLED) != 0u {
+        net_store(t.number, t.index, s);
+        return;
+    }
     let ground = net_ground(t.index);
     let lengths = net_work[t.index].xy;
     let slope = net_slope(ground, s.area);
@@ -392,7 +402,6 @@ fn net_settle(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups)
     if net.tier == NET_TOP && s.steps == net.reach && all((t.cell & vec2i(3)) == vec2i(0)) {
         best = NetState(max(ground.base, NODE_STEPS), 1u << 30u, 1u << 30u, NET_NO_WAY, NET_SETTLED | NET_LAKE, s.steps, net_lake_plain());
     }
-    if (s.flags & NET_SETTLED) != 0u { best = s; }
     net_store(t.number, t.index, best);
 }
 
@@ -412,89 +421,4 @@ fn net_gather(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups)
     s.area = min(s.area, gathered.x);
     s.flow = min(s.flow, gathered.y);
     net_store(t.number, t.index, s);
-}
-
-/// Drains the parts of lakes that their shores would not hold, and eases the bends of rivers.
-/// It reads two nodes out, so its number is two more than that of the pass before.
-@compute @workgroup_size(NET_GROUP)
-fn net_shape(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    load_world();
-    let t = net_thread(id, groups);
-    if t.is_idle { return; }
-    var s = net_load(t.number, t.index);
-    var spills = false;
-    var main = vec2i(0);
-    var most = 0u;
-    for (var i = 0; i < 25; i++) {
-        let step = vec2i(i % 5, i / 5) - 2;
-        let other = net_load(t.number, net_beside(t.index, step));
-        let is_next = all(abs(step) <= vec2i(1));
-        spills = spills || (other.height < s.height && (is_next || (other.flags & NET_LAKE) != 0u));
-        if other.way != NET_NO_WAY && all(net_step(other.way) == -step) && other.area > most {
-            most = other.area;
-            main = step;
-        }
-    }
-    if spills && s.way != NET_NO_WAY { s.flags &= ~NET_LAKE; }
-    if most > 0u || s.way == NET_NO_WAY || (s.flags & (NET_FIXED | NET_LAKE)) != 0u { s.flags |= NET_KEPT; }
-    var place = net_place(t.cell);
-    if most > 0u && s.way != NET_NO_WAY { place = clamp(16 + (place >> vec2u(1u)) + 13 * (main + net_step(s.way)), vec2i(13), vec2i(51)); }
-    net_work[t.index] = vec4u(vec2u(place), 0u, 0u);
-    net_store(t.number + 1u, t.index, s);
-}
-
-/// The mean height that the finer tiers will add round a node, in steps.
-fn net_lift(s: NetState, ground: NetGround) -> i32 {
-    var lift = 0;
-    for (var tier = 0u; tier < min(net.tier, NET_TOP + 1u); tier++) {
-        // Measured: a tier adds what its first streams fall over this many 256ths of a cell.
-        let share = select(select(135, 100, tier == 1u), 48, tier == 0u);
-        lift += net_rise(share << tier, net_slope(ground, 1u << (2u * tier)));
-    }
-    let bare = net_metres(NODE_STEPS) >> (max(net.tier, NET_TOP) - NET_TOP);
-    lift = fixed_product(lift, ONE - i32(u32(min(s.plain, bare) * ONE) / u32(max(bare, 1))));
-    return select(clamp(ground.plateau - s.height, lift >> 5u, lift), 0, ground.base < 0 || (s.flags & NET_LAKE) != 0u);
-}
-
-/// The slope of the sides of a node's valley. They pass over all its neighbours, so as to undercut none.
-fn net_hillslope(t: NetThread, s: NetState, ground: NetGround, place: vec2i, plain: i32) -> i32 {
-    var slope = min((net_graded(ground, net_cell_area()) * 5) >> 2u, ground.hillslope);
-    if s.height >= ground.plateau || s.height < 0 || plain > net_metres(48) || net.tier > NET_TOP { slope >>= 4u; }
-    let level = plain * i32(plain <= net_metres(48));
-    for (var way = 0u; ; way++) {
-        let index = net_beside(t.index, net_step(way));
-        let metres = net_metres(net_distance(net_step(way) * NODE_STEPS + vec2i(net_work[index].xy) - place));
-        let above = clamp(net_load(t.number, index).height - s.height, 0, 1 << 22u);
-        slope = max(slope, i32(u32(above * 70) / u32(max(metres - level, metres >> 1u))));
-        if way == 7u { break; }
-    }
-    return min(slope, 3 * ONE);
-}
-
-@compute @workgroup_size(NET_GROUP)
-fn net_pack(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    let t = net_thread(id, groups);
-    if t.is_idle { return; }
-    let s = net_load(t.number, t.index);
-    let step = net_step(s.way);
-    let next = net_load(t.number, net_beside(t.index, step));
-    let ground = net_ground(t.index);
-    var node: Node;
-    node.height = s.height;
-    node.drop = s.height - next.height;
-    node.place = vec2i(net_work[t.index].xy);
-    node.run = step * NODE_STEPS + vec2i(net_work[net_beside(t.index, step)].xy) - node.place;
-    node.flags = select(0u, NODE_LAKE, (s.flags & NET_LAKE) != 0u) | select(0u, NODE_INTO_LAKE, (next.flags & NET_LAKE) != 0u)
-        | select(0u, NODE_KEPT, (s.flags & NET_KEPT) != 0u) | select(0u, NODE_OUTLET, s.way == NET_NO_WAY);
-    let plain = max(s.plain, net_plain(ground, s.area) * i32(s.way != NET_NO_WAY));
-    node.plain = node_code(u32(plain));
-    node.hillslope = node_code(u32(net_hillslope(t, s, ground, node.place, plain)));
-    // A steep stream drops its load where it comes out on a plain.
-    let fan = select(0, min(node.drop >> 2u, 26 * NODE_STEPS), s.plain < 60 && next.plain > 120 && s.area >= 3u && (next.flags & NET_LAKE) == 0u);
-    node.lift = node_code(u32(select(net_lift(s, ground), fan, net.tier == 0u) >> 4u));
-    node.area = node_code(s.area);
-    node.flow = node_code(s.flow);
-    node.next_flow = node_code(next.flow);
-    let at = id.xy + (u32(NODE_PAGE) - groups.y) / 2u;
-    net_tile[at.y * u32(NODE_PAGE) + at.x] = pack_node(node);
 }

@@ -8,6 +8,9 @@ struct Drainage {
     /// How far that is above the valley's floor, and the slope of the hillsides round here.
     rise: f32,
     hillslope: f32,
+    /// Each 0 to 1: how far this is a flood plain, and how far a delta, which silt has raised from the sea.
+    plain: f32,
+    delta: f32,
     /// The distance to the edge of the nearest river or lake: negative in it.
     shore: f32,
     /// That water's y, its depth here and its velocity.
@@ -21,6 +24,10 @@ struct Drainage {
     lake: f32,
     /// The distance to the edge of the nearest channel that drains enough land for a river, wet or dry.
     wash: f32,
+    /// The distance to the pool under the nearest waterfall, as far as `shore` reaches.
+    fall: f32,
+    /// The y of this cell's node. It costs far less than `height`, where that is not needed.
+    node_height: f32,
     /// The side of the cells that all this was made from.
     cell: f32,
 }
@@ -36,6 +43,8 @@ const VALLEY_WIDEST = 0.28;
 const VALLEY_NO_SHORE = 0.9;
 /// The m³ a second from a km² of rainy land: 630 mm a year.
 const VALLEY_RUNOFF = 0.02;
+/// Metres above the sea of a delta's top.
+const VALLEY_DELTA = 3.4;
 
 /// A place on a tier's lattice. `texel` is negative where its tile is not there.
 struct ValleyPlace { texel: vec2i, inside: vec2f, tier: u32, cell: f32 }
@@ -53,8 +62,8 @@ fn valley_place(p: Point) -> ValleyPlace {
 }
 
 /// Metres by which a point is pushed before it is looked up, and how that changes along x and z.
-/// It bends the straight links, and makes rivers wind.
-struct ValleyWarp { push: vec2f, along_x: vec2f, along_z: vec2f }
+/// It bends the straight links, and makes streams wind. `ragged` is its finer noise, within about ±1.
+struct ValleyWarp { push: vec2f, along_x: vec2f, along_z: vec2f, ragged: f32 }
 
 /// 0 on a hillside to 1 on a plain, some metres `aside` from a place on the lattice.
 fn valley_gentleness(at: ValleyPlace, aside: vec2f) -> f32 {
@@ -71,23 +80,24 @@ fn valley_gentleness(at: ValleyPlace, aside: vec2f) -> f32 {
 
 /// For the point `aside` metres from `p`, which is `at`.
 fn valley_warp(p: Point, at: ValleyPlace, aside: vec2f) -> ValleyWarp {
-    var warp = ValleyWarp(vec2f(0.0), vec2f(1.0, 0.0), vec2f(0.0, 1.0));
+    var warp = ValleyWarp(vec2f(0.0), vec2f(1.0, 0.0), vec2f(0.0, 1.0), 0.0);
     if HAS_HEIGHTMAP { return warp; }
     var gentle = 0.0;
     for (var i = 0u; ; i++) {
-        // Only on gentle ground do rivers meander. A hillside would crumple.
+        // Only on gentle ground do streams wind. A hillside would crumple.
         if i == 4u { gentle = valley_gentleness(at, aside + warp.push); }
         let octave = vec4f(vec4u(i >> 1u) == vec4u(0u, 1u, 2u, 3u));
         let frequency = dot(octave, vec4f(0.00013, 0.00055, 0.0022, 0.009));
-        let metres = dot(octave, vec4f(420.0, 80.0, 8.0 + 26.0 * gentle, 1.2 + 4.3 * gentle)) * resolvable(p, frequency);
+        let metres = dot(octave, vec4f(420.0, 115.0, 11.0 + 17.0 * gentle, 1.4 + 3.4 * gentle));
         // Each push comes on top of the last, so that together they cannot fold the ground over.
         let pushed = aside + warp.push;
-        let noise = simplex2_at(lattice2(moved(p, vec3f(pushed.x, 0.0, pushed.y)), frequency), 4900u + i) * metres;
-        let axis = vec2f(vec2u(i & 1u) == vec2u(0u, 1u));
+        let noise = simplex2_at(lattice2(moved(p, vec3f(pushed.x, 0.0, pushed.y)), frequency), 4900u + i) * resolvable(p, frequency);
+        warp.ragged += noise.x * dot(octave.zw, vec2f(0.55, 0.3));
+        let axis = vec2f(vec2u(i & 1u) == vec2u(0u, 1u)) * metres;
         warp.push += axis * noise.x;
         warp.along_x += axis * (dot(noise.yz, warp.along_x) * frequency);
         warp.along_z += axis * (dot(noise.yz, warp.along_z) * frequency);
-        if i == 7u { break; }
+        if i == 7u || resolvable(p, frequency) == 0.0 { break; }
     }
     return warp;
 }
@@ -97,73 +107,45 @@ fn valley_unwarped(warp: ValleyWarp, way: vec2f) -> vec2f {
     return vec2f(warp.along_z.y * way.x - warp.along_z.x * way.y, warp.along_x.x * way.y - warp.along_x.y * way.x);
 }
 
-/// The km² of a node's code for an area.
-fn valley_km2(code: u32) -> f32 {
-    return node_float(code) * NODE_METRES * NODE_METRES * 1e-6;
-}
-
-/// Metres, or 0 or less for a stream that holds no water.
-fn valley_half_width(km2: f32, rivers: Rivers) -> f32 {
-    let grown = 0.5 * rivers.width * sqrt(max(km2 - rivers.spring, 0.0) * 0.001);
-    return min(max(grown, 1.3), VALLEY_WIDEST * max(NODE_METRES, 64.0)) * f32(km2 > rivers.spring);
-}
-
-/// The share of its fall that a link has made at `t`, `aside` metres from it, and how fast that grows with `t`.
-fn valley_profile(node: Node, t: f32, length: f32, aside: f32, rivers: Rivers) -> vec2f {
-    // It leaves a lake level, and is level again before it joins a lake or a wider river.
-    let first = select(0.0, 0.6, (node.flags & NODE_LAKE) != 0u);
-    let joined = select(0.0, valley_half_width(valley_km2(node.next_flow) / 256.0, rivers), node.next_flow > node.flow + 4u);
-    let span = 1.0 - first - select(min(1.5 * joined / length, 0.3), 0.6, (node.flags & NODE_INTO_LAKE) != 0u);
-    let along = (t - first) / max(span, 0.1);
-    let ramp = vec2f(saturate(along), f32(along > 0.0 && along < 1.0) / max(span, 0.1));
-    // Some steep streams go over a ledge, which fades into the hillsides.
-    let drop = f32(node.drop) / f32(NODE_STEPS);
-    let has_ledge = !HAS_HEIGHTMAP && ((node.place.x + node.run.y) & 7) == 0 && node.area >= 32u;
-    let ledge = select(0.0, min(0.7, 45.0 / max(drop, 1.0)) * smoothstep(5.0, 14.0, drop), has_ledge);
-    let width = min((7.0 + 0.8 * aside) / (length * max(span, 0.1)), 1.0);
-    let over = saturate((along - 0.5) / width + 0.5);
-    return mix(ramp, vec2f(over * over * (3.0 - 2.0 * over), 6.0 * over * (1.0 - over) * ramp.y / width), ledge);
-}
-
 /// The land and the water at `p`'s x and z. Only `column` and `water` may call it, for points within
 /// 200 m of their own and with its spacing.
 fn drainage(p: Point, rivers: Rivers) -> Drainage {
-    let at = valley_place(p);
+    var at = valley_place(p);
     let cell = at.cell;
     var d: Drainage;
     d.cell = cell;
     d.height = datum();
     d.level = datum();
+    d.node_height = datum();
     d.shore = VALLEY_NO_SHORE * max(cell, 64.0);
     d.wash = d.shore;
+    d.fall = d.shore;
     if at.texel.x < 0 { return d; }
     let warp = valley_warp(p, at, vec2f(0.0));
     let pushed = at.inside + warp.push / cell;
-    let texel = at.texel + vec2i(floor(pushed));
+    at.texel += vec2i(floor(pushed));
+    at.inside = fract(pushed);
+    d.node_height = datum() + f32(node_at(at.texel).height) / f32(NODE_STEPS);
 
     // The lowest of the links' valleys, as height and rise.
     var land = vec2f(1e6, 0.0);
     var fan = -1e6;
     // Sums of what the nearest links have, each with its weight last.
     var slopes = vec4f(0.0, 0.0, 0.0, 1e-12);
-    var river = vec3f(0.0, 0.0, 1e-30);
-    var current = vec3f(0.0);
     var lakes = vec2f(0.0, 1e-12);
+    var plains = 0.0;
     var nearest_lake = vec2f(0.0, 1e9);
-    for (var i = 0; ; i++) {
-        let offset = vec2i(i % 5, i / 5) - 2;
-        let node = node_at(texel + offset);
-        let run = vec2f(node.run) * (cell / f32(NODE_STEPS));
-        let from_node = (fract(pushed) - vec2f(offset) - vec2f(node.place) / f32(NODE_STEPS)) * cell;
-        let square = max(dot(run, run), 1e-3);
-        let t = saturate(dot(from_node, run) / square);
-        let aside = from_node - t * run;
-        let away = length(aside);
-        let near = saturate(1.0 - away / (VALLEY_REACH * cell));
+    var channels = 0u;
+    let bluffs = 0.26 * smoothstep(-0.5, 0.6, warp.ragged) * f32(at.tier == 0u);
+    for (var i = 0u; ; i++) {
+        let link = valley_link(at, i);
+        let node = link.node;
+        let near = link.near;
         if near > 0.0 {
+            let away = length(link.aside);
+            let square = max(dot(link.run, link.run), 1e-3);
             let drop = f32(node.drop) / f32(NODE_STEPS);
-            let profile = valley_profile(node, t, sqrt(square), away, rivers);
-            let level = f32(node.height) / f32(NODE_STEPS) - drop * profile.x;
+            let level = f32(node.height) / f32(NODE_STEPS) - drop * valley_profile(node, link.t, sqrt(square), away, rivers).fallen;
             let half_width = valley_half_width(valley_km2(node.flow) / 256.0, rivers);
             let lift = 0.25 * (node_float(node.lift) - 1.0);
 
@@ -175,64 +157,57 @@ fn drainage(p: Point, rivers: Rivers) -> Drainage {
             let rounding = 0.05 * cell;
             let beyond = max(away - floor, 0.0);
             let side = sqrt(beyond * beyond + rounding * rounding);
-            // Towards the end of its reach, a valley rises out of the way of the others.
-            let rim = max(0.3 - near, 0.0);
+            // Towards the end of its reach, a valley rises out of the way of the others. A flat one does so
+            // in a bluff, which would be an arc without the noise.
+            let rim = max(0.3 + bluffs * saturate(2.0 - 6.0 * slope) - near, 0.0);
             let rise = slope * (side - rounding) + min(away, floor) * (0.03 * slope + grade) + cell * (0.1 + slope) * rim * rim * 2.0 / near;
-            // A river that has reached the sea goes on between banks of its own silt.
-            let silt = max(0.6 - level, 0.0) * smoothstep(-7.0, -3.0, level) * smoothstep(100.0, 400.0, plain) * f32((node.flags & NODE_OUTLET) == 0u);
-            let own = vec2f(level + silt + rise + select(lift, 0.0, at.tier == 0u), rise);
+            let own = vec2f(level + rise + select(lift, 0.0, at.tier == 0u), rise);
             // Ridges are rounded, the low ones most, and floors are left as they are.
             let radius = mix(0.6, 0.15, smoothstep(700.0, 2000.0, level)) * min(own.y, land.y) + 1e-3;
             let share = saturate(0.5 + 0.5 * (land.x - own.x) / radius);
             land = select(mix(land, own, share), own, share == 1.0) - radius * share * (1.0 - share);
 
-            let from_end = length(from_node - 0.8 * run) / cell;
+            let from_end = length(link.from_node - 0.8 * link.run) / cell;
             fan = max(fan, select(-1e6, valley_fan(node, lift, from_end), at.tier == 0u && lift > 0.0));
 
-            let weight = near * near / (away * away + 1e-4 * cell * cell);
-            slopes += near * near * near * near * vec4f(aside * (slope * beyond / ((beyond + 0.25 * cell) * max(away, 1e-3))) - run * (drop / square), slope, 1.0);
-            let flooded = mix(f32(node.flags & NODE_LAKE), f32((node.flags & NODE_INTO_LAKE) >> 1u), t);
-            lakes += weight * vec2f(flooded, 1.0);
+            let broad = near * near * near * near;
+            slopes += broad * vec4f(link.aside * (slope * beyond / ((beyond + 0.25 * cell) * max(away, 1e-3))) - link.run * (drop / square), slope, 1.0);
+            let flooded = mix(f32(node.flags & NODE_LAKE), f32((node.flags & NODE_INTO_LAKE) >> 1u), link.t);
+            plains += broad * (plain - 1.0) * f32((node.flags & NODE_LAKE) == 0u);
+            lakes += near * near / (away * away + 1e-4 * cell * cell) * vec2f(flooded, 1.0);
             let lake_level = f32(node.height - select(node.drop, 0, (node.flags & NODE_LAKE) != 0u)) / f32(NODE_STEPS);
             if flooded > 0.0 && away < nearest_lake.y { nearest_lake = vec2f(lake_level, away); }
-
-            let is_channel = (node.flags & NODE_OUTLET) == 0u;
-            let wash = valley_half_width(valley_km2(node.area), rivers);
-            if is_channel && wash > 0.0 { d.wash = min(d.wash, away - wash); }
-            if is_channel && half_width > 0.0 {
-                d.shore = min(d.shore, away - half_width);
-                let gap = max(away - 0.7 * half_width, 0.0) + 0.3 * half_width + 0.5 * p.spacing;
-                let pull = near * near * half_width * half_width / (gap * gap * gap * gap);
-                let fall = drop * profile.y * inverseSqrt(square);
-                river += pull * vec3f(level, half_width, 1.0);
-                let speed = min(0.35 + 0.012 * half_width + 4.5 * sqrt(fall), 8.0);
-                current += pull * vec3f(run * (inverseSqrt(square) * speed), valley_km2(node.flow) / 256.0);
-            }
+            channels |= u32((node.flags & NODE_OUTLET) == 0u && max(half_width, valley_km2(node.area) - rivers.spring) > 0.0) << i;
         }
-        if i == 24 { break; }
+        if i == 24u { break; }
     }
-    d.height = datum() + max(land.x, fan);
+    let plain = plains / slopes.w;
+    d.plain = smoothstep(15.0, 110.0, plain);
+    // The more silt a river brings, the deeper the water that it fills.
+    let filled = smoothstep(-18.0, 0.0, land.x + 0.02 * min(plain, 1100.0) * (1.0 + 0.2 * warp.ragged) - 5.0);
+    let silt = max(VALLEY_DELTA - land.x, 0.0) * filled * smoothstep(30.0, 160.0, plain);
+    d.delta = smoothstep(0.0, 3.0, silt);
+    d.height = datum() + max(land.x + silt, fan);
     d.gradient = vec2f(dot(slopes.xy, warp.along_x), dot(slopes.xy, warp.along_z)) / slopes.w;
     d.rise = max(land.y, 0.0);
     d.hillslope = slopes.z / slopes.w;
 
-    d.half_width = river.y / river.z;
+    d = valley_channels(p, at, channels, rivers, d);
     let inward = saturate(-d.shore / max(d.half_width, 1e-3));
     let channel = (0.45 + rivers.depth * pow(max(2.0 * d.half_width / max(rivers.width, 1e-3), 1e-6), 0.8)) * inward * (2.0 - inward);
-    // A lake's shore lies where its links and the others weigh the same.
+    // A lake's shore lies where its links and the others weigh the same, or within that, in spits and coves.
+    let brim = 0.5 + 0.42 * smoothstep(-0.5, 0.9, warp.ragged) * f32(!HAS_HEIGHTMAP);
     let flooded = lakes.x / lakes.y;
-    let lake_shore = 0.3 * max(cell, 64.0) * (0.5 - flooded) / (flooded + 0.15);
-    let basin = saturate(2.0 * flooded - 1.0);
+    let lake_shore = 0.3 * max(cell, 64.0) * (brim - flooded) * (0.5 / brim) / (flooded + 0.15);
+    let basin = saturate((flooded - brim) / (1.0 - brim));
     let gaps = max(vec2f(d.shore, lake_shore), vec2f(0.0)) + vec2f(2.0, 0.0);
     d.lake = gaps.x * gaps.x / dot(gaps, gaps) * smoothstep(0.0, 0.1, flooded);
-    d.level = datum() + select(mix(river.x / river.z, nearest_lake.x, d.lake), nearest_lake.x, lake_shore <= 0.0);
+    d.level = datum() + select(mix(d.level, nearest_lake.x, d.lake), nearest_lake.x, lake_shore <= 0.0);
     d.depth = max(channel, basin * (3.0 + 22.0 * basin * basin));
-    d.flow = current.z / river.z * VALLEY_RUNOFF;
-    let way = current.xy / river.z;
-    let unwarped = valley_unwarped(warp, way);
+    let unwarped = valley_unwarped(warp, d.velocity);
     // A current dies away in a lake.
     let stirred = (1.0 - d.lake * smoothstep(0.0, 0.3, basin)) * (1.0 - smoothstep(0.0, 1.0, (d.shore - 2.0 * p.spacing) / 30.0 - 0.5));
-    d.velocity = unwarped * (length(way) / max(length(unwarped), 1e-6) * stirred);
+    d.velocity = unwarped * (length(d.velocity) / max(length(unwarped), 1e-6) * stirred);
     d.shore = min(d.shore, lake_shore);
     return d;
 }

@@ -23,8 +23,11 @@ fn body_over(position: vec3f, floodable: f32, sea: Body) -> Body {
     let water = water_at(position);
     let level = max(water.level, frame.sea);
     let over = level - position.y;
-    let coarse = ease(1.2, 4.0, water.spacing / orogen_water_view.voxel);
-    let mapped = mix(over, water.depth, coarse * ease(4.0 * water.spacing, 2.0 * water.spacing, abs(over)));
+    // The map's own depth stands in where the mesh is too coarse to have the bed, or too steep to follow it.
+    let steep = ease(4.0, 6.5, length(water.velocity));
+    let coarse = max(ease(1.2, 4.0, water.spacing / orogen_water_view.voxel), steep);
+    let near = (2.0 + 6.0 * steep) * water.spacing;
+    let mapped = mix(over, water.depth, coarse * ease(2.0 * near, near, abs(over)));
     // Behind the banks, the water in a dug hole shelves away to nothing.
     let depth = max(over * water.cover * water.cover, mapped * step(0.0, water.depth));
     let fresh = ease(0.0, 1.5, level - frame.sea);
@@ -36,7 +39,15 @@ fn body_over(position: vec3f, floodable: f32, sea: Body) -> Body {
 
 /// How much of running water is white: none on a calm river, and all on a fall.
 fn whitewater(body: Body) -> f32 {
-    return ease(1.1, 4.5, length(body.velocity)) * (1.0 - body.ice);
+    return ease(1.1, 5.5, length(body.velocity)) * (1.0 - body.ice) * body.fresh;
+}
+
+/// `color` under the foam of rapids, which a fall draws out into streaks. It thins towards the banks.
+fn foaming(color: vec3f, body: Body, waves: Waves, sun: f32) -> vec3f {
+    let white = sqrt(whitewater(body));
+    let froth = white * (0.9 * ease(0.0, 0.6, body.depth) + 0.75 * waves.churn + 0.3 * waves.net);
+    let shade = mix(vec3f(0.36, 0.47, 0.52), vec3f(1.0), saturate(0.7 * froth - 0.15));
+    return mix(color, shade * light_on_water(sun), 0.92 * ease(0.12, 0.8, froth) * ease(0.0, 0.05, body.depth));
 }
 
 /// One train of waves, carried along by a current. It is sampled twice, and each copy is put back
@@ -52,9 +63,9 @@ fn carried_train(train: i32, point: vec3f, velocity: vec2f) -> vec4f {
 
 /// Ice, with drifts of snow on it, over the `color` that the water would have had.
 fn frozen(color: vec3f, body: Body, waves: Waves, sun: f32) -> vec3f {
-    let drifts = ease(-0.35, 0.45, waves.ragged + 0.6 * frame.snow + ease(1.5, 0.0, body.depth) * 0.3);
-    let albedo = mix(vec3f(0.2, 0.33, 0.42) * (1.0 + 0.9 * saturate(waves.net)), 0.92 * SNOW_COLOR, 0.8 * drifts);
-    return mix(color, albedo * light_on_water(sun), mix(0.6, 0.95, drifts) * ease(0.35, 0.65, body.ice + 0.25 * waves.ragged * (1.0 - body.ice) * body.ice * 4.0));
+    let drifts = ease(-0.8, 0.7, waves.ragged + 0.6 * frame.snow + ease(1.5, 0.0, body.depth) * 0.3);
+    let albedo = mix(vec3f(0.22, 0.32, 0.43) * (1.0 + 0.9 * saturate(waves.net)), 0.92 * SNOW_COLOR, 0.8 * drifts);
+    return mix(color, albedo * light_on_water(sun), mix(0.8, 0.97, drifts) * ease(0.35, 0.65, body.ice + 0.25 * waves.ragged * (1.0 - body.ice) * body.ice * 4.0));
 }
 
 /// The depth of their surface, as `waterline` gives the sea's.

@@ -30,7 +30,8 @@ fn wave_train(train: i32, point: vec3f, carried: vec3f) -> vec4f {
     return unpack_pattern(texel) * vec4f(flip, 1.0, 1.0);
 }
 
-struct Waves { normal: vec3f, net: f32, ragged: f32 }
+/// `churn` is a noise that the current carries.
+struct Waves { normal: vec3f, net: f32, ragged: f32, churn: f32 }
 
 fn waves_at(point: vec3f, body: Body) -> Waves {
     let swell = ease(0.0, 4.0, body.depth) * (1.0 - 0.8 * body.fresh);
@@ -38,19 +39,21 @@ fn waves_at(point: vec3f, body: Body) -> Waves {
     let large = wave_train(2, point, vec3f(0.0));
     var slope = 0.42 * middle.xy + 0.3 * swell * large.xy;
     var net = middle.z;
+    var churn = 2.0 * middle.w;
     if FINE {
         let small = carried_train(0, point, body.velocity);
         let largest = wave_train(3, point, vec3f(0.0));
         // Gusts roughen the water in patches.
         slope = (slope + 0.5 * small.xy) * (0.85 + 0.7 * largest.w) + 0.1 * swell * largest.xy;
         net = 0.5 * (net + small.z) + 0.4 * small.w;
+        churn = 1.5 * (middle.w + small.w);
         if frame.rain > 0.0 { slope += 0.5 * rain_ripples(point); }
     }
     slope *= 1.0 + 0.6 * frame.rain - 0.5 * frame.fog;
     // A lake is calm. Fast water is rough, and leans downhill.
     let speed = length(body.velocity);
     slope = slope * mix(1.0, min(0.3 + 0.4 * speed, 1.6) * (1.0 - body.ice), body.fresh) - 0.03 * speed * body.velocity;
-    return Waves(normalize(vec3f(-slope.x, 1.0, -slope.y)), net, middle.w + large.w);
+    return Waves(normalize(vec3f(-slope.x, 1.0, -slope.y)), net, middle.w + large.w, churn);
 }
 
 fn dimming(body: Body) -> vec3f {
@@ -110,7 +113,7 @@ fn sea_from_above(radiance: vec3f, point: vec3f, waves: Waves, body: Body, pixel
     let away = length(point);
     let ray = point / away;
     var sun = 1.0;
-    if FINE { sun = shadow_at(point, UP) * cloud_shade(point); }
+    if FINE { sun = shadow_at(point + UP * (0.01 * away * whitewater(body)), UP) * cloud_shade(point); }
 
     let descent = sqrt(1.0 - (1.0 - ray.y * ray.y) / (WATER_INDEX * WATER_INDEX));
     // Foul weather stirs up the bed.
@@ -127,9 +130,9 @@ fn sea_from_above(radiance: vec3f, point: vec3f, waves: Waves, body: Body, pixel
     // Lines of foam run up the shallows and gather at the edge.
     let breaker = fract(depth * 1.1 + frame.phase * 80.0 + 0.5 * waves.ragged);
     let surf = ease(0.22, 0.0, depth) + 0.62 * ease(1.6, 0.2, depth) * ease(0.0, 0.08, breaker) * ease(0.6, 0.08, breaker);
-    let churn = mix(surf, 1.35 * sqrt(whitewater(body)), body.fresh);
-    let foam = ease(0.4, 1.1, churn * (0.85 + 0.8 * waves.net + 0.5 * waves.ragged)) * ease(0.0, 0.02, depth) * (1.0 - 0.65 * unseen);
-    return frozen(mix(color, 0.75 * light_on_water(sun), 0.85 * foam), body, waves, sun);
+    let foam = ease(0.4, 1.1, surf * (1.0 - body.fresh) * (0.85 + 0.8 * waves.net + 0.5 * waves.ragged)) * ease(0.0, 0.02, depth) * (1.0 - 0.65 * unseen);
+    color = mix(color, 0.75 * light_on_water(sun), 0.85 * foam);
+    return frozen(foaming(color, body, waves, sun), body, waves, sun);
 }
 
 /// What an eye under water sees on the ray to `position`, which sends `radiance`.

@@ -44,7 +44,20 @@ fn the_network_is_the_same_on_every_adapter_and_in_every_release() {
         });
         words.fold(0u32, |hash, word| (hash ^ word as u32).wrapping_mul(16_777_619))
     });
-    assert_eq!(hashes, [1690596716, 67516224, 87579373]);
+    assert_eq!(hashes, [879567739, 2042522060, 3965041229]);
+}
+
+/// Each is the mean of 500 heights, so that any change to the ground shows.
+#[test]
+fn the_ground_is_the_same_in_every_release() {
+    let deserts = (terra(0), dvec2(-3.1e4, 6e3));
+    let means = regions().into_iter().chain([deserts]).map(|(world, centre)| {
+        let heights: Vec<Height> =
+            with_probe(&world, |probe| ask(probe, around(centre, 12e3, 500)));
+        heights.iter().map(|Height(y)| y.unwrap()).sum::<f64>() / 500.0
+    });
+    let (means, released): (Vec<f64>, _) = (means.collect(), [965.716, 30.6146, 142.2277, 16.029]);
+    assert!(means.iter().zip(released).all(|(a, b)| (a - b).abs() < 0.005), "{means:.4?}");
 }
 
 #[test]

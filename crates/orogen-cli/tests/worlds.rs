@@ -59,6 +59,20 @@ fn a_height_map_gives_the_heights_back() {
 }
 
 #[test]
+fn rivers_are_traced_on_a_heightmap_and_mapped() {
+    let folder = Folder::with(&[]);
+    folder.run("map terra --layer surface --seed 1 --at -3000,-16000 --span 8000 --size 100x100 -o land.exr");
+    let blue = |flags: &str| {
+        folder
+            .run(&format!("map land.exr {flags} --layer water --bare --size 200x200 -o water.png"));
+        let picture = image::load_from_memory(&folder.read("water.png")).unwrap().into_rgb8();
+        picture.pixels().filter(|pixel| pixel[2].saturating_sub(pixel[0]) > 100).count()
+    };
+    assert_eq!(blue(""), 0);
+    assert!((200..4000).contains(&blue("--rivers")));
+}
+
+#[test]
 fn a_map_of_a_heightmap_shows_all_of_it() {
     let folder = Folder::with(&[]);
     folder.run("map hills -o tall.png --layer height --size 16x24 --span 32 --at 5000,-300");

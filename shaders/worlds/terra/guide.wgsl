@@ -67,20 +67,20 @@ fn guide(place: vec2i) -> Guide {
     let worn = ONE - fixed_product(fixed(params.erosion.flattening), fixed_ease(fixed(-0.5), fixed(0.7), plate.y));
 
     var here = lowland(select(fixed_product(inland, inland) * 150 + inland * 40 + fixed_product(fixed(m.plinth), fixed_product(uplift, uplift)), max(inland * 190, -60 * ONE), inland < 0));
-    let hills = fixed_product(fixed_product(abs(fixed(params.hills.height)) / 2400, worn), ONE / 4 + 3 * ashore / 4);
-    here.steepness = fixed_product(fixed_product(hills, hardness) + fixed_product(abs(fixed(m.height)) / 7400, uplift), hardness);
-    here.hillslope = min(ONE / 16 + 5 * here.steepness / 2, fixed(0.45) + fixed_product(here.steepness, fixed(0.7)));
+    let hills = fixed_product(fixed_product(abs(fixed(params.hills.height)) / 2100, worn), ONE / 4 + 3 * ashore / 4);
+    here.steepness = fixed_product(fixed_product(hills, hardness) + fixed_product(abs(fixed(m.height)) / 5600, uplift), hardness);
+    here.hillslope = min(ONE / 16 + 5 * here.steepness / 2, fixed(0.5) + fixed_product(here.steepness, fixed(0.55)));
     here.rain = 3 * fixed_ease(fixed(0.17), fixed(0.85), humidity) / 2;
     here.rain += here.rain * uplift / (2 * ONE);
-    // Valleys open into plains in soft rock, and close into gorges in hard.
-    let open = fixed_ease(fixed(0.7), fixed(-0.7), rock + fixed_waves(place, params.rivers.frequency, 1u, 0, SALT_RIVERS));
+    // Valleys open into plains in soft rock and by a low coast, and close into gorges in hard.
+    let open = fixed_ease(fixed(0.7), fixed(-0.7), rock + fixed_waves(place, params.rivers.frequency, 1u, 0, SALT_RIVERS) - fixed_product(ONE - ashore, ONE - plate.z));
     here.plain = fixed_product(fixed_product(fixed(params.rivers.plain), open), ONE + fixed_ease(ONE / 3, 0, uplift));
     here.lakes = fixed_product(fixed(params.rivers.lakes), fixed_ease(fixed(0.2), fixed(0.45), humidity));
 
     // Dry country that is neither a range nor worn flat is a tableland, which canyons cut.
     let tableland = fixed_product(fixed_product(fixed_ease(fixed(0.3), fixed(0.2), humidity), fixed_ease(fixed(0.6), fixed(0.35), plate.y)), fixed_product(fixed_ease(fixed(0.25), fixed(0.03), uplift), ashore));
-    here.steepness += fixed_product(tableland, fixed(0.3));
-    here.hillslope += fixed_product(tableland, fixed(0.7));
+    here.steepness += fixed_product(tableland, fixed(0.06));
+    here.hillslope += fixed_product(tableland, fixed(0.2));
     let unbounded = fixed_ease(ONE / 2, 0, tableland);
     here.plateau = max(here.base, 0) + fixed(params.rivers.incision) + 6000 * fixed_product(unbounded, unbounded);
     return here;

@@ -1,4 +1,4 @@
-//! Records the passes of `drainage/solve.wgsl` for one tile.
+//! Records the passes of `drainage/solve.wgsl` and `drainage/shape.wgsl` for one tile.
 
 use super::{
     NODE_BYTES, Recorder, TileId,

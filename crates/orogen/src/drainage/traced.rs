@@ -225,7 +225,7 @@ impl Tier {
         let place = node.place.as_uvec2();
         let [flow, next_flow] = [node, next].map(|node| code(node.area) + 64);
         UVec4::new(
-            node.height as u32,
+            (node.height.clamp(-0x7f_ffff, 0x7f_ffff) << 8) as u32,
             node.height.saturating_sub(next.height).clamp(0, 0x3ffff) as u32,
             place.x | place.y << 6 | run.x << 12 | run.y << 20 | flags << 28,
             code(node.area) | flow << 8 | next_flow << 16,

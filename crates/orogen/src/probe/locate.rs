@@ -7,8 +7,10 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 /// Samples across a ring. A ring twice as far out has twice the spacing, so a search costs the
 /// logarithm of its distance, and is right to about a hundredth of it.
 const SIDE: i32 = 128;
-/// The places of a ring that are looked at again in full detail, where a first look was coarse.
-const CONFIRMED: usize = 48;
+/// The places of a ring round which a patch is looked at in full detail, where a first look was coarse,
+/// and that patch's side in samples, and their spacing in metres.
+const CONFIRMED: usize = 24;
+const PATCH: (i32, f64) = (20, 50.0);
 pub(crate) const PEAK: &str = "peak";
 
 impl Probe {
@@ -49,13 +51,14 @@ impl Probe {
         let sides = sides.map(|side| side * margin * self.world.voxel());
         for ring in rings(from, self.world.voxel()) {
             let away = ring[0].distance(from);
-            let queries =
-                self.on_ground(ring).into_iter().map(|query| self.thinned(query, away / 8.0));
-            let mut found: Vec<Sample> = self.ask(&queries.collect::<Vec<_>>())?;
+            let mut queries = self.on_ground(ring);
+            queries.iter_mut().for_each(|query| *query = self.thinned(*query, away / 8.0));
+            let mut found: Vec<Sample> = self.ask(&queries)?;
             found.retain(fits);
-            if self.world.has_drainage() {
-                let nearest = found.iter().take(CONFIRMED).map(|hit| hit.position.xz());
-                found = self.ask(&self.on_ground(nearest))?;
+            if self.is_thinned(away / 8.0) {
+                let nearest = found.iter().take(CONFIRMED);
+                let patches = nearest.flat_map(|hit| grid(hit.position.xz(), PATCH.1, PATCH.0));
+                found = self.ask(&self.on_ground(patches))?;
                 found.retain(fits);
             }
             let around = found.iter().flat_map(|hit| sides.map(|side| hit.position.xz() + side));
@@ -107,8 +110,12 @@ impl Probe {
     /// `query`, as one of many that are `away` metres from a centre. In full detail, far ones would each
     /// need a tile of the drainage network solved.
     pub(super) fn thinned(&self, query: Query, away: f64) -> Query {
-        let is_far = self.world.has_drainage() && away > 4000.0;
-        if is_far { query.with_spacing((away / 16.0).min(self.world.range())) } else { query }
+        let spacing = (away / 16.0).min(self.world.range());
+        if self.is_thinned(away) { query.with_spacing(spacing) } else { query }
+    }
+
+    fn is_thinned(&self, away: f64) -> bool {
+        self.world.has_drainage() && away > 4000.0
     }
 
     /// The ground at those of `places` that have any.

@@ -1,8 +1,8 @@
 //! Choosing a place with a view.
 
-use super::{Height, Probe, Query, Sample};
+use super::{Height, Probe, Query, Sample, Water};
 use crate::Result;
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
 use std::f64::consts::TAU;
 
 const CANDIDATES: usize = 4096;
@@ -19,6 +19,10 @@ const TREE_HEIGHT: f64 = 14.0;
 const CROWN_WIDTH: f64 = 8.0;
 /// Metres over wooded ground from which the tallest trees hide nothing.
 const CANOPY_CLEARANCE: f64 = 45.0;
+
+/// The steps of a ray at which rivers and lakes are looked for, and the m³ a second of a river that counts.
+const WATER_STEPS: std::ops::Range<usize> = 8..16;
+const RIVER_FLOW: f32 = 2.0;
 
 /// A place to stand, and a way to look.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,16 +67,20 @@ impl Probe {
         let rays: Vec<Query> =
             rays.map(|(i, query)| self.thinned(query, distance(i % STEPS))).collect();
         let heights: Vec<Height> = self.ask(&rays)?;
+        let waters = self.waters_along(&rays, distance)?;
+        let ahead: Vec<_> = heights.into_iter().zip(waters).collect();
 
         let lift = DVec3::Y * EYE_HEIGHT.max(voxel);
         let mut views = Vec::new();
-        for ((comfort, ground), rays) in finalists.iter().zip(heights.chunks(BEARINGS * STEPS)) {
+        for ((comfort, ground), rays) in finalists.iter().zip(ahead.chunks(BEARINGS * STEPS)) {
             let eye = ground + lift;
-            let profile = |(index, ray): (usize, &[Height])| {
+            let profile = |(index, ray): (usize, &[(Height, Option<f64>)])| {
                 let is_on_map =
                     |step: usize| self.is_on_map(ground.xz() + bearing(index) * distance(step));
                 let points = ray.iter().enumerate().filter(|(step, _)| is_on_map(*step));
-                self.vista(eye.y, points.filter_map(|(i, height)| Some((distance(i), height.0?))))
+                let points =
+                    points.filter_map(|(i, (land, water))| Some((distance(i), land.0?, *water)));
+                self.vista(eye.y, points)
             };
             let vistas: Vec<Vista> = rays.chunks(STEPS).enumerate().map(profile).collect();
             let facing = |index: usize| {
@@ -91,6 +99,28 @@ impl Probe {
         let ground = DVec3::new(0.0, self.world.sea_level().unwrap_or(0.0), 0.0);
         let fallback = Viewpoint { ground, eye: ground + lift, direction: -DVec3::Z };
         Ok(best(views).map_or(fallback, |(_, view)| view))
+    }
+
+    /// The level of the river or lake at each point of `rays`. A point stands for a stretch of its ray, so
+    /// it takes a river that runs near it.
+    fn waters_along(
+        &mut self,
+        rays: &[Query],
+        distance: impl Fn(usize) -> f64,
+    ) -> Result<Vec<Option<f64>>> {
+        let (mut levels, sea) = (vec![None; rays.len()], self.world.sea_level());
+        if self.world.has_water() {
+            let asked = || (0..rays.len()).filter(|i| WATER_STEPS.contains(&(i % STEPS)));
+            let queries = asked().map(|i| rays[i].with_spacing(distance(i % STEPS) / 16.0));
+            let waters: Vec<Option<Water>> = self.ask(&queries.collect::<Vec<_>>())?;
+            for (i, water) in asked().zip(waters) {
+                let is_lake =
+                    |water: &Water| water.velocity == Vec2::ZERO && Some(water.level) != sea;
+                let counts = |water: &Water| is_lake(water) || water.flow > RIVER_FLOW;
+                levels[i] = water.filter(counts).map(|water| water.level);
+            }
+        }
+        Ok(levels)
     }
 
     /// What lies past a heightmap's edge is no part of its view.
@@ -148,7 +178,7 @@ impl Probe {
         let varied = !self.world.biomes().is_empty() || self.world.sea_level().is_some();
         let reaches = match varied {
             // All the ground that is looked at needs its part of the network solved.
-            true if self.world.has_drainage() => [3e4, 9e4, 3e5],
+            true if self.world.has_drainage() => [4.5e4, 1e5, 3e5],
             true => [7e4, 3e5, 2e6],
             false => [300.0, 1e4, 3e5],
         };
@@ -187,12 +217,62 @@ impl Probe {
             if !ranked.is_empty() {
                 // Spread over the better third, lest all stand in one meadow.
                 let stride = (ranked.len() / (3 * FINALISTS)).max(1);
-                return Ok(ranked.into_iter().step_by(stride).take(FINALISTS).collect());
+                let shores = self.shores(&samples)?;
+                let others = ranked.into_iter().step_by(stride);
+                return Ok(shores.into_iter().chain(others).take(FINALISTS).collect());
             }
             wet.extend(samples.first().map(|sample| sample.position));
         }
         let sea = self.world.sea_level().unwrap_or(f64::MIN);
         Ok(wet.first().map(|place| (1.0, place.with_y(place.y.max(sea)))).into_iter().collect())
+    }
+
+    /// The pleasantest places on the shores of the lakes that `samples` fell in. No spiral would hit one.
+    fn shores(&mut self, samples: &[Sample]) -> Result<Vec<(f64, DVec3)>> {
+        const LAKES: usize = 32;
+        let sea = self.world.sea_level().unwrap_or(f64::MIN);
+        let is_lake = |water: Water| water.level > sea && water.velocity == Vec2::ZERO;
+        let mut lakes: Vec<&Sample> =
+            samples.iter().filter(|s| s.water.is_some_and(is_lake)).collect();
+        // Floating islands would pass for a skyline.
+        lakes.retain(|lake| lake.climate.weirdness < 0.85);
+        let level = |sample: &Sample| sample.water.map_or(sea, |water| water.level);
+        lakes.sort_by(|a, b| level(b).total_cmp(&level(a)));
+        if lakes.is_empty() {
+            return Ok(Vec::new());
+        }
+        let ways = [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y];
+        let lakes = lakes.iter().step_by(lakes.len().div_ceil(LAKES));
+        let mut walks: Vec<_> =
+            lakes.flat_map(|lake| ways.map(|way| (lake.position.xz(), way))).collect();
+        // Each walk ends at its last pace in the water, and the next goes on in shorter paces.
+        for (pace, count) in [(24.0, 48), (1.0, 25)] {
+            let paces = |&(from, way): &(DVec2, DVec2)| {
+                (1..=count).map(move |i| from + way * pace * i as f64)
+            };
+            let waters: Vec<Option<Water>> =
+                self.ask(&self.on_ground(walks.iter().flat_map(paces)))?;
+            let ends =
+                walks.iter().zip(waters.chunks(count)).filter_map(|(&(from, way), waters)| {
+                    Some((from + way * pace * waters.iter().position(Option::is_none)? as f64, way))
+                });
+            walks = ends.collect();
+        }
+        let ashore: Vec<Sample> =
+            self.ask(&self.on_ground(walks.iter().map(|(at, way)| at + 2.0 * way)))?;
+        // Woods stand behind one here, and hide nothing.
+        let score = |s: &Sample| (self.comfort(s) / f64::from(self.clearing(s)), s.position);
+        let mut ranked: Vec<_> =
+            ashore.iter().map(score).filter(|(score, _)| *score > 0.0).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        ranked.truncate(3 * FINALISTS / 5);
+        Ok(ranked)
+    }
+
+    /// 1 in the open, and less among trees.
+    fn clearing(&self, sample: &Sample) -> f32 {
+        let biome = sample.biome.map(|index| &self.world.biomes()[index]);
+        1.0 / (1.0 + 100.0 * biome.map_or(0.0, |biome| biome.tree_density))
     }
 
     /// Scales each score by how far its place stands over the smoothed ground: views are from rises.
@@ -216,27 +296,27 @@ impl Probe {
         if !is_dry || !is_on_land || sample.normal.y < 0.85 {
             return 0.0;
         }
-        let biome = sample.biome.map(|index| &self.world.biomes()[index]);
-        let clearing = 1.0 / (1.0 + 100.0 * biome.map_or(0.0, |biome| biome.tree_density));
         let mild = 1.0 / (1.0 + ((sample.climate.mean_temperature - 10.0) / 7.5).powi(4));
         // Deserts have no trees in the way, and would win without this.
         let green = (sample.climate.humidity / 0.35).clamp(0.3, 1.0).powi(2);
         let near_mountains = 1.0 / (1.0 + (sample.climate.erosion + 0.25).powi(2));
         let near_sea = 1.0 / (1.0 + 0.8 * sample.climate.continentalness.max(0.0));
-        f64::from(clearing * mild * green * near_mountains * near_sea)
+        f64::from(self.clearing(sample) * mild * green * near_mountains * near_sea)
     }
 
-    /// Judges a ray of (distance, height), nearest first: far land that fills the view from the
-    /// foreground up to a high skyline, and some water, with no slope in one's face.
-    fn vista(&self, eye: f64, ray: impl Iterator<Item = (f64, f64)>) -> Vista {
+    /// Judges a ray of (distance, height, river or lake), nearest first: far land that fills the view
+    /// from the foreground up to a high skyline, and some water, with no slope in one's face.
+    fn vista(&self, eye: f64, ray: impl Iterator<Item = (f64, f64, Option<f64>)>) -> Vista {
         let sea = self.world.sea_level().unwrap_or(f64::MIN);
         let mut skyline = -0.6f64;
         let (mut land, mut water, mut below, mut towering) = (0.0, 0.0, 0.0, 0.0f64);
-        for (distance, height) in ray {
-            let rise = (height.max(sea) - eye) / distance;
+        let mut inland = 0.0;
+        for (distance, height, level) in ray {
+            let rise = (level.unwrap_or(height).max(sea) - eye) / distance;
             let seen = (rise - skyline).max(0.0);
             let far = distance / (distance + 1200.0 * self.world.voxel());
             *if height < sea { &mut water } else { &mut land } += seen * far;
+            inland += f64::from(level.is_some() && seen > 0.0);
             below += (rise.min(0.0) - skyline).max(0.0) * far;
             if seen > 0.0 {
                 towering = towering.max(rise.min(0.3) * far * far);
@@ -246,6 +326,8 @@ impl Probe {
         let open = 1.0 / (1.0 + (skyline.max(0.0) / 0.4).powi(4));
         let overlook = 0.3 + (15.0 * below).min(1.0);
         let score = open * overlook * (land + 3.0 * towering) * (1.0 + (30.0 * water).min(1.2));
+        // A river or a lake makes a view, and most of all with high land behind it.
+        let score = score * (1.0 + 2.0 * inland * (0.1 + 12.0 * towering).min(1.5));
         Vista { score, skyline }
     }
 }

@@ -90,7 +90,7 @@ impl Linked {
                 writeln!(glue, "fn world_{name}({parameters}) -> {result} {{ return {body}; }}");
         }
         source.add("link", &glue);
-        source.add_files(has_guide.then_some(orogen_shaders::SOLVE).as_slice());
+        source.add_files(if has_guide { orogen_shaders::SOLVE } else { &[] });
         source.add_files(recipe.has_water.then_some(orogen_shaders::WATER_FILL).as_slice());
         if is_draped {
             source.add_files(&[orogen_shaders::DRAPE]);
