@@ -69,7 +69,7 @@ fn list_for(plant: PlantInstance, radius: f32) -> u32 {
 
 @compute @workgroup_size(256)
 fn cull_plants(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= min(plants.count, arrayLength(&plants.each)) || light.underwater * view.viewer.w > 0.0 && plant_kind(plants.each[id.x]) < PLANT_FIRST_PROP { return; }
+    if id.x >= min(plants.count, arrayLength(&plants.each)) || (light.underwater * view.viewer.w > 0.0 && plant_kind(plants.each[id.x]) < PLANT_FIRST_PROP) { return; }
     let plant = plant_instance(plants.each[id.x]);
     let radius = palette.species[plant.species].radius * max(plant.scale.x, plant.scale.y);
     let centre = centre_of(plants.each[id.x], plant);

@@ -166,7 +166,7 @@ fn through_water(radiance: vec3f, position: vec3f, body: Body, fog: Fog, pixel: 
     var seen = body;
     if is_underwater { seen = Body(light.surface, 1e3, body.fresh, vec2f(0.0), 1.0, 0.0); }
     // A ray meets falling water, and water that is above the eye, just over its bed.
-    let is_level = is_underwater || seen.level < 0.0 && position.y < seen.level;
+    let is_level = is_underwater || (seen.level < 0.0 && position.y < seen.level);
     let point = position * mix(select(1.0, seen.level / position.y, is_level), 1.0, ease(1.0, 2.0, length(seen.velocity)));
     var waves: Waves;
     if !is_underwater || position.y > seen.level { waves = waves_at(point, seen); }
