@@ -76,7 +76,7 @@ fn fine_ground(packed: PackedVertex, v: TerrainVertex) -> FineGround {
     let other = palette.materials[v.second];
     let textures = vec2u(main.texture, other.texture);
     var out: FineGround;
-    out.pixel = v.clip;
+    out.pixel = unveiled_clip(v);
     out.position = v.position;
     out.normal = vec4f(v.normal, orogen_view.voxel * f32(1u << v.level));
 
@@ -313,7 +313,7 @@ fn coarse_ground_vertex(packed: PackedVertex) -> CoarseGround {
     let is_smooth = material.texture == SAND || material.texture == SNOW || material.texture == PLAIN;
     let fog = fog_to(end_of_air(v.position, floodable), v.sky);
     let texture = select(1.0 - 0.8 * weathering.snow, 0.3, is_smooth);
-    return CoarseGround(v.clip, vec4f(v.position, floodable), vec4f(around, texture), vec4f(sunlit, v.crease), vec4f(v.normal, canopy.a), fog.transmittance, fog.inscatter,
+    return CoarseGround(unveiled_clip(v), vec4f(v.position, floodable), vec4f(around, texture), vec4f(sunlit, v.crease), vec4f(v.normal, canopy.a), fog.transmittance, fog.inscatter,
         orogen_voxel_materials(packed), vec4f(v.position, v.floats), v.color);
 }
 
@@ -338,11 +338,12 @@ fn coarse_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
 
 @fragment
 fn reflected_ground_fragment(v: CoarseGround) -> @location(0) vec4f {
-    if v.position.y < frame.mirror { discard; }
-    return vec4f(fogged(coarse_radiance(v, v.normal.xyz), Fog(v.transmittance, v.inscatter)), 1.0) * (1.0 - faded(v.position.xyz));
+    let gone = max(faded(v.position.xyz), veiled(v.position.xyz, v.corner.w));
+    if v.position.y < frame.mirror || gone == 1.0 { discard; }
+    return vec4f(fogged(coarse_radiance(v, v.normal.xyz), Fog(v.transmittance, v.inscatter)), 1.0) * (1.0 - gone);
 }
 
 @vertex
 fn ground_depth(packed: PackedVertex) -> @builtin(position) vec4f {
-    return terrain_vertex(packed).clip;
+    return unveiled_clip(terrain_vertex(packed));
 }

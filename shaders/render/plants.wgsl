@@ -243,7 +243,7 @@ fn mesh_fragment(v: DrawnPlant) -> @location(0) vec4f {
         let texel = sample_pattern(select(WOOD, ROCK, v.part == BOULDER), v.uv, across, down);
         foliage.shades *= exp2(1.6 * texel.z);
         // Moss grows on top.
-        let moss = f32(v.part == DEADWOOD) * ease(0.45, 0.85, foliage.normal.y + 1.4 * texel.w - 0.3 * texel.z);
+        let moss = f32(v.part == DEADWOOD) * ease(0.75, 1.15, foliage.normal.y + 1.6 * texel.w - 0.3 * texel.z);
         foliage.shades = mix(foliage.shades, foliage.shades.yx, moss);
         let axes = impostor_axes(foliage.normal);
         foliage.normal = bumped(foliage.normal, 0.7 * (axes[0] * texel.x + axes[1] * texel.y));

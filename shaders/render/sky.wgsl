@@ -26,11 +26,20 @@ fn sky_seen(uv: vec2f, ray: vec3f) -> vec3f {
     return fogged(color, with_local_fog(Fog(vec3f(1.0), vec3f(0.0)), ray * frame.view_distance, 1.0));
 }
 
-/// Where the view ends, ground gives way to the very sky behind it. What `floats` does so far sooner:
-/// once it is a few pixels wide, it would look like dirt on the screen.
+/// 0 to 1: how far what `floats` has faded. Once it is a few pixels wide, it would look like dirt on the screen.
+fn veiled(position: vec3f, floats: f32) -> f32 {
+    return floats * ease(1500.0, 6000.0, length(position));
+}
+
+/// A vertex in clip space. One that is all veiled goes behind the land, which it would hide.
+fn unveiled_clip(v: TerrainVertex) -> vec4f {
+    return select(v.clip, view.clip_from_eye * vec4f(100.0 * v.position, 1.0), veiled(v.position, v.floats) * view.viewer.w == 1.0);
+}
+
+/// Where the view ends, ground gives way to the very sky behind it.
 fn into_sky(color: vec3f, position: vec3f, floats: f32, pixel: vec2f) -> vec3f {
     let ray = normalize(position);
-    let gone = max(faded(position) * ease(-0.01, 0.01, ray.y), floats * ease(1500.0, 6500.0, length(position)));
+    let gone = max(faded(position) * ease(-0.01, 0.01, ray.y), veiled(position, floats));
     if gone == 0.0 || light.underwater > 0.0 { return color; }
     return mix(color, sky_seen(pixel / frame.size, ray), gone);
 }

@@ -276,3 +276,20 @@ fn a_full_buffer_is_reported_and_then_grows() {
     assert_eq!(scattered(&mut plants, &terrain, DVec3::ZERO, 20.0).len(), whole);
     assert_eq!(plants.dropped(), 0);
 }
+
+/// Games keep state by these ids, and saves remove plants by these places.
+#[test]
+fn a_stored_world_has_the_same_plants_in_every_release() {
+    let saved =
+        orogen::Save::read(concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/props/wood.orogen"));
+    let orogen::Saved { world, history, .. } = saved.unwrap();
+    let mut server = terrain(&world, Settings::default());
+    server.set_history(history).unwrap();
+    server.settle(&[Observer::collision_only(DVec3::ZERO).with_collision_radius(48.0)]).unwrap();
+    let near = server.collision().plants().filter(|plant| plant.position.xz().length() < 40.0);
+    let (count, ids, places) = near.fold((0, 0, DVec3::ZERO), |(count, ids, places), plant| {
+        (count + 1, ids ^ plant.id.0, places + plant.position.with_y(plant.size.into()))
+    });
+    assert_eq!((count, ids), (197, 0x74f9_c8f9_0737_5912));
+    assert!(places.distance(dvec3(-327.395, 185.134, -131.478)) < 0.01, "{places}");
+}

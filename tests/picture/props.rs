@@ -48,8 +48,7 @@ fn props_show_as_meshes_and_as_impostors_cast_shadows_and_sway() {
     near.keep("props_near");
     assert!(bare.share(is_red) + bare.share(is_gold) == 0.0);
     assert!(near.share(is_red) > 0.015 && near.share(is_gold) > 0.025);
-    let is_shade =
-        |color: Vec3| color.z > color.x && color.x < 0.6 && color.z < 1.35 * color.x + 0.1;
+    let is_shade = |color: Vec3| color.z > color.x && color.x < 0.42;
     assert!(near.share(is_shade) > bare.share(is_shade) + 0.005);
     let changed = studio.shoot(&from(20.0, 1.1)).difference(&near);
     assert!(changed > 0.004, "{changed}");

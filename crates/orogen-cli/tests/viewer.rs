@@ -132,6 +132,38 @@ fn saved_files_reload_and_a_mistake_leaves_the_last_good_world() {
 }
 
 #[test]
+fn a_prop_and_a_texture_reload_as_their_files_change() {
+    let art = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/art");
+    let desktop = desktop_with(&format!(
+        "{PLAIN}[materials.grass]\nmaps = {{ color = 'lawn.png' }}
+        [props.thing]\nfile = 'thing.glb'\ndensity = 0.02\n"
+    ));
+    let paint = |color: [u8; 3]| {
+        image::RgbImage::from_pixel(4, 4, color.into()).save(desktop.path("lawn.png")).unwrap()
+    };
+    let model = |name: &str| fs::copy(format!("{art}/{name}"), desktop.path("thing.glb")).unwrap();
+    let share = |picture: &image::RgbImage, is_it: fn([u8; 3]) -> bool| {
+        picture.pixels().filter(|pixel| is_it(pixel.0)).count() as f32 / (400.0 * 300.0)
+    };
+    let is_purple = |[r, g, b]: [u8; 3]| r.min(b) / 2 > g;
+    let is_gold = |[r, g, b]: [u8; 3]| r > g && g / 2 > b;
+    paint([0, 120, 0]);
+    model("menhir.glb");
+    let command = "plain.toml --at 0,40,0 --look 0,-80 --size 400x300 --quality low";
+    let mut window = desktop.open(&mut desktop.orogen(command));
+    let first = window.shot().picture;
+    assert!(share(&first, is_purple) + share(&first, is_gold) < 0.001);
+
+    paint([200, 0, 200]);
+    window.await_shot("the new colour", |shot| share(&shot.picture, is_purple) > 0.2);
+    model("birch.glb");
+    window.await_shot("the birches", |shot| share(&shot.picture, is_gold) > 0.03);
+    fs::write(desktop.path("thing.glb"), "no model").unwrap();
+    window.await_title(|title| title.contains("mistake"));
+    assert!(window.log("stderr").contains("props.thing.file"), "{}", window.log("stderr"));
+}
+
+#[test]
 fn a_lost_device_loses_nothing_and_a_save_keeps_its_ground() {
     let desktop = desktop_with(PLAIN);
     let mut window = desktop

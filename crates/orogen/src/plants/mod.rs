@@ -152,8 +152,11 @@ impl Plants {
         }
         let mut scatter = Scatter::new(world, &rules, edits);
         scatter.set_origin(eye);
+        let placed_reach = |rule: &Rule, size: f32| {
+            own_reach(rule).max(distance * (rule.model_share * size).min(1.0)) * BLOCK_CELLS as f32
+        };
         for (chunk, slots) in terrain.shown_within(eye, farthest.into()) {
-            scatter.add_chunk(chunk, &slots, |rule| own_reach(rule) * BLOCK_CELLS as f32);
+            scatter.add_chunk(chunk, &slots, placed_reach);
         }
         // Overhangs and islands can put one floor above another.
         let wanted = (expected as u64 + scatter.placed_count()).max(demand) * 5 / 4;

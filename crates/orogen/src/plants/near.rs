@@ -61,7 +61,7 @@ impl NearPlants {
         for (index, (at, slot)) in chunks.iter().enumerate() {
             let origin = at.as_dvec3() * self.world.chunk_metres();
             scatter.set_origin(origin);
-            scatter.add_chunk(ChunkId::new(*at, 0), slot.as_slice(), |_| ENDLESS);
+            scatter.add_chunk(ChunkId::new(*at, 0), slot.as_slice(), |_, _| ENDLESS);
             plots.resize(scatter.plot_count(), (index, origin));
         }
         if plots.is_empty() {

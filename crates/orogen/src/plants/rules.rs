@@ -50,6 +50,8 @@ pub(super) struct Rule {
     pub row: RuleRow,
     /// The share of the trees' distance at which it begins to thin out.
     pub distance_share: f32,
+    /// The share that a prop's model earns at a scale of 1, however dense it is. 0 for a plant.
+    pub model_share: f32,
     /// Whether it comes with the collision.
     pub is_listed: bool,
 }
@@ -147,7 +149,7 @@ impl Rule {
             align: 1.0,
             sink: 0.0,
         };
-        Self { row, distance_share: 1.0, is_listed: true }
+        Self { row, distance_share: 1.0, model_share: 0.0, is_listed: true }
     }
 
     fn of(world: &World, index: u8, prop: &Prop) -> Self {
@@ -182,10 +184,11 @@ impl Rule {
             ..usual
         };
         // A tree of 8 m in radius, in a cell of 4 m, goes the whole distance.
-        let radius = 0.5 * model.min.distance(model.max) * habitat.scale[1];
-        let distance_share = (radius / 8.0).min(cell / 4.0).clamp(1.0 / 40.0, 1.0);
+        let model_share = 0.5 * model.min.distance(model.max) / 8.0;
+        let distance_share =
+            (model_share * habitat.scale[1]).min(cell / 4.0).clamp(1.0 / 40.0, 1.0);
         let is_listed = prop.collider.is_some() || habitat.density <= COVER_DENSITY;
-        Self { row, distance_share, is_listed }
+        Self { row, distance_share, model_share, is_listed }
     }
 
     /// The largest share of its cells that can have a plant, over a wide area.

@@ -150,8 +150,8 @@ impl<'a> Scatter<'a> {
     }
 
     /// Adds a plot for each of the chunk's meshes, or one with no mesh if plants were placed in it.
-    /// `reach` is given the rule of each of those.
-    pub fn add_chunk(&mut self, chunk: ChunkId, slots: &[u32], reach: impl Fn(&Rule) -> f32) {
+    /// `reach` is given the rule and the size of each of those.
+    pub fn add_chunk(&mut self, chunk: ChunkId, slots: &[u32], reach: impl Fn(&Rule, f32) -> f32) {
         let side = chunk.size() * self.world.chunk_metres();
         let (low, cell) = (chunk.at.as_dvec3() * side, side / f64::from(self.world.chunk()));
         // Vertices lie up to four cells outside their chunk, and a plant is off by up to a cell more.
@@ -164,7 +164,7 @@ impl<'a> Scatter<'a> {
                     let position = (change.centre - self.origin).as_vec3();
                     let mut plant = row;
                     (plant.position, plant.reach) =
-                        (position, reach(&self.rules[Rule::index_of(row.kind())]));
+                        (position, reach(&self.rules[Rule::index_of(row.kind())], row.size));
                     let plot = self.plots.len() as u32;
                     self.placements.push(Placement { plant, plot, order, padding: [0; 2] });
                     self.placed.entry(row.seed).or_default().push((id, change.centre));
