@@ -1,6 +1,6 @@
 // Samples the world where rejection has left room for a surface. A thread takes one column, so that
 // it loads the cached column once and owns its signs. An edited grid takes every sample and is waited
-// for, so there a thread takes one brick of a column, and sculpting finds the signs.
+// for, so there a thread takes one brick of a column, and `find_signs` follows the edits.
 // Reads `columns` and `bricks`. Writes `densities` and `signs`.
 //
 // A sample is taken if both solid and air may be among it and the 26 around it. That holds for every

@@ -1,10 +1,11 @@
 // Applies edits to sampled grids, in order. `edits/apply.wgsl` says what one does to a sample.
-// Reads `edits` and `spans`. Changes `densities`, `marks` and `signs`.
+// Reads `edits` and `spans`. Changes `densities` and `marks`, and then `signs`.
 
 @group(0) @binding(15) var<storage> edits: array<Edit>;
-/// For each grid, the first edit of this round and the one after its last. z is 1 if it takes part,
-/// and w if the first is a model.
+/// For each grid, the first edit of this round and the one after its last. z is 1 if the first is a model.
 @group(0) @binding(16) var<uniform> spans: array<vec4u, 2u * MAX_JOBS>;
+/// The buffer of `densities` again, for reading a brick's four samples of a column at once.
+@group(0) @binding(21) var<storage> densities_by_four: array<vec4f>;
 
 fn index_in(bytes: u32) -> vec3u {
     return (vec3u(bytes) >> vec3u(0u, 8u, 16u)) & vec3u(255u);
@@ -41,7 +42,7 @@ fn mark_undiggable(@builtin(global_invocation_id) id: vec3u) {
 fn sculpt_model(@builtin(global_invocation_id) id: vec3u) {
     load_world();
     let span = spans[id.y];
-    if span.w == 0u { return; }
+    if span.z == 0u { return; }
     let grid = batch.grids[id.y];
     let index = sample_numbered(grid, id.x);
     let edit = edits[span.x];
@@ -58,10 +59,10 @@ fn sculpt_column(id: vec3u, plain: bool) {
     let span = spans[g];
     let grid = batch.grids[g];
     let at = column_numbered(id.x, BRICKS);
-    if span.z == 0u || any(at >= vec2u(side_of(grid))) { return; }
+    if any(at >= vec2u(side_of(grid))) { return; }
 
     let column = sample_offset(grid, vec3u(at.x, 0u, at.y));
-    for (var e = span.x + span.w; e < span.y; e++) {
+    for (var e = span.x + span.z; e < span.y; e++) {
         let first = index_in(edits[e].first);
         let last = index_in(edits[e].last);
         if any(at < first.xz) || any(at > last.xz) { continue; }
@@ -73,11 +74,6 @@ fn sculpt_column(id: vec3u, plain: bool) {
             marks[grid.first_mark + column + y] = sample.mark;
         }
     }
-    var signs = vec3u(0u);
-    for (var y = 0u; y < side_of(grid); y++) {
-        signs |= unit_axis(y / 32u) * (u32(densities[grid.first_sample + column + y] > 0.0) << (y % 32u));
-    }
-    store_signs(g, at, signs);
 }
 
 @compute @workgroup_size(GROUP)
@@ -90,6 +86,23 @@ fn sculpt(@builtin(global_invocation_id) id: vec3u) {
 fn sculpt_plain(@builtin(global_invocation_id) id: vec3u) {
     load_world();
     sculpt_column(id, true);
+}
+
+/// After the last round, takes the signs of the edited grids or, in a batch with none, of all. A thread
+/// takes one column.
+@compute @workgroup_size(GROUP)
+fn find_signs(@builtin(global_invocation_id) id: vec3u) {
+    let grid = batch.grids[id.y];
+    let at = vec2u(id.x % SIDE, id.x / SIDE);
+    if (grid.first_mark == UNEDITED && batch.edited != 0u) || any(at >= vec2u(side_of(grid))) { return; }
+    let first = (grid.first_sample + sample_offset(grid, vec3u(at.x, 0u, at.y))) / BRICK;
+    var signs = vec3u(0u);
+    for (var brick = 0u; ; brick++) {
+        let bits = select(vec4u(0u), vec4u(1u, 2u, 4u, 8u), densities_by_four[first + brick] > vec4f(0.0));
+        signs |= select(vec3u(0u), vec3u((bits.x | bits.y | bits.z | bits.w) << (brick % 8u * BRICK)), vec3u(brick / 8u) == vec3u(0u, 1u, 2u));
+        if (brick + 1u) * BRICK == side_of(grid) { break; }
+    }
+    store_signs(id.y, at, signs);
 }
 
 /// Writes four words to `faces` for each column of a chunk, x fastest: a bit for each sample that is

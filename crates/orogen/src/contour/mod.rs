@@ -364,6 +364,7 @@ impl Mesher {
         let job_samples = chunk.samples() + GridShape { cells: chunk.cells / 2, ..chunk }.samples();
         let bytes = |samples: u32| u64::from(samples.next_multiple_of(8 * job_samples)) * 4;
         self.resources.reserve("densities", bytes(samples));
+        self.resources.alias("densities_by_four", "densities");
         self.resources.reserve("marks", bytes(marks));
         let grids = replays.len().next_multiple_of(16) as u64;
         self.resources.reserve("work", WORKSPACE_HEAD + grids * chunk.scratch_bytes());

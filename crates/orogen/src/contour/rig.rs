@@ -1,18 +1,13 @@
 //! The passes with nothing round them, for benchmarks against other meshers.
 
-use super::{
-    Job, MAX_JOBS, Mesher, Options,
-    layout::{GROUP, MAX_GRIDS},
-    sculpt,
-    timer::Pass,
-};
+use super::{Job, MAX_JOBS, Mesher, Options, kernels::Over, sculpt::SIGNS_KERNEL, timer::Pass};
 use crate::{
     ChunkId, Error, Gpu, Result, Work, World,
     edit::EditIndex,
-    gpu::{Readback, upload},
+    gpu::Readback,
     pool::{Area, Pool},
 };
-use glam::{IVec3, UVec4};
+use glam::IVec3;
 
 /// Meshes chunks of full detail into GPU memory, and waits until they are complete.
 /// It serves this project's benchmarks, and is no stable interface.
@@ -101,22 +96,8 @@ impl Rig {
     pub fn remesh(&mut self) -> Result<Work> {
         let Self { gpu: Gpu { device, queue, .. }, mesher, .. } = self;
         let mut encoder = device.create_command_encoder(&Default::default());
-        mesher.resources.reserve("edits", size_of::<crate::edit::EditRow>() as u64);
-        // With no edits to apply, sculpting only takes the signs of the densities.
-        upload(
-            device,
-            &mut encoder,
-            &mesher.resources["spans"],
-            0,
-            bytemuck::cast_slice(&[UVec4::Z; MAX_GRIDS]),
-        )?;
-        let groups = [mesher.shape.columns().div_ceil(GROUP), self.resident, 1];
-        mesher.program.run(
-            &mut encoder.begin_compute_pass(&Default::default()),
-            sculpt::KERNEL,
-            &mesher.resources,
-            groups,
-        )?;
+        let columns = Over::Each(mesher.shape.columns(), self.resident);
+        mesher.run(&mut encoder, None, &[(SIGNS_KERNEL, columns)])?;
         let load = mesher.load(self.resident as usize, 0, false);
         mesher.run(&mut encoder, Some(Pass::Contour), &load.kernels(Pass::Contour))?;
         let bytes = u64::from(self.resident) * size_of::<super::Outcome>() as u64;

@@ -3,6 +3,7 @@
 use super::{
     Mesher,
     checkpoints::{Checkpoint, is_kept},
+    kernels::Over,
     layout::{GROUP, Grid, GridShape, MAX_GRIDS},
 };
 use crate::{
@@ -13,7 +14,8 @@ use crate::{
 };
 use glam::UVec4;
 
-pub(super) const KERNEL: &str = "sculpt";
+const KERNEL: &str = "sculpt";
+pub(super) const SIGNS_KERNEL: &str = "find_signs";
 
 /// Edits in one dispatch. Each takes up to 70 iterations of a loop, and Mesa's software driver ends a
 /// thread's loops after 65,535 iterations in all.
@@ -46,7 +48,7 @@ impl Sculptor {
 
     pub fn kernels(&self) -> impl Iterator<Item = &'static str> {
         let model = self.has_models.then_some("sculpt_model");
-        [KERNEL, self.plain_kernel]
+        [KERNEL, self.plain_kernel, SIGNS_KERNEL]
             .into_iter()
             .chain(model)
             .chain(self.has_undiggable.then_some("mark_undiggable"))
@@ -88,13 +90,12 @@ impl Replay {
         self.edits.get(edit).is_some_and(|((row, _), _)| row.is_model())
     }
 
-    /// Where each round stops. A model can only come first in one. A restored grid needs a round even
-    /// with no edits, for its signs.
+    /// Where each round stops. A model can only come first in one.
     fn stops(&self) -> Vec<usize> {
         let between = (1..self.len()).filter(|&count| {
             count % ROUND == 0 || self.checkpoints_after(count) || self.is_model(count)
         });
-        between.chain(self.is_edited().then_some(self.len())).collect()
+        between.chain((self.len() > 0).then_some(self.len())).collect()
     }
 }
 
@@ -150,11 +151,11 @@ impl Mesher {
         replays: &[&Replay],
         grids: &[Grid],
     ) -> Result<u32> {
-        let stops: Vec<Vec<usize>> = replays.iter().map(|replay| replay.stops()).collect();
-        let rounds = stops.iter().map(Vec::len).max().unwrap_or(0);
-        if rounds == 0 {
+        if !replays.iter().any(|replay| replay.is_edited()) {
             return Ok(0);
         }
+        let stops: Vec<Vec<usize>> = replays.iter().map(|replay| replay.stops()).collect();
+        let rounds = stops.iter().map(Vec::len).max().unwrap_or(0);
         let mut rows = Vec::new();
         let mut firsts = Vec::new();
         for replay in replays {
@@ -178,7 +179,7 @@ impl Mesher {
             for (g, stops) in stops.iter().enumerate().filter(|(_, stops)| round < stops.len()) {
                 let from = round.checked_sub(1).map_or(0, |before| stops[before]);
                 let [first, end] = [from, stops[round]].map(|edit| (firsts[g] + edit) as u32);
-                spans[g] = UVec4::new(first, end, 1, replays[g].is_model(from).into());
+                spans[g] = UVec4::new(first, end, replays[g].is_model(from).into(), 0);
             }
             upload(
                 &self.device,
@@ -193,7 +194,7 @@ impl Mesher {
                     self.shape.samples(),
                     round == 0 && self.sculptor.has_undiggable,
                 ),
-                ("sculpt_model", self.shape.samples(), spans.iter().any(|span| span.w != 0)),
+                ("sculpt_model", self.shape.samples(), spans.iter().any(|span| span.z != 0)),
                 (kernel, self.shape.columns(), true),
             ];
             let mut pass = encoder.begin_compute_pass(&Default::default());
@@ -226,7 +227,8 @@ impl Mesher {
             );
         }
         self.checkpoints.trim(u64::from(self.shape.samples()) * 8);
-        Ok(dispatches)
+        let columns = Over::Each(self.shape.columns(), replays.len() as u32);
+        Ok(dispatches + self.run(encoder, None, &[(SIGNS_KERNEL, columns)])?)
     }
 
     fn copy_out(&self, encoder: &mut wgpu::CommandEncoder, grid: &Grid) -> wgpu::Buffer {

@@ -37,6 +37,11 @@ impl Resources {
         }
     }
 
+    /// Gives the buffer `name` a second name, under which WGSL reads it as another type.
+    pub fn alias(&mut self, alias: &'static str, name: &str) {
+        self.set(alias, &self[name].clone());
+    }
+
     pub fn device(&self) -> &wgpu::Device {
         &self.device
     }
@@ -106,11 +111,10 @@ impl Resources {
 
     /// The size of all the buffers but `except`.
     pub fn bytes(&self, except: &str) -> u64 {
-        self.buffers
-            .iter()
-            .filter(|(name, _)| **name != except)
-            .map(|(_, buffer)| buffer.size())
-            .sum()
+        let counted = self.buffers.iter().filter(|(name, _)| **name != except);
+        let once_each: FxHashMap<_, u64> =
+            counted.map(|(_, buffer)| (buffer, buffer.size())).collect();
+        once_each.values().sum()
     }
 }
 
