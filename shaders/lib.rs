@@ -211,3 +211,27 @@ pub const RENDER: &[File] = files![
     "render/debug.wgsl",
     "render/host.wgsl",
 ];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::BTreeMap;
+
+    /// A clash would show only in a world that has both parts, such as rivers under a colour map.
+    #[test]
+    fn no_two_parts_of_a_module_share_a_binding() {
+        let world = [NOISE, INTERFACE, DRAINAGE, EDITS, &[SITES, DRAPE, ENGINE, PACKING]].concat();
+        let probe = [PROBE, &[REACHES]].concat();
+        for kernels in [MESHING, &probe, SOLVE, &[WATER_FILL], &[KNOWN_ANSWERS]] {
+            let mut owners = BTreeMap::new();
+            for file in world.iter().chain(kernels) {
+                for rest in file.text.split("@binding(").skip(1) {
+                    let number = rest.split(')').next().unwrap();
+                    let other = owners.insert(number, file.path);
+                    assert_eq!(other, None, "binding {number} of {}", file.path);
+                }
+            }
+            assert!(owners.len() > 10);
+        }
+    }
+}

@@ -7,7 +7,7 @@ const LANES = 32u;
 
 /// For density, then for contouring: iterations that did work, those that lanes were held for, and
 /// the most of any thread.
-@group(0) @binding(40) var<storage, read_write> lanes: array<atomic<u32>, 6>;
+@group(0) @binding(31) var<storage, read_write> lanes: array<atomic<u32>, 6>;
 const OF_DENSITY = 0u;
 const OF_CONTOURING = 3u;
 

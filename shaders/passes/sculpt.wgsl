@@ -5,7 +5,7 @@
 /// For each grid, the first edit of this round and the one after its last. z is 1 if the first is a model.
 @group(0) @binding(16) var<uniform> spans: array<vec4u, 2u * MAX_JOBS>;
 /// The buffer of `densities` again, for reading a brick's four samples of a column at once.
-@group(0) @binding(21) var<storage> densities_by_four: array<vec4f>;
+@group(0) @binding(32) var<storage> densities_by_four: array<vec4f>;
 
 fn index_in(bytes: u32) -> vec3u {
     return (vec3u(bytes) >> vec3u(0u, 8u, 16u)) & vec3u(255u);

@@ -8,11 +8,11 @@ struct DrapeLayout {
     per_metre: vec2f,
 }
 
-@group(0) @binding(40) var<uniform> drape_layout: DrapeLayout;
+@group(0) @binding(50) var<uniform> drape_layout: DrapeLayout;
 /// sRGB and alpha.
-@group(0) @binding(41) var drape_colors: texture_2d_array<u32>;
+@group(0) @binding(51) var drape_colors: texture_2d_array<u32>;
 /// Two materials, and then their weights.
-@group(0) @binding(42) var drape_splats: texture_2d_array<u32>;
+@group(0) @binding(52) var drape_splats: texture_2d_array<u32>;
 
 /// Metres of ground that a drape colours.
 const DRAPE_DEPTH = 1.0;

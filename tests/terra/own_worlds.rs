@@ -3,7 +3,7 @@
 use super::*;
 use crate::support::{glance, terrain};
 use glam::{Mat4, Vec2, Vec3, dvec3};
-use orogen::{Height, Sample, Settings, Water, WaterSurface, wgpu};
+use orogen::{Sample, Settings, Water, WaterSurface, wgpu};
 
 /// A bowl 20 m wide at y = 100, with a pond that is 16 m wide and turns.
 const POND: &str = "
@@ -84,9 +84,11 @@ fn a_heightmap_has_its_rivers_and_its_lake_traced() {
         (300.0 - 0.02 * at.x + 0.05 * at.y.abs() - bowl) as f32
     };
     let bytes: Vec<u8> = (0..200 * 200).map(height).flat_map(f32::to_le_bytes).collect();
-    let recipe = "extends = 'terra'\nheightmap = { file = 'map.r32', metres_per_pixel = 40, encoding = 'metres' }";
-    let world =
-        World::from_files("w.toml", [("w.toml", recipe.into()), ("map.r32", bytes)]).unwrap();
+    let recipe = "extends = 'terra'
+        heightmap = { file = 'map.r32', metres_per_pixel = 40, encoding = 'metres', color = 'red.png' }";
+    let (_, red) = crate::art::files::png("red.png", |_| Vec3::X);
+    let files = [("w.toml", recipe.into()), ("map.r32", bytes), ("red.png", red)];
+    let world = World::from_files("w.toml", files).unwrap();
     let mut probe = probe_of(&world);
     for course in courses(&mut probe, around(DVec2::ZERO, 3.5e3, 100)) {
         assert_drains(&course);
@@ -97,8 +99,9 @@ fn a_heightmap_has_its_rivers_and_its_lake_traced() {
     let across: Vec<Sample> = ask(&mut probe, (-60..60).map(|z| dvec2(2500.0, z.into())));
     let river = across.iter().find_map(|sample| sample.water).unwrap();
     assert!(river.velocity.x > 0.3 && (river.level - 250.0).abs() < 3.0, "{river:?}");
-    let Height(hillside) = ask(&mut probe, [dvec2(-2000.0, 1500.0)])[0];
-    assert!((hillside.unwrap() - 415.0).abs() < 0.5, "{hillside:?}");
+    let hillside: Sample = ask(&mut probe, [dvec2(-2000.0, 1500.0)])[0];
+    assert!((hillside.height.unwrap() - 415.0).abs() < 0.5, "{hillside:?}");
+    assert!(hillside.color[0] > 0.9 && hillside.color[1] < 0.1, "{hillside:?}");
 }
 
 #[test]
