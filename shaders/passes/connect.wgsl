@@ -23,9 +23,8 @@ fn write_quad(mesh: MeshPlace, quad: u32, corners: vec4u, solid_first: bool, fli
 }
 
 /// In whole steps, so that the diagonal does not depend on where the chunk starts.
-fn steps_of(mesh: MeshPlace, vertex: u32) -> vec3i {
-    let placed = pool[vertex_at(mesh, vertex)];
-    return orogen_cell(placed.x) * OROGEN_CELL_STEPS + orogen_offset(placed.y);
+fn steps_of(mesh: MeshPlace, vertex: u32, cell: vec3u) -> vec3i {
+    return vec3i(cell) * OROGEN_CELL_STEPS + orogen_offset(pool[vertex_at(mesh, vertex)].y);
 }
 
 /// The cosine between two triangles' normals. One with no area counts as half folded.
@@ -35,13 +34,13 @@ fn flatness(a: vec3f, b: vec3f) -> f32 {
 }
 
 /// Whether a quad bends along its usual diagonal, and less along the other. A concave quad folds over.
-fn needs_flip(mesh: MeshPlace, corners: vec4u) -> bool {
+fn needs_flip(mesh: MeshPlace, axis: u32, corners: vec4u) -> bool {
     // A quad that is nearly flat either way keeps its diagonal, so that rounding does not choose it.
     const FLAT_ENOUGH = 0.8;
-    let first = steps_of(mesh, corners.x);
-    let b = vec3f(steps_of(mesh, corners.y) - first);
-    let c = vec3f(steps_of(mesh, corners.z) - first);
-    let d = vec3f(steps_of(mesh, corners.w) - first);
+    let first = steps_of(mesh, corners.x, vec3u(0u));
+    let b = vec3f(steps_of(mesh, corners.y, from_axis(axis, vec3u(0u, 1u, 0u))) - first);
+    let c = vec3f(steps_of(mesh, corners.z, from_axis(axis, vec3u(0u, 1u, 1u))) - first);
+    let d = vec3f(steps_of(mesh, corners.w, from_axis(axis, vec3u(0u, 0u, 1u))) - first);
     let usual = flatness(cross(b, c), cross(c, d));
     return usual < FLAT_ENOUGH && flatness(cross(b, d), cross(c - b, d - b)) > usual + 0.01;
 }
@@ -53,8 +52,8 @@ fn owned_axes(cell: vec3u, corners: u32) -> u32 {
 }
 
 @compute @workgroup_size(GROUP)
-fn list_vertices(@builtin(global_invocation_id) id: vec3u) {
-    let task = column_task(id, CELL_COLUMNS);
+fn list_vertices(thread: Thread) {
+    let task = column_task(thread, CELL_COLUMNS);
     let g = task.g;
     let mesh = mesh_place(g);
     if task.is_idle || mesh.vertices == 0u { return; }
@@ -134,8 +133,8 @@ fn sheets_around(mesh: MeshPlace, around: Around) -> u32 {
 
 /// The first vertex of each cell writes the quads of the edges at the cell's lowest corner.
 @compute @workgroup_size(GROUP)
-fn connect_vertices(@builtin(global_invocation_id) id: vec3u) {
-    let task = vertex_task(id.x);
+fn connect_vertices(thread: Thread) {
+    let task = vertex_task(thread);
     if task.is_idle { return; }
     let listed = vec2u(pool[task.at].x, pool[task.at + 1u].x);
     let cell = vec3u(orogen_cell(listed.x) + i32(APRON));
@@ -150,7 +149,7 @@ fn connect_vertices(@builtin(global_invocation_id) id: vec3u) {
         let axis = firstTrailingBit(left);
         let firsts = select(select(along_x, around.level.wyxz, axis == 1u), along_z, axis == 2u);
         let own = (vec4u(sheets) >> (2u * (4u * axis + vec4u(3u, 2u, 0u, 1u)))) & vec4u(3u);
-        write_quad(task.mesh, quad, firsts + own, (listed.y & 1u) != 0u, needs_flip(task.mesh, firsts + own));
+        write_quad(task.mesh, quad, firsts + own, (listed.y & 1u) != 0u, needs_flip(task.mesh, axis, firsts + own));
         left &= left - 1u;
         if left == 0u { break; }
     }

@@ -5,9 +5,9 @@
 @group(0) @binding(18) var<storage, read_write> ranges: OrogenRanges;
 
 @compute @workgroup_size(GROUP)
-fn count_cells(@builtin(global_invocation_id) id: vec3u) {
+fn count_cells(thread: Thread) {
     const ONE = vec3u(1u);
-    let task = column_task(id, CELL_COLUMNS);
+    let task = column_task(thread, CELL_COLUMNS);
     if task.is_idle { return; }
     let g = task.g;
     let cell = cell_column(task);

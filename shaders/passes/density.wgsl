@@ -46,24 +46,24 @@ fn needed_samples(g: u32, at: vec2u, side: u32, own: vec4u) -> vec3u {
 /// What a thread of `sample_density` is to do: the samples to take, and the signs of the others.
 struct DensityTask { g: u32, at: vec2u, samples: vec3u, signs: vec3u, is_idle: bool }
 
-fn density_task(thread: vec3u) -> DensityTask {
+fn density_task(thread: Thread) -> DensityTask {
     let task = column_task(thread, SAMPLE_COLUMNS);
     let grid = batch.grids[task.g];
     let at = select(column_numbered(task.index, BRICKS), column_numbered(task.index, (BRICKS + 1u) / 2u), task.is_coarser);
     let is_edited = grid.first_mark != UNEDITED;
-    if task.is_idle || grid.restored != 0u || (thread.z != 0u && !is_edited) {
+    if task.is_idle || grid.restored != 0u || (thread.group.z != 0u && !is_edited) {
         return DensityTask(task.g, at, vec3u(0u), vec3u(0u), true);
     }
     let bricks = bricks_of(task.g, at);
     let needed = needed_samples(task.g, at, side_of(grid), bricks);
-    let own = select(vec3u(0xffffffffu), unit_axis(thread.z / 8u) * (15u << (thread.z % 8u * BRICK)), is_edited);
+    let own = select(vec3u(0xffffffffu), unit_axis(thread.group.z / 8u) * (15u << (thread.group.z % 8u * BRICK)), is_edited);
     return DensityTask(task.g, at, needed & own, samples_in(bricks.xz) & ~needed, false);
 }
 
 @compute @workgroup_size(GROUP)
-fn sample_density(@builtin(global_invocation_id) id: vec3u) {
+fn sample_density(thread: Thread) {
     load_world();
-    let task = density_task(id);
+    let task = density_task(thread);
     if task.is_idle { return; }
     let g = task.g;
     let at = task.at;

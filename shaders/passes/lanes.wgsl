@@ -27,13 +27,13 @@ fn tally(of_pass: u32, thread: u32, iterations: u32) {
 }
 
 @compute @workgroup_size(GROUP)
-fn tally_sample_density(@builtin(global_invocation_id) id: vec3u) {
-    tally(OF_DENSITY, id.x, dot(countOneBits(density_task(id).samples), vec3u(1u)));
+fn tally_sample_density(thread: Thread) {
+    tally(OF_DENSITY, thread.lane, dot(countOneBits(density_task(thread).samples), vec3u(1u)));
 }
 
 @compute @workgroup_size(GROUP)
-fn tally_count_cells(@builtin(global_invocation_id) id: vec3u) {
-    tally(OF_CONTOURING, id.x, u32(!column_task(id, CELL_COLUMNS).is_idle));
+fn tally_count_cells(thread: Thread) {
+    tally(OF_CONTOURING, thread.lane, u32(!column_task(thread, CELL_COLUMNS).is_idle));
 }
 
 @compute @workgroup_size(GROUP)
@@ -42,13 +42,13 @@ fn tally_sum_slices(@builtin(global_invocation_id) id: vec3u) {
 }
 
 @compute @workgroup_size(GROUP)
-fn tally_list_vertices(@builtin(global_invocation_id) id: vec3u) {
-    let task = column_task(id, CELL_COLUMNS);
+fn tally_list_vertices(thread: Thread) {
+    let task = column_task(thread, CELL_COLUMNS);
     var vertices = 0u;
     for (var word = 0u; word < WORDS && !task.is_idle && mesh_place(task.g).vertices != 0u; word++) {
         vertices += vertices_in(load_row(task.g, row_offset(cell_column(task), word)), ~1u);
     }
-    tally(OF_CONTOURING, id.x, vertices);
+    tally(OF_CONTOURING, thread.lane, vertices);
 }
 
 /// The crossings that a vertex is placed by (x), and the quads that it writes (y).
@@ -63,11 +63,11 @@ fn loops_of(task: VertexTask) -> vec2u {
 }
 
 @compute @workgroup_size(GROUP)
-fn tally_place_vertices(@builtin(global_invocation_id) id: vec3u) {
-    tally(OF_CONTOURING, id.x, loops_of(vertex_task(id.x)).x);
+fn tally_place_vertices(thread: Thread) {
+    tally(OF_CONTOURING, thread.lane, loops_of(vertex_task(thread)).x);
 }
 
 @compute @workgroup_size(GROUP)
-fn tally_connect_vertices(@builtin(global_invocation_id) id: vec3u) {
-    tally(OF_CONTOURING, id.x, loops_of(vertex_task(id.x)).y);
+fn tally_connect_vertices(thread: Thread) {
+    tally(OF_CONTOURING, thread.lane, loops_of(vertex_task(thread)).y);
 }

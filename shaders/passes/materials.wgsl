@@ -42,8 +42,8 @@ fn in_cell(task: VertexTask) -> InCell {
 
 /// Runs only in a batch with edits, and leaves each vertex's `Paint` in its words 6 and 7.
 @compute @workgroup_size(GROUP)
-fn gather_paint(@builtin(global_invocation_id) id: vec3u) {
-    let task = vertex_task(id.x);
+fn gather_paint(thread: Thread) {
+    let task = vertex_task(thread);
     let grid = batch.grids[task.g];
     if task.is_idle || grid.first_mark == UNEDITED { return; }
     let vertex = in_cell(task);
@@ -91,9 +91,9 @@ fn voxels_at(grid: Grid, cell: vec3u, normal: vec3f, column: Column) -> Voxels {
 }
 
 @compute @workgroup_size(GROUP)
-fn assign_materials(@builtin(global_invocation_id) id: vec3u) {
+fn assign_materials(thread: Thread) {
     load_world();
-    let task = vertex_task(id.x);
+    let task = vertex_task(thread);
     if task.is_idle { return; }
     let grid = batch.grids[task.g];
     let vertex = in_cell(task);

@@ -31,8 +31,8 @@ fn mean_crossing(g: u32, first: vec3u) -> vec3f {
 }
 
 @compute @workgroup_size(GROUP)
-fn link_parents(@builtin(global_invocation_id) id: vec3u) {
-    let task = vertex_task(id.x);
+fn link_parents(thread: Thread) {
+    let task = vertex_task(thread);
     if task.is_idle { return; }
     let placed = pool[task.at];
     let cell = orogen_cell(placed.x);

@@ -59,13 +59,13 @@ fn place_vertex(task: VertexTask, plain: bool) {
 }
 
 @compute @workgroup_size(GROUP)
-fn place_vertices(@builtin(global_invocation_id) id: vec3u) {
+fn place_vertices(thread: Thread) {
     load_world();
-    place_vertex(vertex_task(id.x), false);
+    place_vertex(vertex_task(thread), false);
 }
 
 @compute @workgroup_size(GROUP)
-fn place_plain_vertices(@builtin(global_invocation_id) id: vec3u) {
+fn place_plain_vertices(thread: Thread) {
     load_world();
-    place_vertex(vertex_task(id.x), true);
+    place_vertex(vertex_task(thread), true);
 }
