@@ -123,17 +123,21 @@ fn place_job(job: u32, base: u32) {
 /// Where a job lies, and its first entries of `vertex_groups`: for its own grid (x) and its parent's (y).
 struct Start { base: u32, groups: vec2u }
 
+fn start_after(job: u32, start: Start) -> Start {
+    let demand = demand_of(job);
+    if demand == 0u || !fits_at(start.base, demand) { return start; }
+    return Start(start.base + demand, start.groups + groups_for(vec2u(totals[job].x, totals[job + batch.jobs].x)));
+}
+
 /// It reads workgroup memory alone, so each thread can afford to go through all the jobs before its own.
 fn start_of(job: u32) -> Start {
     var start = Start(batch.staging, vec2u(0u));
-    for (var before = 0u; before < job; before++) {
-        let demand = demand_of(before);
-        if demand != 0u && fits_at(start.base, demand) {
-            start = Start(start.base + demand, start.groups + groups_for(vec2u(totals[before].x, totals[before + batch.jobs].x)));
-        }
-    }
+    for (var before = 0u; before < job; before++) { start = start_after(before, start); }
     return start;
 }
+
+/// `Start.groups` past the last job.
+var<workgroup> all_groups: vec2u;
 
 fn list_groups(g: u32, first: u32) {
     let mesh = work.grids[g].mesh;
@@ -151,13 +155,14 @@ fn place_meshes(@builtin(local_invocation_index) g: u32) {
     workgroupBarrier();
     let start = start_of(min(job_of(g), batch.jobs));
     if g < batch.jobs { place_job(g, start.base); }
+    if g + 1u == batch.jobs { all_groups = start_after(g, start).groups; }
     storageBarrier();
+    workgroupBarrier();
     if g >= batch.grid_count { return; }
     // The chunks' own vertices come first, so that a dispatch can cover just those.
-    let total = start_of(batch.jobs).groups;
-    list_groups(g, select(total.x + start.groups.y, start.groups.x, g < batch.jobs));
+    list_groups(g, select(all_groups.x + start.groups.y, start.groups.x, g < batch.jobs));
     if g == 0u {
-        dispatches[0] = vec4u(total.x + total.y, 1u, 1u, 0u);
-        dispatches[1] = vec4u(total.x, 1u, 1u, 0u);
+        dispatches[0] = vec4u(all_groups.x + all_groups.y, 1u, 1u, 0u);
+        dispatches[1] = vec4u(all_groups.x, 1u, 1u, 0u);
     }
 }
