@@ -91,18 +91,20 @@ struct Row {
     counts: u32,
 }
 
+/// A `Row` in two halves, of which cells seldom need the second.
+struct StoredRow { crossed_and_counts: vec2u, extras: vec2u }
+
 // A slice is the rows of one z or, in block style, of one plane. After those come six for the seams.
 const SLICE_ROWS = select((CHUNK + 1u) * WORDS, CHUNK, BLOCKS);
 const CELL_SLICES = select(CHUNK + 1u, 3u * CHUNK, BLOCKS);
 const SLICES = CELL_SLICES + 6u;
 
-// What is read together is stored as one vector: a software driver pays for each load, whatever its size.
+// What is read together is stored as one vector, so that it is one load.
 struct Scratch {
     /// The fields of a `MeshPlace`.
     mesh: vec3u,
     signs: array<vec3u, SIDE * SIDE>,
-    /// The fields of each `Row`.
-    rows: array<vec4u, SLICES * SLICE_ROWS>,
+    rows: array<StoredRow, SLICES * SLICE_ROWS>,
     /// For each brick column, a bit for each brick whose lower half may hold solid (x) or air (y), and
     /// the same for upper halves (z, w).
     bricks: array<vec4u, BRICKS * BRICKS>,
@@ -187,11 +189,11 @@ fn is_solid(g: u32, index: vec3u) -> bool {
 
 fn load_row(g: u32, offset: u32) -> Row {
     let row = work.grids[g].rows[offset];
-    return Row(row.x, row.y, row.z, row.w);
+    return Row(row.crossed_and_counts.x, row.extras.x, row.extras.y, row.crossed_and_counts.y);
 }
 
 fn store_row(g: u32, offset: u32, row: Row) {
-    work.grids[g].rows[offset] = vec4u(row.crossed, row.extra_low, row.extra_high, row.counts);
+    work.grids[g].rows[offset] = StoredRow(vec2u(row.crossed, row.counts), vec2u(row.extra_low, row.extra_high));
 }
 
 fn mesh_place(g: u32) -> MeshPlace {

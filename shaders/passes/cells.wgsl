@@ -105,6 +105,22 @@ fn row_offset(cell: vec2u, word: u32) -> u32 {
     return (cell.y - 1u) * SLICE_ROWS + (cell.x - 1u) * WORDS + word;
 }
 
+/// In a stored row of cells, a bit of `crossed` that no cell has. Without it, `extras` is stale.
+const HAS_EXTRAS = 1u << 31u;
+
+fn store_cells(g: u32, offset: u32, row: Row) {
+    let has_extras = (row.extra_low | row.extra_high) != 0u;
+    work.grids[g].rows[offset].crossed_and_counts = vec2u(row.crossed | select(0u, HAS_EXTRAS, has_extras), row.counts);
+    if has_extras { work.grids[g].rows[offset].extras = vec2u(row.extra_low, row.extra_high); }
+}
+
+fn load_cells(g: u32, offset: u32) -> Row {
+    let first = work.grids[g].rows[offset].crossed_and_counts;
+    var extras = vec2u(0u);
+    if (first.x & HAS_EXTRAS) != 0u { extras = work.grids[g].rows[offset].extras; }
+    return Row(first.x & ~HAS_EXTRAS, extras.x, extras.y, first.y);
+}
+
 /// The vertices of the cells of `row` that `bits` selects.
 fn vertices_in(row: Row, bits: u32) -> u32 {
     return countOneBits(row.crossed & bits) + countOneBits(row.extra_low & bits) + 2u * countOneBits(row.extra_high & bits);

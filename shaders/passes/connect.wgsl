@@ -59,9 +59,9 @@ fn list_vertices(thread: Thread) {
     if task.is_idle || mesh.vertices == 0u { return; }
     let column = cell_column(task);
     let first = row_offset(column, 0u);
-    var rows = array(load_row(g, first), Row(), Row());
-    if WORDS > 1u { rows[1] = load_row(g, first + 1u); }
-    if WORDS > 2u { rows[2] = load_row(g, first + 2u); }
+    var rows = array(load_cells(g, first), Row(), Row());
+    if WORDS > 1u { rows[1] = load_cells(g, first + 1u); }
+    if WORDS > 2u { rows[2] = load_cells(g, first + 2u); }
     var left = vec3u(rows[0].crossed, rows[1].crossed, rows[2].crossed) & vec3u(~1u);
     if all(left == vec3u(0u)) { return; }
 
@@ -100,10 +100,10 @@ struct Around {
 fn cells_around(g: u32, cell: vec3u) -> Around {
     let at = place_of_cell(cell.y);
     let first = row_offset(cell.xz, at.x);
-    let own = load_row(g, first);
-    let west = load_row(g, first - WORDS);
-    let north = load_row(g, first - SLICE_ROWS);
-    let both = load_row(g, first - SLICE_ROWS - WORDS);
+    let own = load_cells(g, first);
+    let west = load_cells(g, first - WORDS);
+    let north = load_cells(g, first - SLICE_ROWS);
+    let both = load_cells(g, first - SLICE_ROWS - WORDS);
     let before = vec2u(work.grids[g].slices[cell.z - 1u].x, work.grids[g].slices[cell.z - 2u].x).xxyy;
     let bit = at.y;
     let split = vec4u(own.extra_low, west.extra_low, north.extra_low, both.extra_low)

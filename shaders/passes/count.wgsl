@@ -31,9 +31,9 @@ fn count_cells(thread: Thread) {
     let vertices = countOneBits(crossed & ~ONE) + countOneBits(extra_low & ~ONE) + 2u * countOneBits(extra_high & ~ONE);
     let counts = vertices | (quads << vec3u(16u));
     let first = row_offset(cell, 0u);
-    store_row(g, first, Row(crossed.x, extra_low.x, extra_high.x, counts.x));
-    if WORDS > 1u { store_row(g, first + 1u, Row(crossed.y, extra_low.y, extra_high.y, counts.y)); }
-    if WORDS > 2u { store_row(g, first + 2u, Row(crossed.z, extra_low.z, extra_high.z, counts.z)); }
+    store_cells(g, first, Row(crossed.x, extra_low.x, extra_high.x, counts.x));
+    if WORDS > 1u { store_cells(g, first + 1u, Row(crossed.y, extra_low.y, extra_high.y, counts.y)); }
+    if WORDS > 2u { store_cells(g, first + 2u, Row(crossed.z, extra_low.z, extra_high.z, counts.z)); }
 }
 
 /// How many rows a slice of this grid has.
@@ -56,9 +56,9 @@ fn sum_slices(@builtin(global_invocation_id) id: vec3u) {
     let rows = rows_in_slice(g, id.x);
     var sum = 0u;
     for (var i = 0u; i < rows; i++) {
-        let row = &work.grids[g].rows[id.x * SLICE_ROWS + i];
-        let own = row.w;
-        row.w = sum;
+        let row = &work.grids[g].rows[id.x * SLICE_ROWS + i].crossed_and_counts;
+        let own = row.y;
+        row.y = sum;
         sum += own;
     }
     work.grids[g].slices[id.x] = vec2u(sum & 0xffffu, sum >> 16u);

@@ -46,7 +46,7 @@ fn tally_list_vertices(thread: Thread) {
     let task = column_task(thread, CELL_COLUMNS);
     var vertices = 0u;
     for (var word = 0u; word < WORDS && !task.is_idle && mesh_place(task.g).vertices != 0u; word++) {
-        vertices += vertices_in(load_row(task.g, row_offset(cell_column(task), word)), ~1u);
+        vertices += vertices_in(load_cells(task.g, row_offset(cell_column(task), word)), ~1u);
     }
     tally(OF_CONTOURING, thread.lane, vertices);
 }

@@ -1,5 +1,5 @@
 // Material assignment: asks the world what each vertex is made of, and lays the edits' paint over it.
-// Reads `pool`, `columns`, `densities` and `marks`. Writes words 5 to 7 of each vertex, and adds to 0 and 3.
+// Reads `pool`, `columns`, `densities` and `marks`. Writes words 5 to 7 of each vertex, and adds to 0, 1 and 3.
 
 /// The material that edits gave the solid corners nearest to `inside`, and its share of them.
 /// Its `material` also has `MARK_BARE` if a quarter of them do.
@@ -38,17 +38,6 @@ struct InCell { cell: vec3u, inside: vec3f }
 fn in_cell(task: VertexTask) -> InCell {
     let placed = pool[task.at];
     return InCell(vec3u(orogen_cell(placed.x) + i32(APRON)), vec3f(orogen_offset(placed.y)) / f32(OROGEN_CELL_STEPS));
-}
-
-/// Runs only in a batch with edits, and leaves each vertex's `Paint` in its words 6 and 7.
-@compute @workgroup_size(GROUP)
-fn gather_paint(thread: Thread) {
-    let task = vertex_task(thread);
-    let grid = batch.grids[task.g];
-    if task.is_idle || grid.first_mark == UNEDITED { return; }
-    let vertex = in_cell(task);
-    let paint = paint_at(grid, vertex.cell, saturate(vertex.inside));
-    pool[task.at + 3u] = vec2u(paint.material, bitcast<u32>(paint.share));
 }
 
 /// The voxels of structures among a cell's corners, as `packing.wgsl` keeps them.
@@ -90,6 +79,27 @@ fn voxels_at(grid: Grid, cell: vec3u, normal: vec3f, column: Column) -> Voxels {
     return voxels;
 }
 
+/// Runs only in a batch with edits or sites. It leaves a vertex's `Paint` in its words 6 and 7, and of
+/// its `Voxels` the materials in their place and the rest in word 5: `picks`, `behind`, and whether it has any.
+@compute @workgroup_size(GROUP)
+fn gather_marks(thread: Thread) {
+    load_world();
+    let task = vertex_task(thread);
+    if task.is_idle { return; }
+    let grid = batch.grids[task.g];
+    let vertex = in_cell(task);
+    if grid.first_mark != UNEDITED {
+        let paint = paint_at(grid, vertex.cell, saturate(vertex.inside));
+        pool[task.at + 3u] = vec2u(paint.material, bitcast<u32>(paint.share));
+    }
+    let normal = orogen_unflatten(unpack4x8snorm(pool[task.at + 2u].x).xy);
+    let voxels = voxels_at(grid, vertex.cell, normal, column_between(grid, vertex.cell.xz, saturate(vertex.inside.xz)));
+    if voxels.materials == 0u { return; }
+    let is_first = orogen_sheet(pool[task.at].x) == 0u;
+    if is_first { pool[task.at + 1u].y |= voxels.materials; }
+    pool[task.at + 2u].y = select(0u, voxels.picks, is_first) | (voxels.behind << 16u) | (1u << 24u);
+}
+
 @compute @workgroup_size(GROUP)
 fn assign_materials(thread: Thread) {
     load_world();
@@ -98,20 +108,24 @@ fn assign_materials(thread: Thread) {
     let grid = batch.grids[task.g];
     let vertex = in_cell(task);
     let normals = pool[task.at + 2u].x;
+    let voxels = select(pool[task.at + 2u].y, 0u, BLOCKS);
     let normal = orogen_unflatten(unpack4x8snorm(normals).xy);
 
     let from_sample = vertex.inside - SAMPLE_SHIFT;
     let column = column_between(grid, vertex.cell.xz, saturate(from_sample.xz));
     let point = point_in(grid, vertex.cell, from_sample);
-    var voxels = Voxels();
-    if HAS_STRUCTURES && !BLOCKS { voxels = voxels_at(grid, vertex.cell, normal, column); }
     // The ground at the foot of a wall is no cliff.
-    let facing = select(normal, EDIT_UP, voxels.materials != 0u);
+    let facing = select(normal, EDIT_UP, voxels != 0u);
     var surface: Surface;
     if BLOCKS { surface = world_surface(point, normal, column); } else { surface = world_ground(point, facing, column); }
-    let cell = pool[task.at].x;
-    pool[task.at] |= vec2u(orogen_nearness(surface.shore) << 28u, u32(surface.floats) << 31u);
-    if !BLOCKS && grid.first_mark != UNEDITED && (pool[task.at + 3u].x & MARK_BARE) != 0u { surface.sky = BARE_SKY; }
+    let flags = vec2u(orogen_nearness(surface.shore) << 28u, u32(surface.floats) << 31u);
+    if any(flags != vec2u(0u)) { pool[task.at] |= flags; }
+    var edited = Paint();
+    if !BLOCKS && grid.first_mark != UNEDITED {
+        let gathered = pool[task.at + 3u];
+        edited = Paint(gathered.x, bitcast<f32>(gathered.y));
+    }
+    if (edited.material & MARK_BARE) != 0u { surface.sky = BARE_SKY; }
     // Temperature is in half degrees from -64 °C.
     let weather = vec4f(surface.sky, surface.wetness, (surface.mean_temperature + 64.0) * (2.0 / 255.0), 0.0);
     let climate = pack4x8unorm(weather) | (surface.biome << 24u);
@@ -121,22 +135,19 @@ fn assign_materials(thread: Thread) {
         return;
     }
 
-    if grid.first_mark != UNEDITED {
-        let paint = pool[task.at + 3u];
-        let share = bitcast<f32>(paint.y);
-        if share > 0.0 { surface = covered(surface, made_of(paint.x & 255u), share); }
-    }
-    if voxels.behind != 0u { surface = covered(surface, made_of(voxels.behind - 1u), 1.0); }
-    if voxels.materials != 0u {
+    if edited.share > 0.0 { surface = covered(surface, made_of(edited.material & 255u), edited.share); }
+    let behind = (voxels >> 16u) & 255u;
+    if behind != 0u { surface = covered(surface, made_of(behind - 1u), 1.0); }
+    if voxels != 0u {
         surface.second = surface.material;
         surface.blend = 0.0;
     }
     var materials = min(vec2u(surface.material, surface.second), vec2u(u32(MAX_MATERIALS) - 1u));
     var paint = pack4x8unorm(vec4f(surface.color, surface.blend));
-    if voxels.materials != 0u && orogen_sheet(cell) == 0u {
-        pool[task.at + 1u].y |= voxels.materials;
-        materials.y = voxels.picks & 255u;
-        paint |= (voxels.picks >> 8u) << 24u;
+    let picks = voxels & 0xffffu;
+    if picks != 0u {
+        materials.y = picks & 255u;
+        paint |= (picks >> 8u) << 24u;
     }
     pool[task.at + 2u] = vec2u(normals, grid.slot | (materials.x << 16u) | (materials.y << 24u));
     pool[task.at + 3u] = vec2u(paint, climate);

@@ -45,7 +45,7 @@ fn link_parents(thread: Thread) {
     let parent = task.g + batch.jobs;
     let parent_cell = vec3u((cell >> vec3u(1u)) + i32(APRON));
     let at = place_of_cell(parent_cell.y);
-    let row = load_row(parent, row_offset(parent_cell.xz, at.x));
+    let row = load_cells(parent, row_offset(parent_cell.xz, at.x));
     var offset: u32;
     var parent_normal = normal;
     if ((row.crossed >> at.y) & 1u) != 0u {

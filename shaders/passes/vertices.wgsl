@@ -50,7 +50,7 @@ fn place_vertex(task: VertexTask, plain: bool) {
     }
     // Sheets that share a cell stay apart inside it.
     const STEP = vec3f(1.0 / f32(OROGEN_CELL_STEPS));
-    pool[task.at] = vec2u(listed.x, pack_offset(select(best, clamp(best, STEP, 1.0 - STEP), is_split)));
+    pool[task.at].y = pack_offset(select(best, clamp(best, STEP, 1.0 - STEP), is_split));
 
     // Normals 30° apart (3.4% short of a unit mean) are a full crease.
     let crease = select(0.0, saturate((1.0 - length(quadric.normals) / quadric.count) * 30.0), exact);

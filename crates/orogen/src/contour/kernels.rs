@@ -32,6 +32,8 @@ pub(super) struct Load {
     pub levels: bool,
     pub new_tiles: u32,
     pub edited: bool,
+    /// Whether the world places structures by rules.
+    pub sites: bool,
     /// Whether to place vertices by the kernel that knows no edits and no sharp edges.
     pub plain: bool,
 }
@@ -60,7 +62,7 @@ impl Load {
 
     pub fn kernels(self, pass: Pass) -> Vec<(&'static str, Over)> {
         use {Count::*, Over::*};
-        let Self { shape, jobs, levels, new_tiles, edited, plain } = self;
+        let Self { shape, jobs, levels, new_tiles, edited, sites, plain } = self;
         let grids = if levels { 2 * jobs } else { jobs };
         let rows = Each(shape.slices() * shape.cells, jobs);
         let seams = Each(shape.seam_lines(), jobs);
@@ -95,7 +97,7 @@ impl Load {
                 ("link_parents", Counted(ChunkVertices), levels),
             ],
             Pass::Materials => &[
-                ("gather_paint", Counted(ChunkVertices), edited && !shape.blocks),
+                ("gather_marks", Counted(ChunkVertices), (edited || sites) && !shape.blocks),
                 ("assign_materials", Counted(ChunkVertices), true),
                 ("survey", Each(SURVEY_THREADS, jobs), levels),
             ],

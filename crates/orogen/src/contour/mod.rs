@@ -178,7 +178,7 @@ impl Mesher {
         // A GPU gains nothing from the plain kernel, and its compiler might round the two differently,
         // so that a mesh would depend on its batch.
         let plain = self.is_software && !edited && !shape.sharp;
-        Load { shape, jobs: jobs as u32, levels, new_tiles, edited, plain }
+        Load { shape, jobs: jobs as u32, levels, new_tiles, edited, sites: self.has_sites, plain }
     }
 
     /// What a job's `outcome` tells of `chunk` for the choice of levels.

@@ -80,10 +80,8 @@ pub(crate) fn add_wgsl(source: &mut Source, world: &World) {
         undiggable.map(|(index, _)| format!("case {index}u: {{ return true; }} ")).collect();
     let constants = format!(
         "const HAS_MODELS = {};
-        const HAS_STRUCTURES = {};
         fn is_undiggable(material: u32) -> bool {{ switch material {{ {tests}default: {{}} }} return false; }}",
-        world.has_models(),
-        world.structures().next().is_some()
+        world.has_models()
     );
     source.add("edit constants", &constants);
     source.add_files(orogen_shaders::EDITS);
