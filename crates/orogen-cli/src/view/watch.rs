@@ -15,9 +15,10 @@ use std::{
 /// Editors write a file in several steps: it is read once it has been left alone for this long.
 const QUIET: Duration = Duration::from_millis(120);
 
+/// What a world can name, beside heightmaps.
 const SOURCES: &[&str] = &[
     "toml", "wgsl", "png", "jpg", "jpeg", "webp", "tif", "tiff", "exr", "ktx2", "zip", "glb",
-    "gltf", "bin",
+    "gltf", "bin", "obj", "stl", "vox",
 ];
 
 pub struct WatchedFiles {
@@ -83,7 +84,11 @@ impl Watch {
     /// True once after each burst of changes to the files or, with `any_source`, to any file beside
     /// them that a world could name.
     fn poll(&mut self, any_source: bool) -> bool {
-        let is_source = |path: &PathBuf| extension_among(path, SOURCES).is_ok();
+        let is_source = |path: &PathBuf| {
+            [SOURCES, orogen::HEIGHTMAP_EXTENSIONS]
+                .iter()
+                .any(|all| extension_among(path, all).is_ok())
+        };
         let matters = |path: &PathBuf| {
             let is_in_folder = path.parent().is_some_and(|folder| self.files.contains(folder));
             self.files.contains(path) || (any_source || is_in_folder) && is_source(path)
@@ -94,5 +99,27 @@ impl Watch {
             }
         }
         self.changed.take_if(|changed| changed.elapsed() >= QUIET).is_some()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_broken_world_is_tried_again_when_any_kind_of_file_that_it_could_name_turns_up() {
+        let folder = tempfile::tempdir().unwrap();
+        let recipe = folder.path().join("a.toml");
+        std::fs::write(&recipe, "").unwrap();
+        let mut watch = Watch::new().unwrap();
+        watch.add(&recipe).unwrap();
+        for name in ["arch.obj", "gear.STL", "crater.r16", "hut.vox", "oak.glb"] {
+            std::fs::write(folder.path().join(name), "").unwrap();
+            let start = Instant::now();
+            while !watch.poll(true) {
+                assert!(start.elapsed() < Duration::from_secs(180), "{name}");
+                std::thread::sleep(Duration::from_millis(10));
+            }
+        }
     }
 }
