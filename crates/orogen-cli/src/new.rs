@@ -1,12 +1,12 @@
 //! `orogen new`.
 
 use crate::{
-    args::{Loaded, WorldArgs},
+    args::WorldArgs,
     output::{self, Output, extension_among},
     saves,
 };
 use anyhow::{Result, bail};
-use orogen::{Save, Unpacked, World};
+use orogen::{Unpacked, World};
 use std::{
     io::Write,
     path::{Path, PathBuf},
@@ -29,13 +29,11 @@ pub fn run(args: Args) -> Result<()> {
     if args.output.exists() && !args.force {
         bail!("{} exists; pass --force to replace it", args.output.display());
     }
-    let Loaded { world, history, place } = args.world.load()?;
+    let loaded = args.world.load()?;
     if is_save {
-        let data = args.world.save().map(Save::read).transpose()?.map(|saved| saved.data);
-        let data = data.iter().flatten().map(|(key, value)| (key.as_str(), Some(value.as_slice())));
-        saves::replace(&args.output, &world, &history, place, &Vec::from_iter(data))?;
+        saves::replace(&args.output, &loaded)?;
     } else {
-        write_recipe(&world, &args.output, args.force)?;
+        write_recipe(&loaded.world, &args.output, args.force)?;
     }
     output::print(args.output.display())
 }

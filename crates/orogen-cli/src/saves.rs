@@ -2,21 +2,16 @@
 
 use crate::output::Output;
 use anyhow::Result;
-use orogen::{Error, History, Place, Save, SaveFault, World};
+use orogen::{Error, Save, SaveFault};
+use orogen_viewer::Contents;
 use std::path::Path;
 
-type Data<'a> = &'a [(&'a str, Option<&'a [u8]>)];
-
 /// A save where there is no file yet, with all of it on disk. A failure leaves none.
-pub fn create(
-    path: &Path,
-    world: &World,
-    history: &History,
-    place: Option<Place>,
-    data: Data,
-) -> Result<Save> {
+pub fn create(path: &Path, contents: &Contents) -> Result<Save> {
+    let Contents { world, history, place, data, .. } = contents;
+    let data: Vec<_> = data.iter().map(|(key, value)| (key.as_str(), Some(&value[..]))).collect();
     let mut save = Save::create(path, world)?;
-    if let Err(error) = save.store_with(history, place, data).and_then(|()| save.flush()) {
+    if let Err(error) = save.store_with(history, *place, &data).and_then(|()| save.flush()) {
         drop(save);
         let _ = std::fs::remove_file(path);
         return Err(error.into());
@@ -25,15 +20,9 @@ pub fn create(
 }
 
 /// A save that takes the place of any file at `path`, but for a save that is in use.
-pub fn replace(
-    path: &Path,
-    world: &World,
-    history: &History,
-    place: Option<Place>,
-    data: Data,
-) -> Result<()> {
+pub fn replace(path: &Path, contents: &Contents) -> Result<()> {
     if let Err(in_use @ Error::Save { fault: SaveFault::InUse, .. }) = Save::open(path) {
         return Err(in_use.into());
     }
-    Output::new(path)?.write_at(|draft| create(draft, world, history, place, data).map(drop))
+    Output::new(path)?.write_at(|draft| create(draft, contents).map(drop))
 }

@@ -3,7 +3,10 @@
 use crate::picture::Picture;
 use anyhow::Result;
 use orogen::{History, Place, World};
-use std::path::{Path, PathBuf};
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+};
 
 /// Where files are kept. The viewer touches no file system: to it, a path is only a name.
 ///
@@ -76,6 +79,7 @@ pub trait Source {
 
 /// What a save holds.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Contents {
     /// The world.
     pub world: World,
@@ -83,6 +87,15 @@ pub struct Contents {
     pub history: History,
     /// Where the player is. With none, they start from the world's scenic spot.
     pub place: Option<Place>,
+    /// A game's own data. The viewer only keeps it with the edits.
+    pub data: BTreeMap<String, Vec<u8>>,
+}
+
+impl Contents {
+    /// A world with nothing else.
+    pub fn new(world: World) -> Self {
+        Self { world, history: History::default(), place: None, data: BTreeMap::new() }
+    }
 }
 
 /// A world, and all that comes with it.

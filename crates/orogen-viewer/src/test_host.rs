@@ -66,7 +66,7 @@ impl Storage for Memory {
             return Ok(Opened { contents, save: Some(save), source: None, seed_text: None });
         }
         ensure!(path.extension() == Some("toml".as_ref()), "there is no {}", path.display());
-        let contents = Contents { world: self.load()?, history: History::default(), place: None };
+        let contents = Contents::new(self.load()?);
         Ok(Opened { contents, save: None, source: Some(Box::new(self.clone())), seed_text: None })
     }
 

@@ -3,7 +3,7 @@
 use super::{heightmap::HeightmapArgs, parse::one_of};
 use crate::output::extension_among;
 use anyhow::{Result, ensure};
-use orogen::{History, Place, Save, Saved, Style, World};
+use orogen::{Save, Saved, Style, World};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args, Clone, Default)]
@@ -32,13 +32,8 @@ pub struct WorldArgs {
     pub heightmap: HeightmapArgs,
 }
 
-/// What a `WORLD` argument stands for.
-pub struct Loaded {
-    pub world: World,
-    /// Empty unless it is a save.
-    pub history: History,
-    pub place: Option<Place>,
-}
+/// What a `WORLD` argument stands for: a world alone, unless it is a save.
+pub type Loaded = orogen_viewer::Contents;
 
 impl WorldArgs {
     /// The path, if `WORLD` is a save.
@@ -48,8 +43,10 @@ impl WorldArgs {
 
     pub fn load(&self) -> Result<Loaded> {
         if let Some(path) = self.save() {
-            let Saved { world, history, place, .. } = Save::read(path)?;
-            return self.apply_to_save(path, Loaded { world, history, place });
+            let Saved { world, history, place, data, .. } = Save::read(path)?;
+            let mut saved = Loaded::new(world);
+            (saved.history, saved.place, saved.data) = (history, place, data);
+            return self.apply_to_save(path, saved);
         }
         let flags: Vec<(&str, String)> = self.heightmap.keys().collect();
         let keys = flags.iter().map(|(key, value)| (*key, value.as_str()));
@@ -59,11 +56,11 @@ impl WorldArgs {
         let default = World::presets().next().unwrap_or_default();
         let world = World::load_with(self.world.as_deref().unwrap_or(default.as_ref()), &keys)?;
         world.notes().iter().for_each(|note| crate::output::tell(format_args!("note: {note}")));
-        Ok(Loaded { world: self.apply(world)?, history: History::default(), place: None })
+        Ok(Loaded::new(self.apply(world)?))
     }
 
     /// What the save at `path` holds, with the flags' changes.
-    pub fn apply_to_save(&self, path: &Path, saved: Loaded) -> Result<Loaded> {
+    pub fn apply_to_save(&self, path: &Path, mut saved: Loaded) -> Result<Loaded> {
         ensure!(
             self.set.is_empty() && self.heightmap.keys().next().is_none(),
             "the recipe of a save cannot be changed; `orogen new` makes a recipe of its world"
@@ -74,7 +71,8 @@ impl WorldArgs {
             "--seed would move the ground under the edits in {}; `orogen new` makes a recipe of its world",
             path.display()
         );
-        Ok(Loaded { world, ..saved })
+        saved.world = world;
+        Ok(saved)
     }
 
     /// `world` with the flags' changes.

@@ -23,12 +23,12 @@ pub struct Disk;
 
 /// A save is claimed for writing, unless flags make another world of it.
 pub fn open(args: WorldArgs) -> Result<Opened> {
-    let (Loaded { world, history, place }, save) = match args.save() {
+    let (contents, save) = match args.save() {
         Some(path) => take_up(&args, path, Save::open(path)?)?,
         None => (args.load()?, None),
     };
     Ok(Opened {
-        contents: Contents { world, history, place },
+        contents,
         save,
         seed_text: args.seed.clone(),
         source: Some(Box::new(WatchedFiles::new(args))),
@@ -41,11 +41,9 @@ fn take_up(
     path: &Path,
     save: Save,
 ) -> Result<(Loaded, Option<Box<dyn SaveFile>>)> {
-    let saved = Loaded {
-        world: save.world().clone(),
-        history: save.history().clone(),
-        place: save.place(),
-    };
+    let mut saved = Loaded::new(save.world().clone());
+    (saved.history, saved.place) = (save.history().clone(), save.place());
+    saved.data = save.data().clone();
     let loaded = args.apply_to_save(path, saved)?;
     let is_claimed = is_same_ground(&loaded.world, save.world())?;
     Ok((loaded, is_claimed.then(|| OpenSave::boxed(path, save))))
@@ -65,7 +63,7 @@ impl Storage for Disk {
     }
 
     fn create_save(&self, path: &Path, contents: &Contents) -> Result<Box<dyn SaveFile>> {
-        saves::replace(path, &contents.world, &contents.history, contents.place, &[])?;
+        saves::replace(path, contents)?;
         Ok(OpenSave::boxed(path, Save::open(path)?))
     }
 
@@ -74,7 +72,7 @@ impl Storage for Disk {
         std::fs::create_dir_all(&folder)
             .with_context(|| format!("cannot make {}", folder.display()))?;
         let path = unused_path(self, &folder, name, "orogen");
-        let save = saves::create(&path, &contents.world, &contents.history, contents.place, &[])?;
+        let save = saves::create(&path, contents)?;
         Ok(OpenSave::boxed(&path, save))
     }
 

@@ -2,11 +2,14 @@
 
 use crate::{options::Options, storage::Contents, tools::Debris};
 use orogen::{Gpu, History, Observer, Place, Result, Settings, Terrain, World, wgpu};
+use std::collections::BTreeMap;
 
 pub struct LoadedWorld {
     /// As it is shown and saved. The terrain's own may have smaller chunks.
     world: World,
     terrain: Terrain,
+    /// A game's own, which goes wherever the edits do.
+    data: BTreeMap<String, Vec<u8>>,
     factory: TerrainFactory,
     /// From a fresh start or a long journey until all has arrived.
     is_loading: bool,
@@ -57,14 +60,15 @@ impl TerrainFactory {
 }
 
 impl LoadedWorld {
-    pub fn new(gpu: &Gpu, world: World, history: History, options: &Options) -> Result<Self> {
+    pub fn new(gpu: &Gpu, contents: Contents, options: &Options) -> Result<Self> {
+        let Contents { world, history, data, .. } = contents;
         let shrinks_chunks = !options.keep_chunk_size && orogen::is_software(&gpu.device);
         let mut settings = Settings::default();
         settings.memory_budget = options.memory_budget.unwrap_or(settings.memory_budget);
         let factory = TerrainFactory { gpu: gpu.clone(), settings, shrinks_chunks };
         let terrain = factory.terrain(&world, history)?;
         let is_budget_fixed = options.memory_budget.is_some();
-        Ok(Self { world, terrain, factory, is_loading: true, is_bare: true, is_budget_fixed })
+        Ok(Self { world, terrain, data, factory, is_loading: true, is_bare: true, is_budget_fixed })
     }
 
     pub fn world(&self) -> &World {
@@ -86,7 +90,11 @@ impl LoadedWorld {
     /// A copy, for a save.
     pub fn contents(&self, place: Place) -> Contents {
         let (world, history) = (self.world.clone(), self.terrain.history().clone());
-        Contents { world, history, place: Some(place) }
+        Contents { world, history, place: Some(place), data: self.data.clone() }
+    }
+
+    pub fn set_data(&mut self, data: BTreeMap<String, Vec<u8>>) {
+        self.data = data;
     }
 
     pub fn has_edits(&self) -> bool {
@@ -113,6 +121,7 @@ impl LoadedWorld {
 
     pub fn clear_edits(&mut self) -> Result<()> {
         self.terrain.set_history(History::default())?;
+        self.data.clear();
         self.expect_new_land();
         Ok(())
     }

@@ -65,10 +65,10 @@ impl Document {
         opened: Opened,
         options: &Options,
     ) -> Result<Self> {
-        let Opened { contents: Contents { world, history, .. }, save, source, seed_text } = opened;
+        let Opened { contents, save, source, seed_text } = opened;
         Ok(Self {
-            origin: Origin::new(source, seed_text, &world),
-            loaded: LoadedWorld::new(gpu, world, history, options)?,
+            origin: Origin::new(source, seed_text, &contents.world),
+            loaded: LoadedWorld::new(gpu, contents, options)?,
             autosave: Autosave::new(storage.clone(), save),
             storage,
             pending: None,
@@ -261,8 +261,7 @@ impl Document {
     }
 
     pub fn reseed(&mut self, seed: String) {
-        let world = self.world().with_seed(seed.as_str());
-        let contents = Contents { world, history: History::default(), place: None };
+        let contents = Contents::new(self.world().with_seed(seed.as_str()));
         self.prepare(Next::Reseed(contents, seed));
     }
 
@@ -366,6 +365,7 @@ impl Document {
             }
             Next::Open(Opened { contents, save, source, seed_text }) => {
                 self.loaded.set_world(&contents.world, terrain)?;
+                self.loaded.set_data(contents.data);
                 self.origin = Origin::new(source, seed_text, &contents.world);
                 self.autosave = Autosave::new(self.storage.clone(), save);
                 Ok(Switch::Entered(contents.place))

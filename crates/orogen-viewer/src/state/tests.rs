@@ -183,9 +183,13 @@ fn edits_go_to_a_draft_then_to_a_save_whose_world_stays() {
     session.act(Action::ChangeCopy);
     assert_eq!((session.edits(), session.saved("a.orogen").done()), (0, 1));
 
+    let bag = ("bag".to_owned(), b"3 ore".to_vec());
+    session.memory.files().saves.get_mut(Path::new("a.orogen")).unwrap().data.extend([bag]);
     session.act(Action::Open("a.orogen".into()));
     session.settle();
     assert_eq!(session.title(), "a.orogen, 1 stroke");
+    session.act(Action::SaveAs("b.orogen".into()));
+    assert_eq!(session.memory.files().saves[Path::new("b.orogen")].data["bag"], b"3 ore");
     assert_eq!(session.state.player().camera().position, dvec3(0.0, 22.0, 0.0));
 }
 
