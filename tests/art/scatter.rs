@@ -218,6 +218,14 @@ fn plants_are_removed_cleared_and_placed_by_edits_that_undo_and_replay() {
             && menhir.rotation.angle_between(turn.as_quat()) < 0.01
     );
 
+    // It reaches into the chunk above its own.
+    let top =
+        menhir.collider(&world).map(|it| it.centre + it.shape.half_size().y * DVec3::Y).unwrap();
+    assert!(
+        top.y > 32.0 && own.collision().plants_within(top - 0.3, top - 0.2).count() == 1,
+        "{top}"
+    );
+
     let json = serde_json::to_string(own.history().edits()).unwrap();
     let mut peer = terrain(&world, Settings::default());
     peer.apply(&Edit::list_from_json(&json).unwrap()).unwrap();

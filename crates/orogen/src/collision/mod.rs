@@ -66,6 +66,8 @@ pub struct Collision {
     chunks: FxHashMap<IVec3, Ground>,
     world: World,
     plants: FxHashMap<IVec3, plants::Stand>,
+    /// The most by which any plant has reached out of its chunk.
+    plant_overhang: DVec3,
 }
 
 #[derive(Clone)]
@@ -91,6 +93,7 @@ impl Collision {
             chunks: FxHashMap::default(),
             world: world.clone(),
             plants: FxHashMap::default(),
+            plant_overhang: DVec3::ZERO,
         }
     }
 

@@ -49,8 +49,11 @@ impl Collision {
         min: DVec3,
         max: DVec3,
     ) -> impl Iterator<Item = (&Plant, Option<Collider>)> {
-        let mut stands: Vec<_> =
-            self.plants.iter().filter(|(_, stand)| overlap(stand.bounds, [min, max])).collect();
+        let chunks = self.chunks_reaching(min - self.plant_overhang, max + self.plant_overhang);
+        let mut stands: Vec<_> = (chunks.among(&self.plants).into_iter())
+            .map(|at| (at, &self.plants[&at]))
+            .filter(|(_, stand)| overlap(stand.bounds, [min, max]))
+            .collect();
         // In order, so that the same inputs give the same physics.
         stands.sort_unstable_by_key(|(at, _)| at.to_array());
         let plants = stands.into_iter().flat_map(|(_, stand)| stand.plants.iter());
@@ -98,7 +101,12 @@ impl Collision {
         let plants: Arc<[Plant]> = plants.into();
         events.push(CollisionEvent::Plants(ChunkId::new(at, 0), plants.clone()));
         match bounds {
-            Some(bounds) => self.plants.insert(at, Stand { plants, bounds }),
+            Some(bounds) => {
+                let [low, high] = [at, at + 1].map(|corner| corner.as_dvec3() * self.chunk_metres);
+                let overhang = (low - bounds[0]).max(bounds[1] - high);
+                self.plant_overhang = self.plant_overhang.max(overhang);
+                self.plants.insert(at, Stand { plants, bounds })
+            }
             None => self.plants.remove(&at),
         };
     }
