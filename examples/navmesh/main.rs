@@ -1,4 +1,5 @@
-//! An agent walks across rolling ground. A pit is dug in its way, and it goes round.
+//! An agent walks across rolling ground. A pit is dug in its way and a boulder put behind
+//! that, and it goes round both.
 //! A Recast navmesh follows the terrain through its collision events.
 //!
 //! `cargo run --release -p orogen-examples --bin navmesh`
@@ -17,6 +18,7 @@ use tiles::Navmesh;
 const MEADOW: &str =
     "fn density(p: vec3f) -> f32 { return 4.0 + sin(0.15 * p.x) * cos(0.2 * p.z) - p.y; }";
 const PIT: DVec3 = dvec3(0.0, 4.0, 1.0);
+const BOULDER: DVec3 = dvec3(14.0, 4.5, 0.3);
 const STEP_SECONDS: f32 = 1.0 / 30.0;
 /// Metres in each step.
 const STRIDE: f64 = 0.1;
@@ -31,7 +33,8 @@ fn main() -> Result<()> {
 
     for frame in 0..2000 {
         if agent.x > -14.0 && terrain.history().done() == 0 {
-            terrain.apply(&[Edit::dig(Shape::Cylinder { radius: 6.0, height: 10.0 }, PIT)])?;
+            let pit = Edit::dig(Shape::Cylinder { radius: 6.0, height: 10.0 }, PIT);
+            terrain.apply(&[pit, Edit::plant("rock", 3.0, BOULDER)])?;
         }
         let mut encoder = device.create_command_encoder(&Default::default());
         let observer = Observer::collision_only(PIT).with_collision_radius(32.0);
@@ -40,7 +43,7 @@ fn main() -> Result<()> {
         // This stands in for the wait for the display.
         device.poll(wgpu::PollType::wait_indefinitely())?;
 
-        navmesh.follow(terrain.collision_events());
+        navmesh.follow(terrain.collision_events(), &world);
         // A tile takes milliseconds, so a game builds a few in a frame, or has its task pool do it.
         if navmesh.rebuild(4)? {
             corners = route::find(&navmesh, agent, goal).unwrap_or_default();

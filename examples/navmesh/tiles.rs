@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 use orogen::{
-    ChunkId, CollisionEvent, Mesh,
-    glam::{DVec3, IVec2, UVec3, Vec3, Vec3Swizzles},
+    ChunkId, Collider, CollisionEvent, Mesh, World,
+    glam::{DMat3, DVec3, IVec2, UVec3, Vec2, Vec3, Vec3Swizzles},
 };
-use rerecast::{Aabb3d, AreaType, ConfigBuilder, HeightfieldBuilder, TriMesh};
+use rerecast::{Aabb3d, AreaType, ConfigBuilder, ConvexVolume, HeightfieldBuilder, TriMesh};
 use std::{
     collections::{BTreeMap, BTreeSet},
     sync::Arc,
@@ -20,6 +20,8 @@ pub struct Navmesh {
     /// The side of a chunk, in metres.
     side: f64,
     meshes: BTreeMap<ChunkId, Arc<Mesh>>,
+    /// Trunks, rocks and props.
+    obstacles: BTreeMap<ChunkId, Vec<Collider>>,
     stale: BTreeSet<Tile>,
     pub tiles: BTreeMap<Tile, Vec<Polygon>>,
 }
@@ -31,21 +33,31 @@ pub fn around([x, z]: Tile) -> impl Iterator<Item = Tile> {
 
 impl Navmesh {
     pub fn new(side: f64) -> Self {
-        let (meshes, stale, tiles) = Default::default();
-        Self { side, meshes, stale, tiles }
+        let (meshes, obstacles, stale, tiles) = Default::default();
+        Self { side, meshes, obstacles, stale, tiles }
     }
 
     pub fn tile_at(&self, place: DVec3) -> Tile {
         (place.xz() / self.side).floor().as_ivec2().into()
     }
 
-    pub fn follow(&mut self, events: &[CollisionEvent]) {
+    pub fn follow(&mut self, events: &[CollisionEvent], world: &World) {
         for event in events {
-            let (chunk, _) = match event {
+            let chunk = match event {
                 CollisionEvent::Added(chunk, mesh) | CollisionEvent::Changed(chunk, mesh) => {
-                    (chunk, self.meshes.insert(*chunk, mesh.clone()))
+                    self.meshes.insert(*chunk, mesh.clone());
+                    chunk
                 }
-                CollisionEvent::Removed(chunk) => (chunk, self.meshes.remove(chunk)),
+                CollisionEvent::Removed(chunk) => {
+                    self.meshes.remove(chunk);
+                    chunk
+                }
+                CollisionEvent::Plants(chunk, plants) => {
+                    let colliders = plants.iter().filter_map(|plant| plant.collider(world));
+                    self.obstacles.insert(*chunk, colliders.collect());
+                    self.obstacles.retain(|_, colliders| !colliders.is_empty());
+                    chunk
+                }
                 _ => continue,
             };
             // A tile looks a little way into its neighbours, so that their borders match.
@@ -69,8 +81,9 @@ impl Navmesh {
         // Recast works in f32, so each tile is built about its own corner.
         let origin = (IVec2::from(tile).as_dvec2() * self.side).extend(0.0).xzy();
         let mut ground = TriMesh::default();
+        let is_near = |chunk: &ChunkId| around(tile).any(|near| near == chunk.at().xz().to_array());
         for (chunk, mesh) in &self.meshes {
-            if around(tile).any(|near| IVec2::from(near) == chunk.at().xz()) {
+            if is_near(chunk) {
                 let offset = (mesh.origin - origin).as_vec3();
                 ground.extend(TriMesh {
                     vertices: mesh
@@ -88,7 +101,7 @@ impl Navmesh {
         // Cells of a quarter of a metre, a whole number of which make a tile.
         let agent =
             ConfigBuilder { agent_radius: 0.5, cell_size_fraction: 2.0, ..Default::default() };
-        let config = agent.build();
+        let (agent_height, config) = (agent.agent_height, agent.build());
         let border = f32::from(config.border_size) * config.cell_size;
         let aabb = Aabb3d {
             min: Vec3::splat(-border).with_y(min.y.floor()),
@@ -107,6 +120,11 @@ impl Navmesh {
         spans.filter_ledge_spans(height, climb);
         spans.filter_walkable_low_height_spans(height);
         let mut floors = spans.into_compact(height, climb)?;
+        for (_, colliders) in self.obstacles.iter().filter(|(chunk, _)| is_near(chunk)) {
+            for collider in colliders {
+                floors.mark_convex_poly_area(&footprint(collider, origin, agent_height));
+            }
+        }
         floors.erode_walkable_area(config.walkable_radius);
         floors.build_distance_field();
         floors.build_regions(
@@ -126,5 +144,18 @@ impl Navmesh {
             origin + (mesh.aabb.min + mesh.vertices[usize::from(index)].as_vec3() * cell).as_dvec3()
         };
         Ok(mesh.polygons().map(|corners| corners.map(place).collect()).collect())
+    }
+}
+
+/// The floor that a collider keeps an agent off: that in the box round it, and under that box.
+fn footprint(collider: &Collider, origin: DVec3, agent_height: f32) -> ConvexVolume {
+    let half = (DMat3::from_quat(collider.rotation).abs() * collider.shape.half_size()).as_vec3();
+    let centre = (collider.centre - origin).as_vec3();
+    let corners = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)];
+    ConvexVolume {
+        vertices: corners.map(|corner| centre.xz() + half.xz() * Vec2::from(corner)).into(),
+        min_y: centre.y - half.y - agent_height,
+        max_y: centre.y + half.y,
+        area: AreaType::NOT_WALKABLE,
     }
 }

@@ -71,5 +71,9 @@ fn the_agent_sets_off_straight_and_goes_close_round_the_new_pit() {
     let nearest = track.iter().map(|[x, _, z]| x.hypot(z - 1.0)).fold(f64::MAX, f64::min);
     assert!((6.0..8.0).contains(&nearest) && track.iter().all(|[_, y, _]| *y > 2.9), "{track:?}");
     assert!(track.iter().all(|[x, _, z]| *x > -14.0 || z.abs() < 0.3), "{track:?}");
-    assert!(track.len() < 50 && track[track.len() - 1][0] == 20.0, "{track:?}");
+    assert!(
+        track.iter().all(|[x, _, z]| (x - 14.0).hypot(z - 0.3) > 2.55),
+        "the boulder: {track:?}"
+    );
+    assert!(track.len() < 55 && track[track.len() - 1][0] == 20.0, "{track:?}");
 }
