@@ -1,5 +1,6 @@
 //! What a game needs beyond plain edits.
 
+mod history;
 mod hosting;
 mod paths;
 mod pieces;
