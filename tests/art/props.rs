@@ -2,7 +2,7 @@
 
 use super::{
     files::world_of,
-    models::{BIRCH, models},
+    models::{BIRCH, MENHIR, models},
 };
 use crate::support::{Figures, Random, assert_near, cube, mesh_of};
 use glam::{DVec3, Vec3, dvec3, vec3};
@@ -133,6 +133,22 @@ fn a_bad_prop_is_refused_with_its_key_and_its_cause() {
         error.contains("`props.a.file` cannot be read") && error.contains("none.glb"),
         "{error}"
     );
+}
+
+#[test]
+fn a_zip_file_holds_one_model() {
+    let zipped = |names: &[&str]| {
+        let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+        for name in names {
+            zip.start_file(*name, zip::write::SimpleFileOptions::DEFAULT).unwrap();
+            std::io::Write::write_all(&mut zip, MENHIR).unwrap();
+        }
+        let files = [("a.zip".into(), zip.finish().unwrap().into_inner())];
+        world_of("props.a.file = 'a.zip'", STONE, &files)
+    };
+    assert_eq!(zipped(&["glb/rock.glb", "gltf/rock.gltf"]).unwrap().props().len(), 1);
+    let error = zipped(&["oak.glb", "rock.glb"]).unwrap_err().to_string();
+    assert!(error.contains("more than one model, with oak.glb and rock.glb"), "{error}");
 }
 
 #[test]

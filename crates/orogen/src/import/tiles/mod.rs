@@ -4,10 +4,10 @@ mod archive;
 mod mosaic;
 mod numbered;
 
-pub(super) use archive::Archive;
 #[cfg(feature = "art")]
 pub(crate) use archive::archive_of;
 pub(crate) use archive::bundle;
+pub(super) use archive::{Archive, Member};
 
 use super::{
     Bytes, Grid, HEIGHTMAP_EXTENSIONS, MAX_PIXELS, Options, Reading, Reason, extension,
@@ -16,7 +16,6 @@ use super::{
     grid::{Facts, Meaning},
     raw,
 };
-use archive::Member;
 use glam::{DVec2, UVec2};
 use mosaic::Mosaic;
 

@@ -10,7 +10,10 @@ pub(crate) use scene::{Look, Part};
 
 use super::Image;
 use crate::{
-    import::{Bytes, Reason, damaged, extension, tiles::Archive},
+    import::{
+        Bytes, Reason, damaged, extension,
+        tiles::{Archive, Member},
+    },
     text::file_name,
 };
 use base64::Engine;
@@ -58,6 +61,21 @@ fn path_of(uri: &str) -> String {
     percent_encoding::percent_decode_str(uri).decode_utf8_lossy().replace('\\', "/")
 }
 
+/// One model may be there in both forms.
+fn model_in(zip: &Archive) -> Result<Member, Reason> {
+    let is_model = |member: &&Member| matches!(extension(&member.name).as_str(), "glb" | "gltf");
+    let mut models = zip.members().iter().filter(is_model);
+    let model = models.next().ok_or("it holds no .glb or .gltf file")?;
+    let stem = |of: &Member| file_name(&of.name).rsplit_once('.').map(|(stem, _)| stem.to_owned());
+    match models.find(|other| stem(other) != stem(model)) {
+        None => Ok(model.clone()),
+        Some(other) => Err(format!(
+            "it holds more than one model, with {} and {}; unpack it, and name one",
+            model.name, other.name
+        )),
+    }
+}
+
 impl Gltf {
     /// The other files that a model needs, by their paths from its folder.
     pub fn files_named_by(bytes: &[u8]) -> Result<Vec<String>, Reason> {
@@ -79,9 +97,7 @@ impl Gltf {
         let (mut own, mut archive) = (bytes.clone(), None);
         if Archive::is_one(bytes) {
             let mut zip = Archive::open(bytes)?;
-            let is_model = |name: &str| matches!(extension(name).as_str(), "glb" | "gltf");
-            let model = zip.members().iter().find(|member| is_model(&member.name)).cloned();
-            let model = model.ok_or("it holds no .glb or .gltf file")?;
+            let model = model_in(&zip)?;
             own = zip.unpack(&model)?;
             let folder = &model.name[..model.name.len() - file_name(&model.name).len()];
             archive = Some((bytes.clone(), folder.to_owned()));
