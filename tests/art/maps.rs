@@ -5,6 +5,7 @@ use crate::support::assert_near;
 use glam::{Vec2, Vec3};
 use image::ImageFormat;
 use orogen::{Material, Save, Texture, TextureSet, World};
+use std::sync::Arc;
 
 fn stone(keys: &str, files: &[(String, Vec<u8>)]) -> orogen::Result<Material> {
     let world = world_of(&format!("[materials.stone]\n{keys}"), "made_of(0u)", files)?;
@@ -166,9 +167,36 @@ fn a_save_and_an_unpacked_copy_hold_the_maps_and_a_change_of_number_shares_them(
 
     let wider = world.with_number("materials.stone.tile", 6.0).unwrap();
     let [before, after] = [&world, &wider].map(|of| of.materials()[0].maps.clone().unwrap());
-    assert!(
-        std::sync::Arc::ptr_eq(&before.maps, &after.maps) && after.relief == 2.0 * before.relief
-    );
+    assert!(Arc::ptr_eq(&before.maps, &after.maps) && after.relief == 2.0 * before.relief);
+}
+
+#[test]
+fn a_reload_decodes_only_the_sets_that_have_changed() {
+    let load = |tile: u32, green: f32| {
+        let recipe = format!(
+            "[materials]\nstone = {{ maps = 'a.png', tile = {tile} }}\ngrass.maps = 'b.png'"
+        );
+        let files = [png("a.png", |at| at.extend(0.9)), png("b.png", |_| Vec3::Y * green)];
+        world_of(&recipe, "made_of(0u)", &files).unwrap()
+    };
+    let maps = |world: &World, index: usize| world.materials()[index].maps.clone().unwrap().maps;
+    let (before, after) = (load(2, 0.3), load(3, 0.6));
+    assert!(Arc::ptr_eq(&maps(&before, 0), &maps(&after, 0)));
+    assert!(maps(&before, 1) != maps(&after, 1));
+    let forgotten = Arc::downgrade(&maps(&before, 1));
+    drop(before);
+    assert_eq!(forgotten.strong_count(), 0);
+}
+
+#[test]
+fn a_normal_map_may_have_its_y_in_alpha() {
+    let normals = image([64; 2], |at| bump_normals(at, 0.04));
+    let bytes = image::DynamicImage::from(normals).into_rgb8();
+    let two: Vec<u8> = bytes.pixels().flat_map(|at| [at[0], at[0], at[0], at[1]]).collect();
+    let mut files = ambient_cg();
+    let expected = set("maps = 'set'", &files);
+    files[2] = ("set/Rock1_1K_NormalGL.ktx2".into(), ktx2(37, 64, 0, &two));
+    assert_eq!(difference(&set("maps = 'set'", &files), &expected), 0);
 }
 
 #[test]

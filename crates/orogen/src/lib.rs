@@ -55,6 +55,7 @@ mod stream;
 mod terrain;
 mod text;
 mod textures;
+mod threads;
 mod water;
 mod world;
 

@@ -3,10 +3,7 @@
 use super::{AttachedCache, Resources, Source};
 use crate::{Error, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::sync::{
-    OnceLock,
-    atomic::{AtomicUsize, Ordering},
-};
+use std::sync::OnceLock;
 
 /// A WGSL module on a device. Each kernel is compiled when it is first used.
 pub(crate) struct Program {
@@ -98,20 +95,7 @@ impl Program {
         let mut seen = FxHashSet::default();
         let mut names: Vec<&str> = names.into_iter().filter(|name| seen.insert(*name)).collect();
         names.retain(|name| self.kernels[*name].pipeline.get().is_none_or(Result::is_err));
-        let next = AtomicUsize::new(0);
-        let work = || {
-            while let Some(name) = names.get(next.fetch_add(1, Ordering::Relaxed)) {
-                let _kept_for_below = self.compile(name);
-            }
-        };
-        std::thread::scope(|scope| {
-            let cores = std::thread::available_parallelism().map_or(1, usize::from);
-            for _ in 1..cores.min(names.len()) {
-                // With no thread to be had, this one does all the work.
-                let _ = std::thread::Builder::new().spawn_scoped(scope, work);
-            }
-            work();
-        });
+        crate::threads::map(&names, usize::MAX, |name| _ = self.compile(name));
         names.iter().try_for_each(|name| self.compile(name).map(drop))
     }
 

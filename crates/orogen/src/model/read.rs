@@ -55,7 +55,7 @@ impl ModelFile {
     }
 
     /// Its maps have at most `largest_side`.
-    pub fn decode(mut self, largest_side: u32) -> Result<Model, Reason> {
+    pub fn decode(&self, largest_side: u32) -> Result<Model, Reason> {
         let pack = |images| Ok((images, self.pack(images, largest_side)?));
         let sets: Vec<_> =
             self.image_sets().into_iter().map(pack).collect::<Result<_, Reason>>()?;
@@ -71,9 +71,9 @@ impl ModelFile {
         };
         let materials: Vec<ModelMaterial> = looks.iter().map(material).collect();
         let mut groups = vec![super::ModelLod::default(); looks.len()];
-        for part in &mut self.parts {
+        for mut part in self.parts.iter().cloned() {
             if part.vertices.iter().any(|vertex| vertex.normal == [0.0; 3]) {
-                facet(part);
+                facet(&mut part);
             }
             let material = looks.iter().take_while(|look| **look != part.look).count();
             part.vertices.iter_mut().for_each(|vertex| vertex.material = material as u32);
@@ -95,13 +95,14 @@ impl ModelFile {
         }
         let sides = decoded.iter().flatten().map(|image| side_for(image.size, largest));
         let side = sides.max().unwrap_or(1);
-        let [color, data @ ..] = decoded;
+        let [color, normals, data @ ..] = decoded;
         let mut color =
             color.map_or(Square::filled(side, Vec4::ONE), |image| Square::of_colors(&image, side));
         if self.parts.iter().any(|part| part.look.images == images && part.look.cutoff.is_some()) {
             color.bleed();
         }
-        let [normals, metal_rough, occlusion] =
+        let normals = normals.map(|image| Square::of_normals(&image, side));
+        let [metal_rough, occlusion] =
             data.map(|image| image.map(|image| Square::of_data(&image, side)));
         let mut surface = Square::filled(side, Vec4::new(0.502, 0.502, 1.0, 1.0));
         normals.inspect(|map| surface.merge(map, |own, n| (own.x, own.y) = (n.x, n.y)));

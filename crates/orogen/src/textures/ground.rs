@@ -103,10 +103,7 @@ pub(crate) fn pack(
 
     let mut relief = if has_heights { USUAL_RELIEF } else { 0.0 };
     if let Some((image, name, _)) = files.decode(Role::Normal)? {
-        let mut map = Square::of_data(&image, side);
-        if image.is_linear() && map.texels.iter().any(|texel| texel.xy().min_element() < -0.1) {
-            map.texels.iter_mut().for_each(|texel| *texel = 0.5 + 0.5 * *texel);
-        }
+        let map = Square::of_normals(&image, side);
         let convention = normals.or(Normals::named_by(name));
         let is_flipped = convention.unwrap_or_else(|| convention_of(&map)) == Normals::DirectX;
         surface.merge(&map, |texel, normal| {

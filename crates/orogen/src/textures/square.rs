@@ -85,6 +85,19 @@ impl Square {
         Self::resampled(image.size, side, |index| image.texel(index))
     }
 
+    /// A normal map, with x and y from 0 to 1 in its first two channels.
+    pub fn of_normals(image: &Image, side: u32) -> Self {
+        let mut map = Self::of_data(image, side);
+        let is_grey = |texel: &Vec4| (texel.x - texel.y).abs() + (texel.x - texel.z).abs() < 0.05;
+        if image.is_linear() && map.texels.iter().any(|texel| texel.x.min(texel.y) < -0.1) {
+            map.texels.iter_mut().for_each(|texel| *texel = 0.5 + 0.5 * *texel);
+        } else if map.texels.iter().all(is_grey) && map.mean().w < 0.9 {
+            // KTX's tools put x in the colour and y in alpha, which compress apart.
+            map.texels.iter_mut().for_each(|texel| texel.y = texel.w);
+        }
+        map
+    }
+
     /// An image's colours, in linear light.
     pub fn of_colors(image: &Image, side: u32) -> Self {
         let table = &*LINEAR;

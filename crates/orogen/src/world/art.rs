@@ -7,29 +7,21 @@ use super::{
 use crate::Result;
 
 /// What has been decoded of it.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Art {
     #[cfg(feature = "art")]
-    sets: Vec<super::maps::Decoded>,
+    _sets: super::maps::Sets,
     #[cfg(feature = "art")]
     models: super::prop_models::PropModels,
 }
 
 #[cfg(feature = "art")]
 impl Art {
-    /// Gives `materials` their maps. `earlier` lends what it has decoded of the same files.
-    pub fn read(
-        root: &Entry,
-        imports: &mut Imports,
-        materials: &mut [Material],
-        earlier: Option<&Self>,
-    ) -> Result<Self> {
-        let known = earlier.map_or(&[][..], |old| &old.sets);
-        let sets = super::maps::read_maps(root, imports, materials, known)?;
-        let (rows, known) = (root.get("props").rows(MAX_PROPS)?, earlier.map(|old| &old.models));
+    /// Gives `materials` their maps.
+    pub fn read(root: &Entry, imports: &mut Imports, materials: &mut [Material]) -> Result<Self> {
         Ok(Self {
-            sets,
-            models: super::prop_models::PropModels::read(root, &rows, imports, known)?,
+            _sets: super::maps::read_maps(root, imports, materials)?,
+            models: super::prop_models::PropModels::read(root, imports)?,
         })
     }
 
@@ -39,22 +31,17 @@ impl Art {
         materials: &[Material],
         biomes: &[Biome],
     ) -> Result<Vec<Prop>> {
-        let rows = root.get("props").rows(MAX_PROPS)?.into_iter().zip(&self.models.models);
+        let rows = root.get("props").rows(MAX_PROPS)?.into_iter().zip(self.models.models());
         rows.map(|(row, model)| Prop::read(&row, model.clone(), materials, biomes)).collect()
     }
 }
 
 #[cfg(not(feature = "art"))]
 impl Art {
-    pub fn read(
-        root: &Entry,
-        _: &mut Imports,
-        _: &mut [Material],
-        _: Option<&Self>,
-    ) -> Result<Self> {
+    pub fn read(root: &Entry, _: &mut Imports, _: &mut [Material]) -> Result<Self> {
         match root.get("materials").entries()?.iter().find(|material| has_maps(material)) {
             Some(material) => Err(material.get("maps").error(NO_FEATURE)),
-            None => Ok(Self::default()),
+            None => Ok(Self {}),
         }
     }
 

@@ -17,6 +17,13 @@ pub(crate) struct Import {
     pub bytes: Bytes,
 }
 
+/// Whether they decode to the same, wherever they lie.
+impl PartialEq for Import {
+    fn eq(&self, other: &Self) -> bool {
+        self.short_name() == other.short_name() && self.bytes == other.bytes
+    }
+}
+
 /// Each file under the dotted key that names it.
 #[derive(Clone, Default)]
 pub(crate) struct Imports {

@@ -4,16 +4,19 @@ use super::{
     Material,
     bundles::MAX_ART_BYTES,
     imports::{Import, Imports},
+    memo::{Held, Memo},
     reader::Entry,
 };
 use crate::{
-    Maps, Result, TextureSet,
+    Error, Maps, Result, TextureSet,
     import::art::{Normals, Role, TextureFiles, choose_maps},
     textures::{ground::pack, square::largest_side, to_srgb},
 };
 use std::sync::Arc;
 
 const DEFAULT_TILE: f64 = 2.0;
+/// Sets or models that are decoded at once. Each can take hundreds of megabytes meanwhile.
+pub(super) const THREADS: usize = 4;
 const NORMALS: [(&str, Normals); 2] = [("opengl", Normals::OpenGl), ("directx", Normals::DirectX)];
 
 /// The bytes of GPU memory that the materials' maps may take, and the props' as well.
@@ -22,28 +25,46 @@ pub(super) fn budget(root: &Entry) -> Result<f64> {
 }
 
 /// All that a set's images depend on.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 struct Inputs {
-    files: Vec<Arc<Import>>,
+    files: Vec<(Option<Role>, Arc<Import>)>,
     largest_side: u32,
     normals: Option<Normals>,
     roughness: f32,
 }
 
-impl PartialEq for Inputs {
-    fn eq(&self, other: &Self) -> bool {
-        let numbers = |of: &Self| (of.largest_side, of.normals, of.roughness);
-        self.files.iter().map(Arc::as_ptr).eq(other.files.iter().map(Arc::as_ptr))
-            && numbers(self) == numbers(other)
-    }
-}
-
-/// A set as its files give it, with a tile of 1 m. Worlds that differ in other keys share it.
+/// A set as its files give it, with a tile of 1 m.
 #[derive(Clone)]
-pub(crate) struct Decoded {
-    inputs: Inputs,
+struct Decoded {
     set: TextureSet,
     mean_roughness: f32,
+}
+
+/// A world's sets: each at its own size, and all at the size of the largest.
+#[derive(Clone)]
+pub(super) struct Sets {
+    each: Vec<Held<Inputs, Decoded>>,
+    all: Held<Vec<Inputs>, Vec<Arc<Maps>>>,
+}
+
+static EACH: Memo<Inputs, Decoded> = Memo::new();
+static ALL: Memo<Vec<Inputs>, Vec<Arc<Maps>>> = Memo::new();
+
+impl Sets {
+    fn read(rows: &[&Entry], inputs: Vec<Inputs>) -> Result<Self> {
+        let decoded = |inputs: &Inputs| EACH.get_or_make(inputs.clone(), decode);
+        let each = crate::threads::map(&inputs, THREADS, decoded).into_iter().zip(rows);
+        let each = each.map(|(set, row)| {
+            set.map_err(|reason| row.get("maps").error(format!("cannot be used: {reason}")))
+        });
+        let each: Vec<_> = each.collect::<Result<_>>()?;
+        let all = ALL.get_or_make(inputs, |_| {
+            let mut all: Vec<_> = each.iter().map(|held| held.1.set.maps.clone()).collect();
+            Maps::match_sides(all.iter_mut().collect());
+            Ok::<_, Error>(all)
+        })?;
+        Ok(Self { each, all })
+    }
 }
 
 /// Gives `materials`, which are the rows of `root`'s, their maps.
@@ -51,31 +72,21 @@ pub(super) fn read_maps(
     root: &Entry,
     imports: &mut Imports,
     materials: &mut [Material],
-    earlier: &[Decoded],
-) -> Result<Vec<Decoded>> {
+) -> Result<Sets> {
     let mut mapped: Vec<_> = root.get("materials").entries()?.into_iter().zip(materials).collect();
     mapped.retain(|(entry, _)| super::material::has_maps(entry));
     let largest_side = largest_side(mapped.len(), budget(root)?);
-    let mut sets = Vec::new();
+    let mut inputs = Vec::new();
     for (entry, material) in &mapped {
         let normals = entry.get("normals").optional(|entry| entry.choice(NORMALS.map(|n| n.0)))?;
         let (normals, roughness) = (normals.map(|index| NORMALS[index].1), material.roughness);
         let files = import(&entry.get("maps"), imports)?;
-        let inputs = Inputs {
-            files: files.iter().map(|(_, file)| file.clone()).collect(),
-            largest_side,
-            normals,
-            roughness,
-        };
-        sets.push(match earlier.iter().find(|old| old.inputs == inputs) {
-            Some(old) => old.clone(),
-            None => decode(&files, inputs)
-                .map_err(|reason| entry.get("maps").error(format!("cannot be used: {reason}")))?,
-        });
+        inputs.push(Inputs { files, largest_side, normals, roughness });
     }
-    Maps::match_sides(sets.iter_mut().map(|decoded| &mut decoded.set.maps).collect());
+    let sets = Sets::read(&Vec::from_iter(mapped.iter().map(|(entry, _)| entry)), inputs)?;
 
-    for ((entry, material), decoded) in mapped.into_iter().zip(&sets) {
+    let decoded = sets.each.iter().map(|held| &held.1).zip(&sets.all.1);
+    for ((entry, material), (decoded, maps)) in mapped.into_iter().zip(decoded) {
         let tile = entry.get("tile").number_or(DEFAULT_TILE, 0.01..=1e4)? as f32;
         let relief = f64::from(decoded.set.relief * tile);
         material.roughness = decoded.mean_roughness;
@@ -83,6 +94,7 @@ pub(super) fn read_maps(
             material.color = decoded.set.mean_color;
         }
         material.maps = Some(TextureSet {
+            maps: maps.clone(),
             tile,
             relief: entry.get("relief").number_or(relief, 0.0..=1e3)? as f32,
             shuffle: entry.get("shuffle").optional(Entry::flag)?.unwrap_or(true),
@@ -106,9 +118,9 @@ fn import(maps: &Entry, imports: &mut Imports) -> Result<Vec<(Option<Role>, Arc<
     Role::KEYS.into_iter().filter(given).map(file).collect()
 }
 
-fn decode(files: &[(Option<Role>, Arc<Import>)], inputs: Inputs) -> Result<Decoded, String> {
+fn decode(inputs: &Inputs) -> Result<Decoded, String> {
     let mut maps = TextureFiles::default();
-    for (role, file) in files {
+    for (role, file) in &inputs.files {
         match role {
             Some(role) => maps.add(*role, &file.name, &file.bytes),
             None => {
@@ -126,5 +138,5 @@ fn decode(files: &[(Option<Role>, Arc<Import>)], inputs: Inputs) -> Result<Decod
         shuffle: true,
         mean_color: packed.mean_color.to_array().map(|linear| to_srgb(linear).clamp(0.0, 1.0)),
     };
-    Ok(Decoded { inputs, set, mean_roughness: packed.mean_roughness })
+    Ok(Decoded { set, mean_roughness: packed.mean_roughness })
 }

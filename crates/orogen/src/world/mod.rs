@@ -18,6 +18,8 @@ mod load;
 #[cfg(feature = "art")]
 mod maps;
 mod material;
+#[cfg(feature = "art")]
+mod memo;
 mod models;
 mod needs;
 mod params;

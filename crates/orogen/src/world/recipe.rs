@@ -102,7 +102,7 @@ impl Recipe {
         root.only(KEYS)?;
         let height = |key: &str| root.get(key).optional(read_height).map(Option::flatten);
         let mut materials = read_materials(&root.get("materials"))?;
-        let art = Art::read(&root, imports, &mut materials, earlier.map(|old| &old.art))?;
+        let art = Art::read(&root, imports, &mut materials)?;
         let strata = read_strata(&root.get("strata"), &materials)?;
         let biomes = read_biomes(&root.get("biomes"), &materials)?;
         let known = earlier.map_or(&[][..], |old| &old.structures);

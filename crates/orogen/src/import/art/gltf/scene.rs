@@ -12,6 +12,7 @@ use crate::{
 use glam::{Affine2, DVec2, DVec3, DVec4, Mat3, Mat4, Quat, Vec2, Vec3, Vec4};
 
 /// The triangles of one primitive, with its material's colour in its vertices.
+#[derive(Clone)]
 pub(crate) struct Part {
     pub vertices: Vec<ModelVertex>,
     pub triangles: Vec<[u32; 3]>,
