@@ -30,10 +30,15 @@ impl PathInHand {
             _ => edit.material.clone_from(&brush.material),
         }
         edit.check(world)?;
+        let mut step = Vec::new();
         if !self.points.is_empty() {
+            // Pieces that an earlier stroke cut free may have been taken out in this step.
+            let last = terrain.history().steps().last().unwrap_or_default();
+            step.extend(last.iter().filter(|edit| edit.points.is_empty()).cloned());
             terrain.undo();
         }
         self.points.push(to);
-        terrain.apply(&[edit])
+        step.push(edit);
+        terrain.apply(&step)
     }
 }

@@ -117,3 +117,17 @@ fn blocks_are_added_on_a_face_and_dug_from_behind_it_one_at_a_time() {
     let places: Vec<DVec3> = bench.terrain.history().edits().iter().map(|edit| edit.at).collect();
     assert_eq!(places, [dvec3(0.5, 10.5, -5.5), dvec3(0.5, 10.5, -4.5), dvec3(3.5, 9.5, -2.5)]);
 }
+
+#[test]
+fn a_path_that_grows_keeps_what_else_has_joined_its_step() {
+    let Bench { mut terrain, brush, .. } = Bench::new(&plain(), dvec3(0.0, 22.0, 0.0), Op::Dig);
+    let mut path = path::PathInHand::default();
+    path.extend(DVec3::ZERO, &brush, Op::Dig, &mut terrain).unwrap();
+    let late = Edit::remove_block(terrain.world(), DVec3::ONE);
+    terrain.continue_stroke(std::slice::from_ref(&late)).unwrap();
+    for x in [10.0, 20.0] {
+        path.extend(DVec3::X * x, &brush, Op::Dig, &mut terrain).unwrap();
+    }
+    let [kept, path] = terrain.history().edits() else { panic!("there are not two edits") };
+    assert_eq!((kept, path.points.len(), terrain.history().done()), (&late, 3, 1));
+}
