@@ -158,7 +158,8 @@ fn bad_files_and_bad_stamps_are_refused_with_their_cause() {
         ("stamps.a = 'a.asc'", "a.asc", relief_asc(|_| 3.0).into(), "level all over"),
     ] {
         let error = world_with(recipe, file, bytes).unwrap_err().to_string();
-        assert!(error.contains(cause), "{error}");
+        let key = format!("`{}", recipe.split(' ').next().unwrap());
+        assert!(error.contains(cause) && error.contains(&key), "{error}");
     }
     let world = world_with("meshes.corner = 'l.obj'", "l.obj", obj).unwrap();
     for (fields, cause) in [

@@ -95,10 +95,3 @@ impl Imports {
         Ok(file)
     }
 }
-
-impl Import {
-    /// A fault in this file's contents, at the key that names it.
-    pub(super) fn blame(&self, entry: &Entry, reason: Reason) -> crate::Error {
-        entry.error(format!("cannot be used: {}: {reason}", self.name))
-    }
-}

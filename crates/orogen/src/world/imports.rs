@@ -98,7 +98,12 @@ impl Import {
         file_name(&self.name)
     }
 
-    /// A fault in this file's contents. `entry` is the key that names it.
+    /// A fault in this file's contents, at the key that names it.
+    pub fn blame(&self, entry: &Entry, reason: String) -> crate::Error {
+        entry.error(format!("cannot be used: {}: {reason}", self.name))
+    }
+
+    /// The same, at the file itself where there is one. `entry` is the key that names it.
     pub fn error(&self, entry: &Entry, reason: String) -> crate::Error {
         match &self.path {
             Some(path) => crate::Error::in_file(path.display(), reason),

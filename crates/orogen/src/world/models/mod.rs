@@ -83,7 +83,7 @@ impl ClosedMesh {
         let file = imports.file(&entry, &[], MAX_FILE_BYTES)?;
         let tree =
             read_triangles(&file.name, &file.bytes).and_then(|list| Tree::new(list, is_z_up));
-        Ok(Self { name, scale, is_z_up, tree: tree.map_err(|why| file.error(&entry, why))?.into() })
+        Ok(Self { name, scale, is_z_up, tree: tree.map_err(|why| file.blame(&entry, why))?.into() })
     }
 }
 

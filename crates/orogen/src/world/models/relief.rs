@@ -28,7 +28,7 @@ impl Relief {
         // Edits lie on what this reading gives, whichever becomes the newest.
         let options = Options { reading: Reading::Second, ..Options::default() };
         let raster = read_heightmap(&file.name, &file.bytes, &options)
-            .map_err(|reason| file.error(entry, reason))?;
+            .map_err(|reason| file.blame(entry, reason))?;
         let level = raster.sizes.iter().take_while(|size| size.max_element() > MAX_SIDE).count();
         let (pixels, first) = (raster.sizes[level], level_starts(&raster.sizes)[level]);
         let range = first..first + pixels.element_product() as usize;
@@ -48,7 +48,7 @@ impl Relief {
         let furthest = |up: f32| heights.iter().map(|y| up * (y - rim)).fold(0.0, f32::max);
         let (above, below) = (furthest(1.0), furthest(-1.0));
         if !above.max(below).is_normal() {
-            return Err(file.error(entry, "it is level all over, so it would stamp nothing".into()));
+            return Err(file.blame(entry, "it is level all over, so it would stamp nothing".into()));
         }
         let shares = heights.iter().map(|y| ((y - rim) / above.max(below)).to_bits());
         Ok(Self {
