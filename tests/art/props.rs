@@ -1,12 +1,12 @@
 //! Reading props and their models.
 
 use super::{
-    files::world_of,
+    files::{png, world_of},
     models::{BIRCH, MENHIR, models},
 };
-use crate::support::{Figures, Random, assert_near, cube, mesh_of};
+use crate::support::{Figures, Random, assert_near, cube, mesh_of, terrain};
 use glam::{DVec3, Vec3, dvec3, vec3};
-use orogen::{Edit, History, ModelLod, Op, Save, World};
+use orogen::{Edit, History, ModelLod, Observer, Op, Save, Settings, Shape, World};
 use serde_json::{Value, json};
 use std::sync::Arc;
 
@@ -98,9 +98,70 @@ fn lods_have_fewer_triangles_and_keep_the_area_of_stone_and_of_leaves() {
 }
 
 #[test]
+fn a_model_that_lies_far_from_its_origin_is_brought_back() {
+    for (x, expected) in [(150.0, vec3(-0.5, 2.0, -0.5)), (0.125, vec3(0.125, 2.0, 0.0))] {
+        let world = with_cube("", |json| json["nodes"][0]["translation"] = json!([x, 2, 0]));
+        assert_eq!(world.unwrap().props()[0].model.min, expected);
+    }
+}
+
+/// As Poly Haven's plants come: two in a file, with a colour map that has no alpha.
+fn plants_with(keys: &str) -> orogen::Result<World> {
+    let mut files = models(|json| {
+        json["scenes"][0]["nodes"] = json!([0, 1]);
+        json["nodes"] = json!([{"mesh": 0, "name": "a"}, {"mesh": 0, "name": "b"}]);
+        json["materials"][0] = json!({"alphaMode": "MASK", "pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}});
+        (json["textures"], json["images"]) = (json!([{"source": 0}]), json!([{"uri": "diff.png"}]));
+    });
+    files.push(png("models/diff.png", |_| Vec3::Y));
+    files.push(png("alpha.png", |at| Vec3::splat(f32::from(at.x > 0.5))));
+    let row =
+        |name| format!("[props.{name}]\nfile = 'models/cube.gltf'\nnode = '{name}'\n{keys}\n");
+    world_of(&["a", "b"].map(row).concat(), STONE, &files)
+}
+
+#[test]
+fn leaves_with_no_alpha_are_solid_and_noted_until_they_get_an_opacity_map() {
+    let solid = plants_with("").unwrap();
+    assert_eq!(solid.props()[0].model.materials[0].cutoff, None);
+    assert!(solid.notes()[1].contains("`props.b.opacity`"), "{:?}", solid.notes());
+
+    let world = plants_with("opacity = 'alpha.png'").unwrap();
+    let [a, b] = [0, 1].map(|index| &world.props()[index].model.materials[0]);
+    assert!(a.cutoff == Some(0.5) && world.notes().is_empty());
+    let [a, b] = [a, b].map(|material| material.maps.as_ref().unwrap());
+    assert!(Arc::ptr_eq(a, b), "nodes of one file share its maps");
+    let texels = a.color().next().unwrap().as_chunks::<4>().0;
+    assert_eq!([texels[0], texels[63]], [[0, 255, 0, 0], [0, 255, 0, 255]]);
+
+    let unpacked = world.unpack("b");
+    let files = unpacked.files.into_iter().chain([("b.toml".into(), unpacked.recipe.into_bytes())]);
+    assert!(World::from_files("b.toml", files).unwrap().props() == world.props());
+    let error = plants_with("opacity = 'birch.glb'").unwrap_err().to_string();
+    assert!(error.contains("`props.a.opacity` cannot be used: birch.glb"), "{error}");
+}
+
+#[test]
+fn a_tree_with_a_solid_crown_collides_by_its_trunk() {
+    let world = with_cube("density = 0", |json| {
+        json["scenes"][0]["nodes"] = json!([0, 1]);
+        json["nodes"] = json!([
+            {"mesh": 0, "scale": [0.5, 3, 0.5], "translation": [-0.25, 0, -0.25]},
+            {"mesh": 0, "scale": [4, 4, 4], "translation": [-2, 3, -2]},
+        ]);
+    });
+    let (world, at) = (world.unwrap(), dvec3(8.0, 0.25, 8.0));
+    let mut server = terrain(&world, Settings::default());
+    server.apply(&[Edit::plant("box", 1.0, at)]).unwrap();
+    server.settle(&[Observer::collision_only(at).with_collision_radius(1.0)]).unwrap();
+    let collider = server.collision().plants().next().unwrap().collider(&world).unwrap();
+    assert_eq!(collider.shape, Shape::Cylinder { radius: 0.25, height: 7.0 });
+}
+
+#[test]
 fn a_bad_prop_is_refused_with_its_key_and_its_cause() {
     type Change = fn(&mut Value);
-    let cases: [(&str, Change, &str, &str); 12] = [
+    let cases: [(&str, Change, &str, &str); 13] = [
         ("", |json| json["buffers"][0]["uri"] = json!("gone.bin"), "file", "gone.bin"),
         (
             "",
@@ -118,6 +179,7 @@ fn a_bad_prop_is_refused_with_its_key_and_its_cause() {
             "file",
             "without compression",
         ),
+        ("opacity = 'birch.glb'", |_| {}, "opacity", "no effect"),
         ("node = 'cub'", |_| {}, "file", "`Cube`"),
         ("slope = [30, 10]", |_| {}, "slope", "smaller first"),
         ("materials = ['gras']", |_| {}, "materials.0", "`grass`"),

@@ -18,6 +18,11 @@ const LARGEST_ERROR: f32 = 0.04;
 /// How much of a card's growth counts as its error: among many, one that moves hardly shows.
 const CARD_ERROR: f32 = 0.06;
 
+pub(super) fn bounds<'a>(vertices: impl IntoIterator<Item = &'a ModelVertex>) -> [Vec3; 2] {
+    let places = vertices.into_iter().map(|vertex| Vec3::from(vertex.position));
+    places.fold([Vec3::MAX, Vec3::MIN], |[low, high], at| [low.min(at), high.max(at)])
+}
+
 impl ModelLod {
     /// Adds `triangles`, and those of `vertices` that they use.
     pub(super) fn append(&mut self, vertices: &[ModelVertex], triangles: &[[u32; 3]]) {
@@ -32,13 +37,8 @@ impl ModelLod {
         }
     }
 
-    fn bounds(&self) -> [Vec3; 2] {
-        let places = self.vertices.iter().map(|vertex| Vec3::from(vertex.position));
-        places.fold([Vec3::MAX, Vec3::MIN], |[low, high], at| [low.min(at), high.max(at)])
-    }
-
     fn size(&self) -> f32 {
-        let [low, high] = self.bounds();
+        let [low, high] = bounds(&self.vertices);
         low.distance(high)
     }
 
@@ -116,7 +116,7 @@ fn thinned(cards: &[ModelLod], fewer: usize) -> ModelLod {
     // The golden ratio spreads them evenly, and each LOD's are among those of the one before.
     let is_kept = |index: u32| (f64::from(index) * 0.618_033_988_749_895).fract() < share;
     for (_, card) in (0..).zip(cards).filter(|(index, _)| is_kept(*index)) {
-        let [low, high] = card.bounds();
+        let [low, high] = bounds(&card.vertices);
         let grown = |vertex: &ModelVertex| ModelVertex {
             position: low.midpoint(high).lerp(vertex.position.into(), growth).into(),
             ..*vertex

@@ -6,7 +6,7 @@ mod lods;
 mod read;
 
 #[cfg(feature = "art")]
-pub(crate) use read::ModelFile;
+pub(crate) use read::{ImageSet, ModelFile};
 
 use crate::Maps;
 use bytemuck::{Pod, Zeroable};
@@ -26,6 +26,8 @@ pub struct Model {
     pub min: Vec3,
     /// The highest.
     pub max: Vec3,
+    /// Whether its file would cut out a material that is nowhere clear.
+    pub(crate) lacks_alpha: bool,
 }
 
 /// One LOD of a [`Model`].

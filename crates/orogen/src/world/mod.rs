@@ -250,7 +250,7 @@ impl World {
 
     /// What was assumed or repaired in reading its files. Show these to the user.
     pub fn notes(&self) -> &[String] {
-        self.0.recipe.heightmap.as_ref().map_or(&[], |map| &map.notes)
+        &self.0.recipe.notes
     }
 
     /// The recipe's parameters, in its order.

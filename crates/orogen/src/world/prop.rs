@@ -12,6 +12,7 @@ pub const MAX_PROPS: usize = 64;
 pub(super) const KEYS: &[&str] = &[
     "file",
     "node",
+    "opacity",
     "density",
     "clumping",
     "clump_size",
@@ -88,6 +89,10 @@ impl Prop {
         let indices =
             |list: &Entry| list.list()?.iter().map(|one| material_index(one, materials)).collect();
         let has_leaves = model.materials.iter().any(|material| material.cutoff.is_some());
+        let trunk = trunk_of(&model);
+        // A tree's crown may be solid too. A box round it would be a wall that no one sees.
+        let crown = f64::from((model.max - model.min).xz().min_element());
+        let is_plant = has_leaves || trunk.is_some_and(|it| it.shape.half_size().x < crown / 6.0);
         let habitat = Habitat {
             density: number("density", 0.002, 0.0..=4.0)?,
             clumping: number("clumping", 0.0, 0.0..=1.0)?,
@@ -99,27 +104,43 @@ impl Prop {
             altitude: read_span(&row.get("altitude"), -1e9..=1e9)?,
             water: read_span(&row.get("water"), -1.0..=1e9)?,
             underground: row.get("underground").optional(Entry::flag)?.unwrap_or(false),
-            align: number("align", if has_leaves { 0.0 } else { 1.0 }, 0.0..=1.0)?,
+            align: number("align", if is_plant { 0.0 } else { 1.0 }, 0.0..=1.0)?,
             sink: number("sink", 0.02, -1.0..=1.0)?,
         };
         Ok(Self {
             name: row.identifier()?.to_owned(),
             wind: number("wind", if has_leaves { 0.015 } else { 0.0 }, 0.0..=0.2)?,
-            collider: read_collider(&row.get("collider"), &model, has_leaves)?,
+            collider: read_collider(&row.get("collider"), &model, trunk, is_plant)?,
             model,
             habitat,
         })
     }
+
+    /// For [`World::notes`](crate::World::notes).
+    pub(super) fn note(&self) -> Option<String> {
+        self.model.lacks_alpha.then(|| {
+            format!(
+                "the prop `{0}` has leaves whose colour map has no alpha, so they are solid; \
+                 name their alpha map in `props.{0}.opacity`",
+                self.name
+            )
+        })
+    }
 }
 
-fn read_collider(entry: &Entry, model: &Model, has_leaves: bool) -> Result<Option<Collider>> {
+fn read_collider(
+    entry: &Entry,
+    model: &Model,
+    trunk: Option<Collider>,
+    is_plant: bool,
+) -> Result<Option<Collider>> {
     const NAMES: [&str; 5] = ["trunk", "box", "cylinder", "sphere", "none"];
-    let choice = entry.optional(|entry| entry.choice(NAMES))?.unwrap_or((!has_leaves).into());
+    let choice = entry.optional(|entry| entry.choice(NAMES))?.unwrap_or((!is_plant).into());
     let size = (model.max - model.min).as_dvec3();
     // A flat model still needs some thickness.
     let size = size.max(DVec3::splat(0.01 * size.max_element()));
     let shape = match NAMES[choice] {
-        "trunk" => return Ok(trunk_of(model)),
+        "trunk" => return Ok(trunk),
         "box" => Shape::Box { size },
         "cylinder" => Shape::Cylinder { radius: size.xz().element_sum() / 4.0, height: size.y },
         "sphere" => Shape::Sphere { radius: size.element_sum() / 6.0 },

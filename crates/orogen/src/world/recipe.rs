@@ -87,8 +87,10 @@ pub(crate) struct Recipe {
     pub heightmap: Option<Heightmap>,
     pub structures: Vec<Structure>,
     pub models: Models,
-    pub art: Art,
+    /// Held so that the next world with the same files need not decode them.
+    _art: Art,
     pub props: Vec<Prop>,
+    pub notes: Vec<String>,
 }
 
 impl Recipe {
@@ -121,7 +123,7 @@ impl Recipe {
             landmarks.extend(structures.iter().map(|structure| structure.name.clone()));
         }
         let known = earlier.and_then(|old| old.heightmap.as_ref());
-        Ok(Self {
+        let mut recipe = Self {
             description: root.get("description").optional(Entry::text)?.unwrap_or_default().into(),
             seed: read_seed(&root.get("seed"))?,
             voxel: root.get("voxel").number(0.05..=1024.0)?,
@@ -144,9 +146,13 @@ impl Recipe {
                 .optional(|table| Heightmap::read(table, imports, &materials, known))?,
             models: Models::read(&root, imports, earlier.map(|old| &old.models))?,
             structures,
-            art,
+            _art: art,
             materials,
-        })
+            notes: Vec::new(),
+        };
+        recipe.notes.extend(recipe.heightmap.iter().flat_map(|map| map.notes.clone()));
+        recipe.notes.extend(recipe.props.iter().filter_map(Prop::note));
+        Ok(recipe)
     }
 }
 
