@@ -123,6 +123,23 @@ fn assert_standing(plants: &[Plant], terrain: &Terrain, eye: DVec3) {
 }
 
 #[test]
+fn a_forest_has_logs_stones_and_ferns_on_its_floor_and_bare_land_has_none() {
+    let world =
+        World::from_sources(&format!("chunk = 16\nsharp = false\n{BIOMES}"), STRIPS).unwrap();
+    for (strip, is_wooded) in [(0.0, true), (-4.0, false)] {
+        let eye = dvec3((strip + 0.5) * STRIP, 6.0, 0.0);
+        let (terrain, mut plants) = settled(&world, glance(eye, 60.0));
+        let mut all = scattered(&mut plants, &terrain, eye, 900.0);
+        all.retain(|plant| plant.position.distance(eye) < 22.0);
+        for (kind, least) in [(PlantKind::Log, 4), (PlantKind::Stone, 200), (PlantKind::Fern, 200)]
+        {
+            let count = all.iter().filter(|plant| plant.kind == kind).count();
+            assert!(if is_wooded { count >= least } else { count == 0 }, "{count} of {kind:?}");
+        }
+    }
+}
+
+#[test]
 fn each_kind_of_ground_bears_what_the_rules_allow() {
     let world =
         World::from_sources(&format!("sea_level = 0.0\nsharp = false\n{BIOMES}"), STRIPS).unwrap();

@@ -27,8 +27,9 @@ fn sky_seen(uv: vec2f, ray: vec3f) -> vec3f {
 }
 
 /// 0 to 1: how far what `floats` has faded. Once it is a few pixels wide, it would look like dirt on the screen.
+/// Below the horizon it stays, or it would be a patch of sky on the land.
 fn veiled(position: vec3f, floats: f32) -> f32 {
-    return floats * ease(1500.0, 6000.0, length(position));
+    return floats * ease(1500.0, 6000.0, length(position)) * ease(-0.004, 0.004, position.y / length(position));
 }
 
 /// A vertex in clip space. One that is all veiled goes behind the land, which it would hide.

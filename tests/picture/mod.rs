@@ -3,6 +3,7 @@
 mod culling;
 mod glsl;
 mod maps;
+mod near_and_far;
 mod props;
 mod quality;
 mod studio;
