@@ -60,9 +60,10 @@ fn props_show_as_meshes_and_as_impostors_cast_shadows_and_sway() {
     far.keep("props_far");
     // Two quads, each drawn twice.
     assert_eq!(costs.iter().find(|pass| pass.name == "picture").unwrap().plant_triangles, 8);
-    for is_it in [is_red, is_gold] {
-        let ratio = far.share(is_it) / near.share(is_it);
-        assert!((0.7..1.5).contains(&ratio), "{ratio}");
+    // The view is 16 m high. Of the cube it has one face, where the near one had three.
+    let face = 3.0 * 3.0 / (16.0 * 16.0 * 16.0 / 9.0);
+    for ratio in [far.share(is_red) / face, far.share(is_gold) / near.share(is_gold)] {
+        assert!((0.85..1.25).contains(&ratio), "{ratio}");
     }
 
     studio.terrain.set_world(&stage("wind = 0")).unwrap();
