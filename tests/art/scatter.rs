@@ -115,6 +115,22 @@ fn each_rule_of_a_prop_holds() {
 }
 
 #[test]
+fn a_pole_stands_upright_on_a_slope_and_a_block_tilts() {
+    let recipe =
+        "shader = 'w.wgsl'\nchunk = 16\nprops.a = { file = 'models/cube.gltf', density = 0.05 }";
+    let slope = "fn density(p: vec3f) -> f32 { return 0.5 * p.x - p.y; }";
+    for (height, is_upright) in [(6, true), (2, false)] {
+        let files = models(|json| json["nodes"][0]["scale"] = serde_json::json!([1, height, 1]));
+        let own = [("w.toml".to_owned(), recipe.into()), ("w.wgsl".to_owned(), slope.into())];
+        let world = World::from_files("w.toml", files.into_iter().chain(own)).unwrap();
+        let mut server = terrain(&world, Settings::default());
+        server.settle(&[Observer::collision_only(DVec3::ZERO).with_collision_radius(1.0)]).unwrap();
+        let prop = server.collision().plants().next().unwrap();
+        assert_eq!((prop.rotation * Vec3::Y).y > 0.999, is_upright);
+    }
+}
+
+#[test]
 fn a_server_has_the_very_plants_that_a_far_client_draws() {
     for far in [0.0, 1e9] {
         let centre = dvec3(far, 0.0, -far);

@@ -91,8 +91,10 @@ impl Prop {
         let has_leaves = model.materials.iter().any(|material| material.cutoff.is_some());
         let trunk = trunk_of(&model);
         // A tree's crown may be solid too. A box round it would be a wall that no one sees.
-        let crown = f64::from((model.max - model.min).xz().min_element());
+        let size = model.max - model.min;
+        let crown = f64::from(size.xz().min_element());
         let is_plant = has_leaves || trunk.is_some_and(|it| it.shape.half_size().x < crown / 6.0);
+        let is_upright = is_plant || size.y > 5.0 * size.xz().max_element();
         let habitat = Habitat {
             density: number("density", 0.002, 0.0..=4.0)?,
             clumping: number("clumping", 0.0, 0.0..=1.0)?,
@@ -104,7 +106,7 @@ impl Prop {
             altitude: read_span(&row.get("altitude"), -1e9..=1e9)?,
             water: read_span(&row.get("water"), -1.0..=1e9)?,
             underground: row.get("underground").optional(Entry::flag)?.unwrap_or(false),
-            align: number("align", if is_plant { 0.0 } else { 1.0 }, 0.0..=1.0)?,
+            align: number("align", if is_upright { 0.0 } else { 1.0 }, 0.0..=1.0)?,
             sink: number("sink", 0.02, -1.0..=1.0)?,
         };
         Ok(Self {
