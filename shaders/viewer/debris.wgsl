@@ -3,7 +3,7 @@
 struct DebrisVertex {
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
-    /// sRGB.
+    /// sRGB, and 1 on a sharp edge.
     @location(2) color: vec4f,
     /// Of the piece: metres from the eye and its scale, and a unit quaternion.
     @location(3) place: vec4f,
@@ -16,6 +16,7 @@ struct DebrisPoint {
     @location(1) normal: vec3f,
     @location(2) color: vec3f,
     @location(3) in_piece: vec3f,
+    @location(4) crease: f32,
 }
 
 fn debris_turned(q: vec4f, v: vec3f) -> vec3f {
@@ -25,7 +26,7 @@ fn debris_turned(q: vec4f, v: vec3f) -> vec3f {
 @vertex
 fn debris_vertex(v: DebrisVertex) -> DebrisPoint {
     let position = v.place.xyz + debris_turned(v.rotation, v.position) * v.place.w;
-    return DebrisPoint(lighting_clip(position), position, debris_turned(v.rotation, v.normal), pow(v.color.rgb, vec3f(2.2)), v.position);
+    return DebrisPoint(lighting_clip(position), position, debris_turned(v.rotation, v.normal), pow(v.color.rgb, vec3f(2.2)), v.position, v.color.a);
 }
 
 /// Mottling from -1 to 1 that turns with the piece.
@@ -38,8 +39,7 @@ fn debris_mottle(p: vec3f) -> f32 {
 fn debris_fragment(v: DebrisPoint) -> @location(0) vec4f {
     // Where the vertices' normals have rounded an edge off, the triangle's own is taken.
     let own = normalize(cross(dpdy(v.position), dpdx(v.position)));
-    let blended = normalize(v.normal);
-    let normal = mix(own, blended, smoothstep(0.9, 0.98, dot(own, blended)));
+    let normal = mix(normalize(v.normal), own, smoothstep(0.0, 0.1, v.crease));
     let shade = 1.0 + 0.14 * debris_mottle(1.5 * v.in_piece) + 0.1 * debris_mottle(7.0 * v.in_piece);
     return lighting_color(LightingSurface(v.color * shade, normal, 0.9, 0.0, 1.0, vec3f(0.0)), v.position, v.pixel.xy);
 }

@@ -1,7 +1,7 @@
 //! Draws the falling pieces, as any host draws objects of its own.
 
 use crate::{job::Job, tools::Debris};
-use glam::{DVec3, Vec4};
+use glam::{DVec3, Vec3, Vec4};
 use orogen::{Mesh, wgpu, wgpu::util::DeviceExt};
 use orogen_render::{Lighting, ObjectPass, PassKind, Renderer};
 use std::sync::Arc;
@@ -34,12 +34,26 @@ fn filled(device: &wgpu::Device, contents: &[u8], usage: wgpu::BufferUsages) -> 
     })
 }
 
+/// For each vertex, whether a triangle at it leans over 25° from its normal.
+fn creases(mesh: &Mesh) -> Vec<bool> {
+    let mut creases = vec![false; mesh.positions.len()];
+    for (triangle, [a, b, c]) in mesh.triangles.iter().zip(mesh.corners()) {
+        let Some(facet) = (b - a).cross(c - a).try_normalize() else { continue };
+        for index in triangle.map(|index| index as usize) {
+            creases[index] |= facet.as_vec3().dot(Vec3::from(mesh.normals[index])) < 0.9;
+        }
+    }
+    creases
+}
+
 impl Buffers {
     fn new(device: &wgpu::Device, mesh: &Arc<Mesh>) -> Self {
+        let creases = creases(mesh);
         let vertex = |index: usize| {
             let [red, green, blue] = mesh.colors[index];
             let floats = [mesh.positions[index], mesh.normals[index]];
-            [bytemuck::bytes_of(&floats), &[red, green, blue, 255]].concat()
+            [bytemuck::bytes_of(&floats), &[red, green, blue, 255 * u8::from(creases[index])]]
+                .concat()
         };
         let vertices: Vec<u8> = (0..mesh.positions.len()).flat_map(vertex).collect();
         Self {
@@ -184,5 +198,19 @@ impl DebrisPainter {
             pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
             pass.draw_indexed(0..3 * mesh.triangles.len() as u32, 0, 0..1);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_vertex_whose_normal_rounds_an_edge_off_is_on_a_crease() {
+        let mut mesh = Mesh::default();
+        mesh.positions = vec![[0.0; 3], [0.0, 0.0, 1.0], [1.0, 0.0, 0.0]];
+        mesh.normals = vec![[0.0, 1.0, 0.0], [0.28, 0.96, 0.0], [0.8, 0.6, 0.0]];
+        mesh.triangles = vec![[0, 1, 2]];
+        assert_eq!(creases(&mesh), [false, false, true]);
     }
 }
