@@ -6,6 +6,7 @@ mod race;
 mod region;
 mod scaling;
 mod shape;
+mod terra;
 
 use anyhow::{Result, ensure};
 use clap::Parser;
@@ -14,7 +15,7 @@ use race::Results;
 
 type Suite = fn(&Gpu, &mut Results) -> Result<()>;
 
-const SUITES: [(&str, Suite); 11] = [
+const SUITES: [(&str, Suite); 12] = [
     ("grids", grids::run),
     ("region", region::run),
     ("shape", shape::gyroid),
@@ -26,6 +27,7 @@ const SUITES: [(&str, Suite); 11] = [
     ("history", scaling::history),
     ("host", scaling::host_time),
     ("players", players::run),
+    ("terra", terra::run),
 ];
 
 /// Runs Orogen and other meshers in turn on the same work, and prints their time over ours.
