@@ -112,9 +112,10 @@ impl Resources {
     /// The size of all the buffers but `except`.
     pub fn bytes(&self, except: &str) -> u64 {
         let counted = self.buffers.iter().filter(|(name, _)| **name != except);
-        let once_each: FxHashMap<_, u64> =
-            counted.map(|(_, buffer)| (buffer, buffer.size())).collect();
-        once_each.values().sum()
+        let mut once_each: Vec<_> = counted.map(|(_, buffer)| buffer).collect();
+        once_each.sort_unstable();
+        once_each.dedup();
+        once_each.iter().map(|buffer| buffer.size()).sum()
     }
 }
 

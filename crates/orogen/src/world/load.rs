@@ -197,6 +197,7 @@ impl World {
         {
             recipe.params = Params::read(&Entry::root(&document).get("params"))?;
         }
+        recipe.gather_notes();
         let root = Entry::root(&document);
         let shader = shader.map_or_else(|| Shader::named_by(&root.get("shader")), Ok)?;
         let linked = match earlier.filter(|old| old.recipe.declarations() == recipe.declarations())

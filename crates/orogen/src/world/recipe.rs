@@ -123,7 +123,7 @@ impl Recipe {
             landmarks.extend(structures.iter().map(|structure| structure.name.clone()));
         }
         let known = earlier.and_then(|old| old.heightmap.as_ref());
-        let mut recipe = Self {
+        Ok(Self {
             description: root.get("description").optional(Entry::text)?.unwrap_or_default().into(),
             seed: read_seed(&root.get("seed"))?,
             voxel: root.get("voxel").number(0.05..=1024.0)?,
@@ -149,10 +149,13 @@ impl Recipe {
             _art: art,
             materials,
             notes: Vec::new(),
-        };
-        recipe.notes.extend(recipe.heightmap.iter().flat_map(|map| map.notes.clone()));
-        recipe.notes.extend(recipe.props.iter().filter_map(Prop::note));
-        Ok(recipe)
+        })
+    }
+
+    /// Call it last, as choosing a heightmap's climate adds one.
+    pub fn gather_notes(&mut self) {
+        let of_heightmap = self.heightmap.iter().flat_map(|map| map.notes.clone());
+        self.notes = of_heightmap.chain(self.props.iter().filter_map(Prop::note)).collect();
     }
 }
 

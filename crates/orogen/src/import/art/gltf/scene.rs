@@ -39,11 +39,14 @@ fn transform(node: &Node) -> Mat4 {
 
 /// `None` for points and lines.
 fn triangles_of(mode: u32, corners: &[u32]) -> Option<Vec<[u32; 3]>> {
-    let threes = corners.windows(3).enumerate();
+    let threes = corners.windows(3);
     Some(match mode {
         4 => corners.as_chunks().0.to_vec(),
-        5 => threes.map(|(i, three)| [three[0], three[1 + i % 2], three[2 - i % 2]]).collect(),
-        6 => threes.map(|(_, three)| [three[1], three[2], corners[0]]).collect(),
+        5 => threes
+            .zip(0..)
+            .map(|(three, i)| [three[0], three[1 + i % 2], three[2 - i % 2]])
+            .collect(),
+        6 => threes.map(|three| [three[1], three[2], corners[0]]).collect(),
         _ => return None,
     })
 }
