@@ -248,9 +248,24 @@ impl View {
     /// Draws all the ground indirectly, with the pipeline that `pass` has. It sets bind group
     /// `group`, vertex buffer 0 and the index buffer.
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, group: u32) {
-        let (Some((_, bindings)), 1..) = (&self.bound, self.draw_count()) else { return };
+        if let (Some((_, bindings)), 1..) = (&self.bound, self.draw_count()) {
+            pass.set_bind_group(group, bindings, &[]);
+            self.draw_meshes(pass);
+        }
+    }
+
+    /// The uniform and the storage buffer of that group, at bindings 0 and 1, for a group of your
+    /// own. They may be others after each [`View::prepare`], and there are none before the first.
+    pub fn buffers(&self) -> Option<[&wgpu::Buffer; 2]> {
+        self.bound.as_ref().map(|(table, _)| [&self.resources["orogen_view"], table])
+    }
+
+    /// As [`View::draw`], but it leaves the bind groups to you: see [`View::buffers`].
+    pub fn draw_meshes(&self, pass: &mut wgpu::RenderPass<'_>) {
+        if self.draw_count() == 0 {
+            return;
+        }
         let [pool, totals] = ["pool", "totals"].map(|name| &self.resources[name]);
-        pass.set_bind_group(group, bindings, &[]);
         pass.set_vertex_buffer(0, pool.slice(..));
         if let Some(merged) = self.merged.as_ref().filter(|_| self.is_merged) {
             pass.set_index_buffer(merged.slice(..), wgpu::IndexFormat::Uint32);
