@@ -4,9 +4,9 @@ use crate::support::{FLAT, Game, Picture, SIZE, bare, field, is_sky, looking, su
 use bevy::{
     anti_alias::taa::TemporalAntiAliasing,
     asset::uuid_handle,
-    camera::{Hdr, ScalingMode, visibility::RenderLayers},
+    camera::{Hdr, RenderTarget, ScalingMode, Viewport, visibility::RenderLayers},
     core_pipeline::{
-        prepass::{DepthPrepass, MotionVectorPrepass, NormalPrepass},
+        prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass, NormalPrepass},
         tonemapping::Tonemapping,
     },
     math::dvec3,
@@ -181,4 +181,33 @@ fn each_camera_has_its_own_view_and_heeds_layers_and_visibility() {
     assert_eq!(game.picture(far, "cameras_other_layer").count(|pixel| !is_sky(pixel)), 0);
     game.insert(terrain, Visibility::Hidden);
     assert_eq!(game.picture(near, "cameras_hidden").count(|pixel| !is_sky(pixel)), 0);
+}
+
+#[test]
+fn a_deferred_camera_and_a_split_screen_show_the_same_ground() {
+    let mut game = Game::drawn(|_| {});
+    game.spawn((field("", DOME), bare()));
+    game.spawn(sun(vec3(1.0, 1.0, 0.5)));
+    let view = looking(vec3(0.0, 4.0, 20.0), vec3(0.0, 2.0, 0.0));
+    let camera = game.camera(view);
+    let forward = game.picture(camera, "cameras_forward");
+    game.insert(camera, (DepthPrepass, DeferredPrepass));
+    assert!(game.picture(camera, "cameras_deferred").differing(&forward, 0.03) < 0.002);
+
+    game.despawn(camera);
+    let halves = [game.camera(view), game.camera(view)];
+    let target = game.get::<RenderTarget>(halves[0]).clone();
+    for (side, half) in (0..).zip(halves) {
+        let physical_size = SIZE / uvec2(2, 1);
+        let physical_position = physical_size * uvec2(side, 0);
+        let viewport = Some(Viewport { physical_position, physical_size, ..default() });
+        game.insert(half, (Camera { viewport, order: side as isize, ..default() }, target.clone()));
+    }
+    let split = game.picture(halves[0], "cameras_split");
+    // Each half is the middle of the whole view.
+    let width = SIZE.x as usize;
+    let rows = forward.pixels.chunks(width).map(|row| row[width / 4..][..width / 2].repeat(2));
+    let mut expected = forward.clone();
+    expected.pixels = rows.flatten().collect();
+    assert!(split.differing(&expected, 0.08) < 0.01, "{}", split.differing(&expected, 0.08));
 }

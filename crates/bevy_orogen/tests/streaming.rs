@@ -1,6 +1,8 @@
 //! The ground as it comes, moves and goes.
 
-use crate::support::{FLAT, Game, bare, field, is_sky, looking, observer, sun};
+use crate::support::{
+    FLAT, Game, bare, field, is_sky, looking, observer, sun, take_compiling_threads,
+};
 use bevy::{
     math::{DVec3, dvec3},
     prelude::*,
@@ -111,4 +113,38 @@ fn despawning_frees_the_gpus_memory() {
         assert!(left < empty + (256 << 10), "{empty} bytes before, and {left} after");
     }
     assert_eq!(game.picture(camera, "despawned").count(|pixel| !is_sky(pixel)), 0);
+}
+
+#[test]
+fn nothing_is_compiled_on_a_thread_that_a_frame_waits_for() {
+    let mut game = Game::drawn(|_| {});
+    game.listen::<TerrainYield>();
+    game.spawn(sun(Vec3::ONE));
+    let camera = game.camera(Transform::default());
+    game.settle();
+    take_compiling_threads();
+
+    let settings = TerrainSettings { plant_distance: 40.0, ..bare() };
+    let terrain = game.spawn((field("sea_level = -5", FLAT), settings));
+    game.insert(camera, PlaceAtStart);
+    game.settle();
+    let eye = game.get::<Transform>(camera).translation.as_dvec3();
+    let path = Edit::path(orogen::Op::Flatten, [eye, eye + 20.0 * DVec3::X], 4.0);
+    let edits =
+        [Edit::dig(Shape::Sphere { radius: 3.0 }, eye), Edit::plant("rock", 1.0, eye), path];
+    game.ground(terrain).apply_with_yield(&edits).unwrap();
+    game.next::<TerrainYield>();
+    // An edit while another world compiles.
+    game.insert(terrain, field("", FLAT));
+    game.frames(1);
+    assert!(game.ground(terrain).undo());
+    game.settle();
+
+    let own = std::thread::current();
+    let mut threads = take_compiling_threads();
+    assert!(threads.len() > 50, "wgpu's log is not heard: {threads:?}");
+    threads.retain(|name| {
+        [own.name().unwrap(), "Render thread", "Compute Task"].iter().any(|it| name.starts_with(it))
+    });
+    assert_eq!(threads, [""; 0]);
 }

@@ -3,6 +3,7 @@
 mod log;
 mod picture;
 
+pub use log::take_compiling_threads;
 pub use picture::{Picture, is_sky};
 
 use bevy::{
@@ -35,7 +36,7 @@ pub const SIZE: UVec2 = uvec2(192, 128);
 /// Level ground at y = 0.
 pub const FLAT: &str = "-p.y";
 /// Only a test that is stuck waits this long.
-const PATIENCE: Duration = Duration::from_secs(900);
+const PATIENCE: Duration = Duration::from_secs(300);
 
 /// Any error that is logged, and that the test does not expect, fails it.
 #[derive(Deref, DerefMut)]
@@ -174,6 +175,12 @@ impl Game {
     pub fn ground_below(&mut self, from: Vec3) -> Option<f32> {
         let cast = move |rays: TerrainRayCast| rays.cast_ray(Ray3d::new(from, Dir3::NEG_Y), 100.0);
         self.world_mut().run_system_once(cast).unwrap().map(|hit| hit.point.y)
+    }
+
+    #[track_caller]
+    pub fn assert_ground_below(&mut self, from: Vec3, height: f32) {
+        let found = self.ground_below(from);
+        assert!(found.is_some_and(|y| (y - height).abs() < 0.2), "{found:?}, and not {height}");
     }
 
     pub fn frames(&mut self, count: usize) {
