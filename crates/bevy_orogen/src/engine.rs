@@ -159,7 +159,11 @@ impl Runner {
     fn obey(&mut self, order: Order) -> Result<()> {
         self.report.orders_done += 1;
         match (order, &mut self.engine) {
-            (Order::Start(engine), _) => {
+            (Order::Start(mut engine), old) => {
+                // Nothing is drawn between the old world and the new one's textures.
+                if let (Some(scenery), Some(_)) = (&mut engine.scenery, old) {
+                    scenery.bake_now(&engine.queue);
+                }
                 self.stop();
                 self.engine = Some(*engine);
             }

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 /// An endless world. Its entity gets a [`Ground`](crate::Ground) once it has loaded.
 ///
-/// Insert another to change the world and keep the edits. The old one stays until the new one is
-/// ready, or for good if the new one is faulty. A terrain has no `Transform`, but it heeds
-/// `Visibility` and `RenderLayers`. Despawning it frees its GPU memory.
+/// Insert another to change the world and keep the edits. The old one stays until the new one has
+/// compiled and starts to stream in, or for good if the new one is faulty. A terrain has no
+/// `Transform`, but it heeds `Visibility` and `RenderLayers`. Despawning it frees its GPU memory.
 #[derive(Component, Clone, Debug)]
 #[require(TerrainSettings, TerrainStatus, Visibility, Loading)]
 pub struct Terrain {

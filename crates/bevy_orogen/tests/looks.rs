@@ -21,14 +21,20 @@ fn trees_stand_near_and_far_cast_shadows_and_go_when_felled() {
         camera,
         (Msaa::Sample4, TerrainObserver { collision_radius: Some(32.0), ..observer() }),
     );
+    // Bevy's own draws share the passes.
+    game.cube(vec3(8.0, 0.5, 4.0), 1.0, Color::WHITE);
     let empty = game.picture(camera, "trees_none");
-    let trees = [("broadleaf", dvec3(-6.0, 0.0, 0.0)), ("conifer", dvec3(16.0, 0.0, -50.0))];
+    let trees = [
+        ("broadleaf", dvec3(-6.0, 0.0, 0.0)),
+        ("conifer", dvec3(16.0, 0.0, -50.0)),
+        ("conifer", dvec3(0.5, 0.0, 4.0)),
+    ];
     game.ground(terrain).apply(&trees.map(|(kind, at)| Edit::plant(kind, 1.0, at))).unwrap();
     let grown = game.picture(camera, "trees");
 
     let (mesh, impostor, shade) =
         (vec3(-6.0, 8.0, 0.0), vec3(16.0, 8.0, -50.0), vec3(-7.5, 0.0, -3.0));
-    for crown in [mesh, impostor] {
+    for crown in [mesh, impostor, vec3(0.5, 7.0, 4.0)] {
         let color = grown.at(crown);
         assert!(is_sky(empty.at(crown)) && color.y > color.z, "no crown at {crown}: {color}");
     }
@@ -89,7 +95,7 @@ fn the_sea_covers_its_bed_and_what_has_sunk_but_no_dry_cave() {
     let world = |recipe| Terrain::world(orogen::World::from_sources(recipe, wgsl).unwrap());
     let terrain = game.spawn((world("chunk = 16\nsea_level = 0"), bare()));
     game.spawn(sun(vec3(0.4, 1.0, 0.5)));
-    let shore = game.camera(looking(vec3(0.0, 14.0, 14.0), vec3(0.0, 0.0, -14.0)));
+    let shore = game.camera(looking(vec3(0.0, 14.0, 18.0), vec3(0.0, 0.0, -10.0)));
     let cave = game.camera(looking(vec3(0.0, 2.0, 74.0), vec3(0.0, -8.0, 66.0)));
     game.spawn((PointLight::default(), Transform::from_xyz(0.0, -3.0, 70.0)));
     let sunk = vec3(0.0, -4.0, -24.0);
@@ -98,7 +104,7 @@ fn the_sea_covers_its_bed_and_what_has_sunk_but_no_dry_cave() {
     game.insert(terrain, world("chunk = 16"));
     let dry = [game.picture(shore, "sea_drained"), game.picture(cave, "sea_drained_cave")];
 
-    let (beach, deep) = (vec3(4.0, 1.2, 4.0), vec3(20.0, 0.0, -40.0));
+    let (beach, deep) = (vec3(4.0, 0.6, 2.0), vec3(20.0, 0.0, -40.0));
     assert!(wet[0].at(beach).abs_diff_eq(dry[0].at(beach), 0.02));
     assert!(wet[0].at(deep).z > 1.5 * wet[0].at(deep).x && dry[0].at(deep).z < dry[0].at(deep).x);
     let [veiled, plain] = [&wet[0], &dry[0]].map(|picture| picture.at(sunk));

@@ -99,7 +99,10 @@ fn despawning_frees_the_gpus_memory() {
         game.settle();
         let device = game.world().resource::<RenderDevice>().wgpu_device();
         orogen::poll_device(device, orogen::wgpu::PollType::wait_indefinitely()).unwrap();
-        device.generate_allocator_report().expect("Vulkan reports its memory").total_allocated_bytes
+        let report = device.generate_allocator_report().expect("Vulkan reports its memory");
+        // wgpu keeps a pool of buffers for checking indirect draws, whoever made them.
+        let own = report.allocations.iter().filter(|it| !it.name.starts_with("(wgpu internal)"));
+        own.map(|allocation| allocation.size).sum::<u64>()
     };
     let empty = allocated(&mut game);
     for _ in 0..2 {

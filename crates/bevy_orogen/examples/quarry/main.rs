@@ -38,7 +38,7 @@ fn spawn_world(mut commands: Commands, assets: Res<AssetServer>) {
     let path = std::env::args_os().nth(1).unwrap_or("quarry.orogen".into());
     commands.spawn((
         Terrain::recipe(assets.load("quarry.toml")),
-        TerrainSettings { plant_distance: 150.0, ..default() },
+        TerrainSettings { plant_distance: 300.0, ..default() },
         TerrainSave::new(path),
     ));
     commands.spawn((

@@ -31,7 +31,7 @@ fn spawn(
     mut materials: ResMut<Assets<StandardMaterial>>,
 ) {
     let crosshair = (
-        Mesh3d(meshes.add(Circle::new(0.0006))),
+        Mesh3d(meshes.add(Annulus::new(0.0008, 0.0016))),
         MeshMaterial3d(materials.add(StandardMaterial { unlit: true, ..default() })),
         NotShadowCaster,
         Transform::from_xyz(0.0, 0.0, -0.15),

@@ -184,6 +184,7 @@ fn draw_stage(
         if let Some(material) = &draw.material {
             pass.set_bind_group(bevy::pbr::MATERIAL_BIND_GROUP_INDEX as u32, material, &[]);
         }
+        art.count_reset.iter().for_each(|reset| reset.draw(pass));
         let mut draw_lists = |lists| {
             sight.lists.iter().for_each(|own| own.draw(pass, &art.models, Clone::clone(&lists)))
         };
@@ -196,5 +197,6 @@ fn draw_stage(
             Geometry::Sea => views.eyes[&view].sea.draw_meshes(pass),
             Geometry::Rivers => views.eyes[&view].rivers.draw(pass),
         }
+        art.count_reset.iter().for_each(|reset| reset.draw(pass));
     }
 }

@@ -11,6 +11,7 @@ mod optics;
 mod patterns;
 mod pipelines;
 mod scenery;
+mod stale_count;
 mod views;
 
 pub use material::{GroundMaterial, TerrainMaterial, TerrainMaterialPlugin};

@@ -6,6 +6,7 @@ use super::{
     lists::Kernels,
     models::{Models, prop_maps},
     patterns,
+    stale_count::CountReset,
     views::Views,
 };
 use orogen::{
@@ -31,6 +32,7 @@ pub(super) struct Art {
     pub plant_layout: Layout,
     /// Mesa's software filter can take minutes over a frame, so only GPUs get one.
     pub is_anisotropic: bool,
+    pub count_reset: Option<CountReset>,
 }
 
 impl Scenery {
@@ -73,9 +75,15 @@ impl Scenery {
                 ground_layout: Layout::new(device, GROUND_BINDINGS),
                 plant_layout: Layout::new(device, PLANT_BINDINGS),
                 is_anisotropic,
+                count_reset: CountReset::new(device),
             };
             Self { art, unbaked, views: Views::default() }
         })
+    }
+
+    /// Submits in one frame what is otherwise spread over a dozen.
+    pub fn bake_now(&mut self, queue: &wgpu::Queue) {
+        queue.submit(self.unbaked.drain(..));
     }
 }
 
