@@ -69,3 +69,18 @@ fn lamps_light_a_cave_that_the_sun_does_not_reach() {
     assert!(spot.brightness(inside) > 0.1, "{}", spot.at(inside));
     assert!(spot.brightness(outside) < 0.05 && spot.brightness(behind) < 0.05);
 }
+
+#[test]
+fn an_environment_map_lights_the_ground_and_the_sea() {
+    let mut game = Game::drawn(|_| {});
+    game.spawn((field("sea_level = 0", "-p.y - 0.5 * p.x"), bare()));
+    game.insert_resource(GlobalAmbientLight::NONE);
+    let camera = game.camera(looking(vec3(0.0, 6.0, 24.0), Vec3::ZERO));
+    let red = Color::srgb(1.0, 0.0, 0.0);
+    let map = EnvironmentMapLight::solid_color(&mut game.world_mut().resource_mut(), red);
+    game.insert(camera, EnvironmentMapLight { intensity: 1000.0, ..map });
+    let picture = game.picture(camera, "environment_map");
+    for color in [vec3(-4.0, 2.0, 0.0), vec3(20.0, 0.0, -20.0)].map(|point| picture.at(point)) {
+        assert!(color.x > 0.2 && color.x > 2.0 * color.z, "{color}");
+    }
+}

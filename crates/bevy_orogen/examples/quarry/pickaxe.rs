@@ -4,7 +4,7 @@ use crate::bag::Bag;
 use bevy::{input::common_conditions::input_just_pressed, prelude::*};
 use bevy_orogen::{orogen::PlantKind, prelude::*};
 
-const REACH: f32 = 8.0;
+const REACH: f32 = 7.2;
 
 pub fn plugin(app: &mut App) {
     app.add_systems(Update, strike.run_if(input_just_pressed(MouseButton::Left)));

@@ -90,12 +90,18 @@ fn walk(
     body: Single<(&Player, &Transform, &mut LinearVelocity)>,
     keys: Res<ButtonInput<KeyCode>>,
     rays: TerrainRayCast,
+    mut is_jumping: Local<bool>,
 ) {
     use KeyCode::{KeyA, KeyD, KeyS, KeyW, Space};
     let (player, transform, mut velocity) = body.into_inner();
     let wish = vec3(axis(&keys, KeyA, KeyD), 0.0, axis(&keys, KeyW, KeyS)).normalize_or_zero();
     let down = Ray3d::new(transform.translation, Dir3::NEG_Y);
     let can_jump = || rays.cast_sphere(down, 0.3, LEGS - 0.15).is_some();
-    let rise = if keys.just_pressed(Space) && can_jump() { 6.0 } else { velocity.y };
+    *is_jumping &= velocity.y > 0.0;
+    if keys.just_pressed(Space) && can_jump() {
+        (*is_jumping, velocity.y) = (true, 6.0);
+    }
+    // Or a slope would be a ramp that throws the player into the air.
+    let rise = if *is_jumping { velocity.y } else { velocity.y.min(0.0) };
     velocity.0 = (Quat::from_rotation_y(player.yaw) * 5.0 * wish).with_y(rise);
 }
