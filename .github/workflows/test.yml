@@ -14,6 +14,14 @@ jobs:
       - run: rustup default 1.95
       - run: .ci/run
 
+  bevy:
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup default 1.95
+      - run: .ci/release bevy
+
   # These machines have no GPU of their own. Windows has WARP, and macOS a virtual Metal device.
   others:
     strategy:
