@@ -61,7 +61,9 @@ fn lit_water(pixel: vec4f, point: vec3f, body: Body) -> vec4f {
     let foam = ease(0.4, 1.1, surf * (1.0 - body.fresh) * (0.85 + 0.8 * waves.net + 0.5 * waves.ragged)) * (1.0 - 0.65 * unseen);
     let froth = ease(0.12, 0.8, sqrt(whitewater(body)) * (0.9 * ease(0.0, 0.6, body.depth) + 0.75 * waves.churn + 0.3 * waves.net));
     let white = 0.9 * max(max(foam, froth), ease(0.35, 0.65, body.ice));
-    let murk = 0.7 * ease(0.5, 14.0, body.depth * (1.0 + 3.0 * body.fresh));
+    // A long way through deep water may end at no bed that is loaded, and must not show the sky.
+    let abyss = ease(30.0, 80.0, body.depth / max(abs(ray.y), 0.1));
+    let murk = mix(0.7 * ease(0.5, 14.0, body.depth * (1.0 + 3.0 * body.fresh)), 1.0, abyss);
     let opacity = mix(murk, 1.0, white);
 
     let albedo = mix(water_albedo(body) * murk, vec3f(0.7, 0.74, 0.78), white);
