@@ -1,7 +1,7 @@
 //! Culling and kept shadow maps save work, and never show.
 
 use super::{
-    from_the_sea, looking,
+    from_the_sea, looking, over_grass,
     studio::{Picture, Studio, cove, fine, rough, scene},
 };
 use crate::support::{frame, glance, gpu, sorted_triangles, terrain};
@@ -147,10 +147,11 @@ fn far_shadow_maps_are_kept_until_they_would_show() {
 #[test]
 fn indirect_counts_give_the_same_picture() {
     let counting = Gpu::with_features(wgpu::Features::MULTI_DRAW_INDIRECT_COUNT).unwrap();
-    let seen = small(from_the_sea());
-    let [plain, counted] =
-        [gpu(), &counting].map(|gpu| Studio::on(gpu, &cove(), rough()).shoot(&seen));
-    assert!(plain.difference(&counted) < 1e-4);
+    let [mut plain, mut counted] = [gpu(), &counting].map(|gpu| Studio::on(gpu, &cove(), fine()));
+    // The second has fewer draws of ground than of plants, which a count that lingered would cut.
+    for seen in [from_the_sea(), over_grass(0.0)].map(small) {
+        assert!(plain.shoot(&seen).difference(&counted.shoot(&seen)) < 1e-4);
+    }
     // Metal, OpenGL and SwiftShader lack the feature.
     let has_it = counting.device.features().contains(wgpu::Features::MULTI_DRAW_INDIRECT_COUNT);
     let info = counting.adapter.get_info();

@@ -8,7 +8,10 @@ use crate::{
 };
 use encase::ShaderType;
 use glam::{DVec3, IVec3, Mat4, Vec3, Vec4};
-use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
+use wgpu::{
+    BufferUsages,
+    util::{BufferInitDescriptor, DeviceExt, DrawIndexedIndirectArgs},
+};
 
 pub(super) const DRAW_BYTES: u64 = size_of::<DrawIndexedIndirectArgs>() as u64;
 
@@ -46,6 +49,16 @@ fn indirect_buffer(device: &wgpu::Device, label: &str, size: u64) -> wgpu::Buffe
     )
 }
 
+/// An empty draw, and a count that cuts nothing. Mesa's software driver (22.3) keeps the count of a draw
+/// that has one, and cuts later indirect draws that have none down to it.
+fn count_reset(device: &wgpu::Device) -> wgpu::Buffer {
+    device.create_buffer_init(&BufferInitDescriptor {
+        label: Some("count reset"),
+        contents: bytemuck::cast_slice(&[0, 0, 0, 0, 0, u32::from(u16::MAX)]),
+        usage: BufferUsages::INDIRECT,
+    })
+}
+
 /// The terrain as one camera sees it. Keep one for each camera, and for each shadow map.
 ///
 /// The pipeline is the caller's. Its shader starts with [`View::wgsl`], its one vertex buffer is
@@ -69,6 +82,7 @@ pub struct View {
     /// How many meshes the buffers have room for.
     room: usize,
     has_indirect_count: bool,
+    count_reset: Option<wgpu::Buffer>,
     /// The indices of the merged draw, and whether there is one.
     merged: Option<wgpu::Buffer>,
     is_merged: bool,
@@ -108,6 +122,8 @@ impl View {
         resources.set("totals", &indirect_buffer(device, "totals", size_of_val(&NO_TOTALS) as u64));
         // A pyramid of zeros hides nothing.
         resources.reserve("no_pyramid", 128);
+        let has_indirect_count =
+            device.features().contains(wgpu::Features::MULTI_DRAW_INDIRECT_COUNT);
         Self {
             device: device.clone(),
             layout,
@@ -116,9 +132,9 @@ impl View {
             draws: 0,
             narrow_draws: 0,
             room: 0,
-            has_indirect_count: device
-                .features()
-                .contains(wgpu::Features::MULTI_DRAW_INDIRECT_COUNT),
+            has_indirect_count,
+            count_reset: (has_indirect_count && crate::is_software(device))
+                .then(|| count_reset(device)),
             merged: None,
             is_merged: false,
         }
@@ -284,6 +300,9 @@ impl View {
         if narrow > 0 && self.has_indirect_count {
             let packed = &self.resources["packed_draws"];
             pass.multi_draw_indexed_indirect_count(packed, 0, totals, DRAW_BYTES, narrow);
+            if let Some(reset) = &self.count_reset {
+                pass.multi_draw_indexed_indirect_count(reset, 0, reset, DRAW_BYTES, 1);
+            }
         } else if narrow > 0 {
             pass.multi_draw_indexed_indirect(draws, 0, narrow);
         }
