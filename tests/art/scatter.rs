@@ -196,7 +196,8 @@ fn plants_are_removed_cleared_and_placed_by_edits_that_undo_and_replay() {
 
     let line = [dvec3(-60.0, 0.0, 20.0), dvec3(60.0, 0.0, 20.0)];
     let slab = Edit::new(Op::Clear, Shape::Box { size: dvec3(200.0, 40.0, 20.0) }, DVec3::ZERO);
-    let cases: [(Edit, &dyn Fn(&Plant) -> bool); 4] = [
+    type Picks<'a> = &'a dyn Fn(&Plant) -> bool;
+    let cases: [(Edit, Picks); 4] = [
         (Edit::remove_plant(&all[7]), &|plant| plant.id == all[7].id),
         (Edit::new(Op::Clear, Shape::Sphere { radius: 14.0 }, DVec3::ZERO), &|plant| {
             plant.position.length() < 14.0

@@ -2,7 +2,7 @@
 
 use super::{
     from_the_sea, looking, over_grass,
-    studio::{Picture, Studio, cove, fine, rough, scene},
+    studio::{Picture, Studio, cove, fine, scene},
 };
 use crate::support::{frame, glance, gpu, sorted_triangles, terrain};
 use glam::{DVec3, Mat4, dvec3};
