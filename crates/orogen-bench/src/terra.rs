@@ -1,7 +1,7 @@
 //! What drainage costs: `terra` over `earth`, each from its own start.
 
 use crate::{
-    race::{Results, milliseconds, percentile},
+    race::{Results, milliseconds},
     scaling::frame,
 };
 use anyhow::Result;
@@ -29,7 +29,6 @@ struct Rival {
     observer: Observer,
     terrain: Terrain,
     load_ms: f64,
-    chunks: f64,
     mesh_bytes: f64,
     all_bytes: f64,
 }
@@ -39,8 +38,8 @@ impl Rival {
         let world = World::preset(preset)?;
         let observer = start(gpu, &world)?;
         let terrain = cold_start(gpu, &world, observer)?;
-        let [load_ms, chunks, mesh_bytes, all_bytes] = [0.0; 4];
-        Ok(Self { world, observer, terrain, load_ms, chunks, mesh_bytes, all_bytes })
+        let [load_ms, mesh_bytes, all_bytes] = [0.0; 3];
+        Ok(Self { world, observer, terrain, load_ms, mesh_bytes, all_bytes })
     }
 
     fn load(&mut self, gpu: &Gpu, seed: u64) -> Result<()> {
@@ -49,21 +48,23 @@ impl Rival {
         self.terrain.set_world(&world)?;
         self.load_ms += milliseconds(|| Ok(self.terrain.settle(&[self.observer])?))?;
         let stats = self.terrain.stats();
-        self.chunks += stats.work.chunks as f64;
         self.mesh_bytes += stats.mesh_bytes as f64;
         self.all_bytes += (stats.mesh_bytes + stats.scratch_bytes) as f64;
         Ok(())
     }
 
-    /// The slowest frame of 15 km at 3 km/s, with the GPU's work, over a full frame of loading.
+    /// Flies 15 km at 3 km/s. Returns the slowest frame that solved a tile of the network over the
+    /// slowest that did not, with the GPU's work.
     fn slowest_frame(&mut self, gpu: &Gpu) -> Result<f64> {
-        let mut times = Vec::new();
+        let mut slowest = [0f64; 2];
         for _ in 0..300 {
             self.observer.position += dvec3(40.0, 0.0, 30.0);
-            times.push(milliseconds(|| frame(gpu, &mut self.terrain, &[self.observer]).map(drop))?);
+            let before = self.terrain.stats().network_tiles;
+            let time = milliseconds(|| frame(gpu, &mut self.terrain, &[self.observer]).map(drop))?;
+            let solved = usize::from(self.terrain.stats().network_tiles > before);
+            slowest[solved] = slowest[solved].max(time);
         }
-        let full_frame = f64::from(Settings::default().chunks_per_frame);
-        Ok(percentile(times, 1.0) / (full_frame * self.load_ms / self.chunks))
+        Ok(slowest[1] / slowest[0])
     }
 }
 
@@ -80,6 +81,6 @@ pub fn run(gpu: &Gpu, results: &mut Results) -> Result<()> {
     results.note("terra_over_earth.load", terra.load_ms / earth.load_ms);
     results.note("terra_over_earth.meshes", terra.mesh_bytes / earth.mesh_bytes);
     results.note("terra_over_earth.memory", terra.all_bytes / earth.all_bytes);
-    results.note("terra.slowest_frame_over_loading", terra.slowest_frame(gpu)?);
+    results.note("terra.frame_with_tiles_over_without", terra.slowest_frame(gpu)?);
     Ok(())
 }
