@@ -66,14 +66,13 @@ fn ssao_darkens_the_foot_of_a_wall_and_taa_smooths_its_edge() {
     game.settle();
     game.frames(12);
     let occluded = game.picture(camera, "prepass_ssao_taa");
-    let ratio = |point| occluded.brightness(point) / plain.brightness(point);
-    let (foot, open) = (vec3(0.0, 0.0, 0.15), vec3(1.0, 0.0, 2.0));
-    assert!(
-        ratio(foot) < ratio(open) - 0.04 && ratio(open) > 0.95,
-        "{} {}",
-        ratio(foot),
-        ratio(open)
-    );
+    // Along a line, as SSAO is noisy.
+    let ratio = |z: f32| {
+        let line = [-1.0, -0.5, 0.0, 0.5, 1.0].map(|x| vec3(x, 0.0, z));
+        line.map(|at| occluded.brightness(at) / plain.brightness(at)).iter().sum::<f32>() / 5.0
+    };
+    let (foot, open) = (ratio(0.0), ratio(2.0));
+    assert!(foot < open - 0.04 && open > 0.95, "{foot} {open}");
     // The wall's upright edge, against the sky.
     let blends =
         |picture: &Picture| picture.count(|pixel| (0.1..0.4).contains(&(pixel.z - pixel.y)));
