@@ -36,7 +36,7 @@ struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Fewer rounds, smaller views and only the suites with ratios: under a minute
+    /// Fewer rounds, smaller views and only the suites with ratios: a minute or two
     #[arg(long)]
     quick: bool,
     /// Run only these suites
