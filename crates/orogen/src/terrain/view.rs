@@ -3,15 +3,12 @@
 use super::{Culling, Revision, Terrain, table::Listed};
 use crate::{
     ChunkId, Error, Result,
-    gpu::{Readback, Resources, Source, buffer, encode, upload},
+    gpu::{Readback, Resources, Source, buffer, encode, filled_buffer, upload},
     pool::UNIT_BYTES,
 };
 use encase::ShaderType;
 use glam::{DVec3, IVec3, Mat4, Vec3, Vec4};
-use wgpu::{
-    BufferUsages,
-    util::{BufferInitDescriptor, DeviceExt, DrawIndexedIndirectArgs},
-};
+use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
 
 pub(super) const DRAW_BYTES: u64 = size_of::<DrawIndexedIndirectArgs>() as u64;
 
@@ -51,12 +48,10 @@ fn indirect_buffer(device: &wgpu::Device, label: &str, size: u64) -> wgpu::Buffe
 
 /// An empty draw, and a count that cuts nothing. Mesa's software driver (22.3) keeps the count of a draw
 /// that has one, and cuts later indirect draws that have none down to it.
-fn count_reset(device: &wgpu::Device) -> wgpu::Buffer {
-    device.create_buffer_init(&BufferInitDescriptor {
-        label: Some("count reset"),
-        contents: bytemuck::cast_slice(&[0, 0, 0, 0, 0, u32::from(u16::MAX)]),
-        usage: BufferUsages::INDIRECT,
-    })
+fn count_reset(device: &wgpu::Device) -> Option<wgpu::Buffer> {
+    let words = [0, 0, 0, 0, 0, u32::from(u16::MAX)];
+    // It fails only on a lost device, which the next update reports.
+    filled_buffer(device, "count reset", bytemuck::cast_slice(&words), BufferUsages::INDIRECT).ok()
 }
 
 /// The terrain as one camera sees it. Keep one for each camera, and for each shadow map.
@@ -134,7 +129,8 @@ impl View {
             room: 0,
             has_indirect_count,
             count_reset: (has_indirect_count && crate::is_software(device))
-                .then(|| count_reset(device)),
+                .then(|| count_reset(device))
+                .flatten(),
             merged: None,
             is_merged: false,
         }
