@@ -34,3 +34,4 @@ mod structures;
 mod support;
 mod tables;
 mod terra;
+mod without_blocking;

@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use glam::{DVec3, dvec3};
-use orogen::{Edit, Error, History, Place, Save, SaveFault, Shape, World};
+use orogen::{Edit, Error, History, Place, Save, SaveFault, Saved, Shape, World};
 use std::path::PathBuf;
 
 const PLACE: Place = Place::new(dvec3(1e9 / 3.0, 12.5, -7.0), -33.3, 4.0);
@@ -204,4 +204,35 @@ fn no_damage_to_a_single_byte_gives_other_ground() {
             );
         }
     }
+}
+
+#[test]
+fn a_save_is_the_same_as_bytes_and_as_a_file() {
+    let (folder, path, mut save) = new_save();
+    let mut history = History::default();
+    history.push(&[dig(1.0), dig(2.0)]);
+    history.push(&[dig(3.0)]);
+    history.undo();
+    save.store_with(&history, PLACE, &[("bag", Some(b"ore"))]).unwrap();
+    drop(save);
+    let bytes = std::fs::read(&path).unwrap();
+    let copy = folder.path().join("copy.orogen");
+    std::fs::write(&copy, Saved::from_bytes("upload", &bytes).unwrap().to_bytes().unwrap())
+        .unwrap();
+    let (first, second) = (Save::read(&path).unwrap(), Save::open(&copy).unwrap());
+    assert!(*second.history() == history && second.place() == Some(PLACE));
+    assert_eq!((second.data(), second.world().recipe()), (&first.data, first.world.recipe()));
+
+    for (bytes, right) in [
+        (&bytes[..bytes.len() / 2], SaveFault::Damaged),
+        (b"some text", SaveFault::NotASave),
+        (b"", SaveFault::NotASave),
+    ] {
+        let error = Saved::from_bytes("upload", bytes).unwrap_err();
+        assert!(matches!(error, Error::Save { fault, .. } if fault == right), "{error}");
+        assert!(error.to_string().starts_with("upload: "), "{error}");
+    }
+    let mut far = Saved::new(first.world);
+    far.history.push(&[dig(1e30)]);
+    assert!(matches!(far.to_bytes(), Err(Error::Invalid(_))));
 }

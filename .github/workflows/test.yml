@@ -36,7 +36,7 @@ jobs:
     env:
       WGPU_BACKEND: ${{ matrix.backend }}
       WGPU_DX12_COMPILER: ${{ matrix.compiler }}
-      PACKAGES: --workspace --exclude orogen-bench --locked ${{ matrix.features }}
+      PACKAGES: --workspace --exclude orogen-bench --exclude orogen-site --locked ${{ matrix.features }}
     defaults:
       run:
         shell: bash

@@ -3,7 +3,8 @@
 use crate::output;
 use anyhow::Result;
 use orogen::{Edit, Export, Observer, World, wgpu};
-use serde_json::{Value, json};
+use orogen_viewer::report::describe_adapter;
+use serde_json::json;
 use std::fmt::Write;
 
 #[derive(clap::Args)]
@@ -22,7 +23,7 @@ const LIMITS: [(&str, &str, u64); 5] = [
     ("export_triangles", "triangles in an export", Export::MAX_TRIANGLES as u64),
 ];
 
-pub fn adapters() -> Vec<wgpu::Adapter> {
+fn adapters() -> Vec<wgpu::Adapter> {
     let instance =
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
@@ -41,26 +42,6 @@ pub fn run(args: Args) -> Result<()> {
     })
 }
 
-fn kind(info: &wgpu::AdapterInfo) -> &'static str {
-    match info.device_type {
-        wgpu::DeviceType::DiscreteGpu => "discrete",
-        wgpu::DeviceType::IntegratedGpu => "integrated",
-        wgpu::DeviceType::VirtualGpu => "virtual",
-        wgpu::DeviceType::Cpu => "software",
-        wgpu::DeviceType::Other => "other",
-    }
-}
-
-/// An adapter, as every report in JSON has it.
-pub fn describe(info: &wgpu::AdapterInfo) -> Value {
-    json!({
-        "name": info.name,
-        "backend": info.backend.to_str(),
-        "type": kind(info),
-        "driver": format!("{} {}", info.driver, info.driver_info).trim(),
-    })
-}
-
 fn as_json(adapters: &[wgpu::AdapterInfo], presets: &[World]) -> String {
     let preset =
         |world: &World| json!({ "name": world.name(), "description": world.description() });
@@ -68,7 +49,7 @@ fn as_json(adapters: &[wgpu::AdapterInfo], presets: &[World]) -> String {
         LIMITS.iter().map(|&(key, _, value)| (key.into(), value.into())).collect();
     let info = json!({
         "version": env!("CARGO_PKG_VERSION"),
-        "adapters": adapters.iter().map(describe).collect::<Vec<_>>(),
+        "adapters": adapters.iter().map(describe_adapter).collect::<Vec<_>>(),
         "presets": presets.iter().map(preset).collect::<Vec<_>>(),
         "limits": limits,
     });
@@ -78,7 +59,8 @@ fn as_json(adapters: &[wgpu::AdapterInfo], presets: &[World]) -> String {
 fn as_text(adapters: &[wgpu::AdapterInfo], presets: &[World]) -> Result<String> {
     let mut text = format!("orogen {}\n\nAdapters\n", env!("CARGO_PKG_VERSION"));
     for info in adapters {
-        writeln!(text, "  {}: {}, {}, {}", info.name, kind(info), info.backend, info.driver_info)?;
+        let kind = describe_adapter(info)["type"].as_str().unwrap_or_default().to_owned();
+        writeln!(text, "  {}: {kind}, {}, {}", info.name, info.backend, info.driver_info)?;
     }
     text.push_str("\nPresets\n");
     for world in presets {

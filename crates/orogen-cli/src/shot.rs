@@ -7,8 +7,8 @@ use crate::{
 };
 use anyhow::Result;
 use glam::DVec3;
-use orogen::{Gpu, Probe, Settings, Terrain, wgpu};
-use orogen_render::{Camera, Conditions, DebugView, Quality, Renderer, Scene};
+use orogen::{Gpu, Probe, Settings, Terrain, block_on};
+use orogen_render::{Camera, Conditions, DebugView, Quality, Scene};
 use orogen_viewer::{Picture, camera};
 use std::path::PathBuf;
 
@@ -51,7 +51,13 @@ pub fn run(args: Args) -> Result<()> {
     if loaded.history.done() > 0 {
         terrain.set_history(loaded.history)?;
     }
-    picture::write(output, photograph(&gpu, &mut terrain, &scene, args.quality)?, is_png)?;
+    let (taken, dropped) = block_on(Picture::take(&gpu, &mut terrain, &scene, args.quality))?;
+    picture::write(output, taken, is_png)?;
+    if dropped > 0 {
+        output::tell(format_args!(
+            "note: {dropped} plants and props found no room; lower their density or the quality"
+        ));
+    }
     if terrain.stats().short_of_memory {
         let (budget, cause) = match gpu.device.limits().max_storage_buffer_binding_size {
             most if most <= budget => (most, "all that this device allows"),
@@ -76,36 +82,4 @@ fn viewpoint(flags: &CameraArgs, loaded: &Loaded, gpu: &Gpu) -> Result<Camera> {
             Camera::at(start.eye).looking_at(start.eye + start.direction)
         }
     }))
-}
-
-/// Loads all that `scene` shows, and draws it.
-pub fn photograph(
-    gpu: &Gpu,
-    terrain: &mut Terrain,
-    scene: &Scene,
-    quality: Quality,
-) -> Result<Picture> {
-    let mut observer = quality.observer(scene);
-    if scene.debug != DebugView::Collision {
-        observer = observer.with_collision_radius(0.0);
-    }
-    terrain.settle(&[observer])?;
-    let format = wgpu::TextureFormat::Rgba8UnormSrgb;
-    let mut renderer = Renderer::new(&gpu.device, &gpu.queue, format, quality)?;
-    let mut take = || -> Result<(Picture, u32)> {
-        let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        renderer.prepare(&mut encoder, terrain, scene)?;
-        gpu.queue.submit([encoder.finish()]);
-        Ok((Picture::take(gpu, &renderer, format, scene.size)?, renderer.dropped_plants()))
-    };
-    let (picture, dropped) = match take()? {
-        (_, 1..) => take()?,
-        whole => whole,
-    };
-    if dropped > 0 {
-        output::tell(format_args!(
-            "note: {dropped} plants and props found no room; lower their density or the quality"
-        ));
-    }
-    Ok(picture)
 }

@@ -1,12 +1,21 @@
 //! Reads a picture back, for screenshots and tests.
 
-use crate::gpu::{buffer, read_back};
-use orogen::{Error, Result, catch_gpu_errors};
+use crate::gpu::{Readback, buffer};
+use orogen::{Error, Result, block_on, catch_gpu_errors};
 use wgpu::TextureFormat::{Bgra8Unorm, Rgba8Unorm};
 
 /// The pixels of an 8-bit RGBA or BGRA texture with `COPY_SRC`, as RGBA rows from the top, after
 /// all that has been submitted. It blocks.
 pub fn capture(
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
+    texture: &wgpu::Texture,
+) -> Result<Vec<u8>> {
+    block_on(capture_async(device, queue, texture))
+}
+
+/// As [`capture`], without blocking.
+pub async fn capture_async(
     device: &wgpu::Device,
     queue: &wgpu::Queue,
     texture: &wgpu::Texture,
@@ -31,7 +40,9 @@ pub fn capture(
         wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
         wgpu::Extent3d { depth_or_array_layers: 1, ..texture.size() },
     );
-    let bytes = read_back(device, queue, encoder, &buffer)?;
+    let readback = Readback::new(&encoder, buffer);
+    queue.submit([encoder.finish()]);
+    let bytes = readback.read(device, queue).await?;
     let rows = bytes.chunks(stride as usize).map(|row| &row[..row_bytes as usize]);
     let mut pixels = rows.collect::<Vec<_>>().concat();
     if format == Bgra8Unorm {

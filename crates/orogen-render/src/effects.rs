@@ -8,7 +8,7 @@ use crate::{
     lighting::{AmbientOcclusion, Shadows, Surroundings},
     plants::{self, PlantMeshes, PlantPipelines},
     prepass::Prepass,
-    profile::PassCost,
+    profile::Counts,
     sea::Reflection,
     shaders,
     sky::Sky,
@@ -108,11 +108,11 @@ impl Effects {
         pyramid: &mut DepthPyramid,
         before: Option<Conditions>,
     ) -> Result<()> {
-        context.lap(encoder, "scatter")?;
+        context.lap(encoder, "scatter");
         self.sky.record_table(encoder, context.resources, context.scene.conditions, before);
         self.surroundings.record(encoder, context)?;
         self.sky.record_clouds(encoder, context.resources);
-        context.lap(encoder, "clouds")?;
+        context.lap(encoder, "clouds");
         let camera = context.camera(self.target.depth_order);
         if context.scene.debug != DebugView::Off {
             return self.camera.cull(encoder, context, camera, &Culling::default());
@@ -123,12 +123,12 @@ impl Effects {
         if let Some((prepass, occlusion)) = &mut self.occlusion {
             prepass.record(encoder, context, pyramid)?;
             occlusion.record(encoder, context.resources);
-            context.lap(encoder, "occlusion")?;
+            context.lap(encoder, "occlusion");
             occluders = Some(pyramid).filter(|_| context.scene.camera.near <= FARTHEST_NEAR_PLANE);
         }
         let culling = Culling::default().with_occluders(occluders.as_deref());
         self.camera.cull(encoder, context, camera, &culling)?;
-        context.lap(encoder, "culling")?;
+        context.lap(encoder, "culling");
         self.reflection.as_mut().map_or(Ok(()), |sea| sea.record(encoder, context, occluders))
     }
 
@@ -148,9 +148,9 @@ impl Effects {
         self.sky.draw_weather(pass, conditions.weather, &[&self.camera.resources, resources]);
     }
 
-    /// Adds what [`Effects::draw`] draws to `cost`. It blocks.
-    pub fn count(&self, queue: &wgpu::Queue, cost: &mut PassCost) -> Result<()> {
-        self.camera.count(queue, &[&self.cutouts, &self.opaque.plants], cost)
+    /// Asks what [`Effects::draw`] draws.
+    pub fn count(&self, encoder: &mut wgpu::CommandEncoder) -> Counts {
+        self.camera.count(encoder, &[&self.cutouts, &self.opaque.plants])
     }
 
     /// Writes the depth of the water's surface.

@@ -44,7 +44,7 @@ mod sky;
 mod target;
 mod view;
 
-pub use capture::capture;
+pub use capture::{capture, capture_async};
 #[doc(hidden)]
 pub use host::lighting_wgsl;
 pub use host::{Lighting, ObjectPass, PassKind};

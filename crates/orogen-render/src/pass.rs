@@ -110,6 +110,18 @@ impl PassRenderer {
         })
     }
 
+    /// As [`PassRenderer::new`], without blocking.
+    pub async fn new_async(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        target: Target,
+        quality: Quality,
+    ) -> Result<Self> {
+        let own = (device.clone(), queue.clone());
+        let create = move || Self::new(&own.0, &own.1, target, quality);
+        orogen::catch_gpu_errors_async(device, create).await?
+    }
+
     /// The quality that is drawn.
     pub fn quality(&self) -> Quality {
         self.quality
@@ -135,8 +147,8 @@ impl PassRenderer {
     ///
     /// Scale, detail and distances change at once. The rest follows in a later
     /// [`PassRenderer::prepare`], when another thread has compiled its shaders and its textures have
-    /// been drawn, a small part in each frame. OpenGL cannot compile on another thread, and compiles
-    /// one pipeline a frame. Shaders are kept, so no quality is compiled twice.
+    /// been drawn, a small part in each frame. OpenGL and browsers have no such thread, and
+    /// compile one pipeline a frame. Shaders are kept, so no quality is compiled twice.
     ///
     /// # Errors
     /// As [`PassRenderer::new`]; all stays as it was. If the device refuses the quality later, one

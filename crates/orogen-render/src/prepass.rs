@@ -49,7 +49,7 @@ impl Prepass {
             resources,
         );
         pyramid.build(encoder, depth, uniform.clip_from_eye, 0.0)?;
-        context.lap_view(encoder, "prepass", view, &[&opaque.plants])?;
+        context.lap_view(encoder, "prepass", view, &[&opaque.plants]);
 
         let far =
             Culling::default().with_distances(split..f32::INFINITY).with_occluders(Some(pyramid));
@@ -60,6 +60,7 @@ impl Prepass {
         view.draw_plants(&mut pass, &opaque.plants, resources);
         context.draw_objects(&mut pass, PassKind::Depth, view);
         drop(pass);
-        context.lap_view(encoder, "prepass", view, &[&opaque.plants])
+        context.lap_view(encoder, "prepass", view, &[&opaque.plants]);
+        Ok(())
     }
 }

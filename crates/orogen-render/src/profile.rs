@@ -1,7 +1,8 @@
 //! What each pass of a frame costs.
 
-use orogen::{Result, poll_device};
-use std::time::{Duration, Instant};
+use crate::plants::PlantCount;
+use orogen::{Pending, Result, wait_for_queue};
+use web_time::{Duration, Instant};
 
 /// What one pass of a frame cost, with its culling.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -9,7 +10,7 @@ use std::time::{Duration, Instant};
 pub struct PassCost {
     /// In lower case. Later releases may have other passes.
     pub name: &'static str,
-    /// Wall time from the start of its recording until the device was idle again.
+    /// Wall time to record it, and from its submit until the device was idle again.
     pub time: Duration,
     /// The draws of ground that the host encoded, whether or not the GPU then emptied them.
     pub ground_draws: u32,
@@ -19,37 +20,70 @@ pub struct PassCost {
     pub plant_triangles: u64,
 }
 
+/// What a view drew, on its way back.
+pub(crate) struct Counts {
+    pub ground_draws: u32,
+    pub ground: Pending<u64>,
+    pub plants: Vec<PlantCount>,
+}
+
+/// A part of a pass, recorded.
+struct Lap {
+    name: &'static str,
+    recording: Duration,
+    commands: wgpu::CommandBuffer,
+    /// With the commands that fetch them, which are not timed.
+    counts: Option<(Counts, wgpu::CommandBuffer)>,
+}
+
 /// Runs a frame's passes one by one. It needs no timestamps, so it works on every device.
 pub(crate) struct Profiler {
     device: wgpu::Device,
-    queue: wgpu::Queue,
     started: Instant,
-    pub passes: Vec<PassCost>,
+    laps: Vec<Lap>,
 }
 
 impl Profiler {
-    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
-        poll_device(device, wgpu::PollType::wait_indefinitely())?;
-        let (device, queue) = (device.clone(), queue.clone());
-        Ok(Self { device, queue, started: Instant::now(), passes: Vec::new() })
+    pub fn new(device: &wgpu::Device) -> Self {
+        Self { device: device.clone(), started: Instant::now(), laps: Vec::new() }
     }
 
-    /// Runs what `encoder` holds, as a part of the pass `name`. Then `count` adds what that drew.
+    /// Takes what `encoder` holds, as a part of the pass `name`. `count` asks what that draws.
     pub fn lap(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         name: &'static str,
-        count: impl FnOnce(&wgpu::Queue, &mut PassCost) -> Result<()>,
-    ) -> Result<()> {
-        let next = self.device.create_command_encoder(&Default::default());
-        self.queue.submit([std::mem::replace(encoder, next).finish()]);
-        poll_device(&self.device, wgpu::PollType::wait_indefinitely())?;
-        let begun = self.passes.pop_if(|pass| pass.name == name);
-        let mut pass = begun.unwrap_or(PassCost { name, ..PassCost::default() });
-        pass.time += self.started.elapsed();
-        count(&self.queue, &mut pass)?;
-        self.passes.push(pass);
+        count: impl FnOnce(&mut wgpu::CommandEncoder) -> Option<Counts>,
+    ) {
+        let new_encoder = || self.device.create_command_encoder(&Default::default());
+        let commands = std::mem::replace(encoder, new_encoder()).finish();
+        let (recording, mut counting) = (self.started.elapsed(), new_encoder());
+        let counts = count(&mut counting).map(|counts| (counts, counting.finish()));
+        self.laps.push(Lap { name, recording, commands, counts });
         self.started = Instant::now();
-        Ok(())
+    }
+
+    /// Submits the laps, and waits for each.
+    pub async fn run(self, queue: &wgpu::Queue) -> Result<Vec<PassCost>> {
+        let mut passes: Vec<PassCost> = Vec::new();
+        wait_for_queue(&self.device, queue).await?;
+        for Lap { name, recording, commands, counts } in self.laps {
+            let submitted = Instant::now();
+            queue.submit([commands]);
+            wait_for_queue(&self.device, queue).await?;
+            let begun = passes.pop_if(|pass| pass.name == name);
+            let mut pass = begun.unwrap_or(PassCost { name, ..PassCost::default() });
+            pass.time += recording + submitted.elapsed();
+            if let Some((Counts { ground_draws, ground, plants }, commands)) = counts {
+                queue.submit([commands]);
+                pass.ground_draws += ground_draws;
+                pass.ground_triangles += ground.wait_async().await?.iter().sum::<u64>();
+                for count in plants {
+                    pass.plant_triangles += count.read(&self.device, queue).await?;
+                }
+            }
+            passes.push(pass);
+        }
+        Ok(passes)
     }
 }

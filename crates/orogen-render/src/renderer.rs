@@ -10,7 +10,7 @@ use crate::{
     profile::{PassCost, Profiler},
     shaders,
 };
-use orogen::{Error, Result, Terrain, World, catch_gpu_errors};
+use orogen::{Error, Result, Terrain, World, block_on, catch_gpu_errors, catch_gpu_errors_async};
 use std::cell::RefCell;
 use wgpu::TextureView;
 
@@ -79,6 +79,17 @@ impl Renderer {
             ["upsample", "downsample"].map(|name| builder.fullscreen(name, &Output::color(format)));
         builder.backlog.finish(builder.compiler, queue, &builder.resources)?;
         Ok(Self { device: device.clone(), inner, upsample, downsample, attachments: None })
+    }
+
+    /// As [`Renderer::new`], without blocking.
+    pub async fn new_async(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        format: wgpu::TextureFormat,
+        quality: Quality,
+    ) -> Result<Self> {
+        let own = (device.clone(), queue.clone());
+        catch_gpu_errors_async(device, move || Self::new(&own.0, &own.1, format, quality)).await?
     }
 
     /// The quality that is drawn.
@@ -237,14 +248,25 @@ impl Renderer {
         scene: &Scene,
         target: &TextureView,
     ) -> Result<Vec<PassCost>> {
-        let profiler = RefCell::new(Profiler::new(&self.device, &self.inner.queue)?);
+        block_on(self.profile_async(terrain, scene, target))
+    }
+
+    /// As [`Renderer::profile`], without blocking. Let it end: later frames count on its passes.
+    pub async fn profile_async(
+        &mut self,
+        terrain: &Terrain,
+        scene: &Scene,
+        target: &TextureView,
+    ) -> Result<Vec<PassCost>> {
+        let profiler = RefCell::new(Profiler::new(&self.device));
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        self.prepare_all(&mut encoder, terrain, scene, None, Some(&profiler))?;
-        let drawn = self.render(&mut encoder, target);
+        let prepared = self.prepare_all(&mut encoder, terrain, scene, None, Some(&profiler));
+        let drawn = prepared.and_then(|()| self.render(&mut encoder, target));
         let mut profiler = profiler.into_inner();
-        profiler
-            .lap(&mut encoder, "picture", |queue, cost| self.inner.effects.count(queue, cost))?;
-        drawn.map(|()| profiler.passes)
+        let count = |encoder: &mut _| drawn.is_ok().then(|| self.inner.effects.count(encoder));
+        profiler.lap(&mut encoder, "picture", count);
+        let passes = profiler.run(&self.inner.queue).await;
+        drawn.and(passes)
     }
 }
 

@@ -104,6 +104,7 @@ impl Reflection {
         self.view.draw(&mut pass, &self.opaque, resources);
         context.draw_objects(&mut pass, PassKind::Reflection, &self.view);
         drop(pass);
-        context.lap_view(encoder, "reflection", &self.view, &[&self.opaque.plants])
+        context.lap_view(encoder, "reflection", &self.view, &[&self.opaque.plants]);
+        Ok(())
     }
 }

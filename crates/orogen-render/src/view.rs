@@ -6,7 +6,7 @@ use crate::{
     gpu::{Builder, DEPTH, Output, Pipeline, Resources, encode, filled_buffer},
     ground,
     plants::{PlantMeshes, PlantPipelines, VisiblePlants},
-    profile::{PassCost, Profiler},
+    profile::{Counts, Profiler},
 };
 use encase::ShaderType;
 use glam::{Mat4, Vec4};
@@ -45,9 +45,8 @@ pub(crate) struct Context<'a> {
 
 impl Context<'_> {
     /// In a frame that is being profiled, ends a part of the pass `name`, which drew no ground or plants.
-    pub fn lap(&self, encoder: &mut wgpu::CommandEncoder, name: &'static str) -> Result<()> {
-        self.profiler
-            .map_or(Ok(()), |profiler| profiler.borrow_mut().lap(encoder, name, |_, _| Ok(())))
+    pub fn lap(&self, encoder: &mut wgpu::CommandEncoder, name: &'static str) {
+        self.profiler.inspect(|profiler| profiler.borrow_mut().lap(encoder, name, |_| None));
     }
 
     /// The same, for a part in which `view` drew its ground, and its plants with each of `plants`.
@@ -57,9 +56,9 @@ impl Context<'_> {
         name: &'static str,
         view: &View,
         plants: &[&PlantPipelines],
-    ) -> Result<()> {
-        let Some(profiler) = self.profiler else { return Ok(()) };
-        profiler.borrow_mut().lap(encoder, name, |queue, cost| view.count(queue, plants, cost))
+    ) {
+        let Some(profiler) = self.profiler else { return };
+        profiler.borrow_mut().lap(encoder, name, |encoder| Some(view.count(encoder, plants)));
     }
 
     pub fn draw_objects(&self, pass: &mut wgpu::RenderPass, kind: PassKind, view: &View) {
@@ -192,19 +191,16 @@ impl View {
         self.plants.draw(pass, plants, [&self.resources, resources]);
     }
 
-    /// Adds what it draws to `cost`, with the plants drawn by each of `plants`. It blocks.
-    pub fn count(
-        &self,
-        queue: &wgpu::Queue,
-        plants: &[&PlantPipelines],
-        cost: &mut PassCost,
-    ) -> Result<()> {
-        cost.ground_draws += self.ground.draw_count();
-        cost.ground_triangles += self.ground.read_triangle_count(queue)?;
-        for pipelines in plants {
-            cost.plant_triangles += self.plants.read_triangle_count(queue, pipelines)?;
+    /// Asks what it draws, with the plants drawn by each of `plants`.
+    pub fn count(&self, encoder: &mut wgpu::CommandEncoder, plants: &[&PlantPipelines]) -> Counts {
+        Counts {
+            ground_draws: self.ground.draw_count(),
+            ground: self.ground.request_triangle_counts(encoder),
+            plants: plants
+                .iter()
+                .filter_map(|each| self.plants.request_count(encoder, each))
+                .collect(),
         }
-        Ok(())
     }
 }
 

@@ -46,8 +46,10 @@ mod player;
 mod probe;
 mod quality;
 mod readback;
+pub mod report;
 mod screenshots;
 mod state;
+mod status;
 mod storage;
 #[cfg(test)]
 mod test_host;
@@ -57,7 +59,10 @@ mod viewer;
 pub use app::App;
 pub use options::Options;
 pub use picture::Picture;
+pub use status::{Showing, Status};
 pub use storage::{
-    Contents, Entry, EntryKind, Folder, Opened, SaveFile, Source, Storage, unused_path,
+    Entry, EntryKind, Folder, Opened, SaveFile, Source, Storage, short_name, unused_path,
 };
 pub use winit;
+
+const IS_WEB: bool = cfg!(target_family = "wasm");

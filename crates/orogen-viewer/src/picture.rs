@@ -1,7 +1,7 @@
 //! Pictures that are drawn for the host, and not for a window.
 
-use orogen::{Gpu, Result, wgpu};
-use orogen_render::{Renderer, capture};
+use orogen::{Gpu, Result, Terrain, wgpu};
+use orogen_render::{DebugView, Quality, Renderer, Scene, capture_async};
 
 /// A picture that has been read back from the GPU.
 #[derive(Clone)]
@@ -13,27 +13,61 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// Draws the frame that `renderer` was last prepared for, and reads it back. It blocks.
-    pub fn take(
+    /// Loads all that `scene` shows, and draws it. The number is of the plants that found no room.
+    pub async fn take(
         gpu: &Gpu,
-        renderer: &Renderer,
-        format: wgpu::TextureFormat,
-        size: [u32; 2],
-    ) -> Result<Self> {
-        Self::draw(gpu, format, size, |encoder, target| renderer.render(encoder, target))
+        terrain: &mut Terrain,
+        scene: &Scene,
+        quality: Quality,
+    ) -> Result<(Self, u32)> {
+        let mut observer = quality.observer(scene);
+        if scene.debug != DebugView::Collision {
+            observer = observer.with_collision_radius(0.0);
+        }
+        terrain.settle_async(&[observer], |_| ()).await?;
+        let format = wgpu::TextureFormat::Rgba8UnormSrgb;
+        let mut renderer = Renderer::new_async(&gpu.device, &gpu.queue, format, quality).await?;
+        let mut take = async || -> Result<(Self, u32)> {
+            let mut encoder = gpu.device.create_command_encoder(&Default::default());
+            renderer.prepare(&mut encoder, terrain, scene)?;
+            gpu.queue.submit([encoder.finish()]);
+            let drawn = Drawn::new(gpu, format, scene.size, |encoder, target| {
+                renderer.render(encoder, target)
+            });
+            Ok((drawn?.read().await?, renderer.dropped_plants()))
+        };
+        match take().await? {
+            // The second frame has made room.
+            (_, 1..) => take().await,
+            whole => Ok(whole),
+        }
     }
+}
 
-    pub(crate) fn draw(
-        Gpu { device, queue, .. }: &Gpu,
+/// A picture that is still on the GPU.
+pub struct Drawn {
+    gpu: Gpu,
+    texture: wgpu::Texture,
+}
+
+impl Drawn {
+    pub fn new(
+        gpu: &Gpu,
         format: wgpu::TextureFormat,
         size: [u32; 2],
         render: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::TextureView) -> Result<()>,
     ) -> Result<Self> {
-        let target = target(device, "picture", format, size, wgpu::TextureUsages::COPY_SRC);
-        let mut encoder = device.create_command_encoder(&Default::default());
+        let usage = wgpu::TextureUsages::COPY_SRC;
+        let target = target(&gpu.device, "picture", format, size, usage);
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
         render(&mut encoder, &target)?;
-        queue.submit([encoder.finish()]);
-        Ok(Self { size, rgba: capture(device, queue, target.texture())? })
+        gpu.queue.submit([encoder.finish()]);
+        Ok(Self { gpu: gpu.clone(), texture: target.texture().clone() })
+    }
+
+    pub async fn read(self) -> Result<Picture> {
+        let rgba = capture_async(&self.gpu.device, &self.gpu.queue, &self.texture).await?;
+        Ok(Picture { size: [self.texture.width(), self.texture.height()], rgba })
     }
 }
 

@@ -1,6 +1,6 @@
 //! Takes screenshots one at a time, and writes them off the frame path.
 
-use crate::{job::Job, picture::Picture, storage::Storage};
+use crate::{job::Job, picture::Drawn, storage::Storage};
 use anyhow::Result;
 use orogen::Place;
 use std::{path::PathBuf, sync::Arc};
@@ -21,14 +21,9 @@ impl Screenshots {
         self.writing.is_none() && std::mem::take(&mut self.is_wanted)
     }
 
-    pub fn write(
-        &mut self,
-        storage: Arc<dyn Storage>,
-        name: String,
-        picture: Picture,
-        from: Place,
-    ) {
-        self.writing = Some(Job::start(move || storage.write_screenshot(&name, picture, from)));
+    pub fn write(&mut self, storage: Arc<dyn Storage>, name: String, picture: Drawn, from: Place) {
+        let write = async move { storage.write_screenshot(&name, picture.read().await?, from) };
+        self.writing = Some(Job::spawn(write));
     }
 
     /// Where the last picture went, once that is known.

@@ -2,24 +2,21 @@
 
 use crate::picture::Picture;
 use anyhow::Result;
-use orogen::{History, Place, World};
-use std::{
-    collections::BTreeMap,
-    path::{Path, PathBuf},
-};
+use orogen::{History, Place, Saved, World};
+use std::path::{Path, PathBuf};
 
 /// Where files are kept. The viewer touches no file system: to it, a path is only a name.
 ///
-/// Drafts and screenshots are written from other threads than the frame's.
+/// Drafts and screenshots are written from other threads than the frame's, where there are any.
 pub trait Storage: Send + Sync {
     /// Opens a preset by its name, or any file that gives a world.
     fn open(&self, path: &Path) -> Result<Opened>;
 
     /// Writes a save in the place of any file at `path`, and keeps it open.
-    fn create_save(&self, path: &Path, contents: &Contents) -> Result<Box<dyn SaveFile>>;
+    fn create_save(&self, path: &Path, contents: &Saved) -> Result<Box<dyn SaveFile>>;
 
     /// Writes a save among the drafts, under an unused name like `name`, and keeps it open.
-    fn create_draft(&self, name: &str, contents: &Contents) -> Result<Box<dyn SaveFile>>;
+    fn create_draft(&self, name: &str, contents: &Saved) -> Result<Box<dyn SaveFile>>;
 
     /// The drafts, newest first.
     fn drafts(&self) -> Vec<PathBuf>;
@@ -77,37 +74,26 @@ pub trait Source {
     fn has_changed(&mut self, is_broken: bool) -> bool;
 }
 
-/// What a save holds.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Contents {
-    /// The world.
-    pub world: World,
-    /// Its edits, undone ones included.
-    pub history: History,
-    /// Where the player is. With none, they start from the world's scenic spot.
-    pub place: Option<Place>,
-    /// A game's own data. The viewer only keeps it with the edits.
-    pub data: BTreeMap<String, Vec<u8>>,
-}
-
-impl Contents {
-    /// A world with nothing else.
-    pub fn new(world: World) -> Self {
-        Self { world, history: History::default(), place: None, data: BTreeMap::new() }
-    }
-}
-
 /// A world, and all that comes with it.
+#[non_exhaustive]
 pub struct Opened {
-    /// The world, its edits and the player's place.
-    pub contents: Contents,
+    /// The world, its edits and the player's place. With no place, they start from the scenic spot.
+    pub contents: Saved,
     /// Where further edits go. With none, they go to a draft.
     pub save: Option<Box<dyn SaveFile>>,
+    /// Whether `save` is a draft to go on with, so that its world can still be changed.
+    pub is_draft: bool,
     /// With none, the world is never reloaded.
     pub source: Option<Box<dyn Source>>,
     /// The seed as the user gave it, which may be a word.
     pub seed_text: Option<String>,
+}
+
+impl Opened {
+    /// With no file and no source.
+    pub fn new(contents: Saved) -> Self {
+        Self { contents, save: None, is_draft: false, source: None, seed_text: None }
+    }
 }
 
 /// A path, and what is there.

@@ -4,11 +4,11 @@ use crate::{
     options::Options,
     picture::Picture,
     state::State,
-    storage::{Contents, Entry, EntryKind, Folder, Opened, SaveFile, Source, Storage, unused_path},
+    storage::{Entry, EntryKind, Folder, Opened, SaveFile, Source, Storage, unused_path},
 };
 use anyhow::{Result, anyhow, ensure};
 use glam::dvec3;
-use orogen::{Gpu, History, Place, World};
+use orogen::{Gpu, History, Place, Saved, World, block_on};
 use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
@@ -20,7 +20,7 @@ pub struct Memory(Arc<Mutex<Files>>);
 
 #[derive(Default)]
 pub struct Files {
-    pub saves: BTreeMap<PathBuf, Contents>,
+    pub saves: BTreeMap<PathBuf, Saved>,
     /// The one recipe, whatever it is opened as: its world, or its mistake.
     pub recipe: Option<Result<World, &'static str>>,
     pub has_recipe_changed: bool,
@@ -52,8 +52,9 @@ impl Memory {
         options.camera.position = Some(dvec3(0.0, 22.0, 0.0));
         options.camera.look = Some([0.0, -55.0]);
         let opened = self.open("world.toml".as_ref()).unwrap();
-        let mut state = State::new(gpu, Arc::new(self.clone()), opened, &options).unwrap();
-        state.start(&options).unwrap();
+        let mut state =
+            block_on(State::new(gpu, Arc::new(self.clone()), opened, &options)).unwrap();
+        block_on(state.start(&options)).unwrap();
         state
     }
 }
@@ -63,11 +64,11 @@ impl Storage for Memory {
         let saved = self.files().saves.get(path).cloned();
         if let Some(contents) = saved {
             let save = Box::new(MemorySave(self.clone(), path.into()));
-            return Ok(Opened { contents, save: Some(save), source: None, seed_text: None });
+            return Ok(Opened { save: Some(save), ..Opened::new(contents) });
         }
         ensure!(path.extension() == Some("toml".as_ref()), "there is no {}", path.display());
-        let contents = Contents::new(self.load()?);
-        Ok(Opened { contents, save: None, source: Some(Box::new(self.clone())), seed_text: None })
+        let contents = Saved::new(self.load()?);
+        Ok(Opened { source: Some(Box::new(self.clone())), ..Opened::new(contents) })
     }
 
     fn read_cache(&self, name: &str) -> Option<Vec<u8>> {
@@ -78,13 +79,13 @@ impl Storage for Memory {
         self.files().caches.insert(name.into(), bytes.into());
     }
 
-    fn create_save(&self, path: &Path, contents: &Contents) -> Result<Box<dyn SaveFile>> {
+    fn create_save(&self, path: &Path, contents: &Saved) -> Result<Box<dyn SaveFile>> {
         ensure!(!self.files().is_full, "the storage is full");
         self.files().saves.insert(path.into(), contents.clone());
         Ok(Box::new(MemorySave(self.clone(), path.into())))
     }
 
-    fn create_draft(&self, name: &str, contents: &Contents) -> Result<Box<dyn SaveFile>> {
+    fn create_draft(&self, name: &str, contents: &Saved) -> Result<Box<dyn SaveFile>> {
         self.create_save(&unused_path(self, "drafts".as_ref(), name, "orogen"), contents)
     }
 

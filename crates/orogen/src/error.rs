@@ -1,5 +1,6 @@
 //! Everything that can go wrong.
 
+use crate::waiting::IS_WEB;
 use std::{
     ops::RangeInclusive,
     path::{Path, PathBuf},
@@ -59,20 +60,13 @@ pub enum Error {
     #[error("cancelled")]
     Cancelled,
     /// No GPU, and no software driver either.
-    #[error(
-        "no graphics adapter with compute shaders was found. Install your GPU's Vulkan driver or, \
-         with no GPU, the software one (Debian and Ubuntu: `apt install mesa-vulkan-drivers`; \
-         Fedora: `dnf install mesa-vulkan-drivers`; Arch: `pacman -S vulkan-swrast`)"
-    )]
+    #[error("no graphics adapter with compute shaders was found. {NO_ADAPTER_ADVICE}")]
     NoAdapter,
     /// The device refused a request.
     #[error("the graphics device refused: {0}")]
     Gpu(String),
     /// The adapter's driver fails a check against known answers, so its ground would be wrong.
-    #[error(
-        "{adapter} computes wrongly: {message}. Update its driver, or choose another adapter \
-         with WGPU_BACKEND or WGPU_ADAPTER_NAME"
-    )]
+    #[error("{adapter} computes wrongly: {message}. Update its driver, or {OTHER_ADAPTER_ADVICE}")]
     #[non_exhaustive]
     WrongResults {
         /// Its name, backend and driver.
@@ -97,7 +91,23 @@ pub enum Error {
         /// The budget, or the device's limit where that is lower, in bytes.
         budget: u64,
     },
+    /// A call that waits was made in a browser. Nothing was changed.
+    #[error("this call would block, which a browser forbids; await its `_async` form")]
+    WouldBlock,
 }
+
+const NO_ADAPTER_ADVICE: &str = if IS_WEB {
+    "Use a browser that has WebGPU, with graphics acceleration on"
+} else {
+    "Install your GPU's Vulkan driver or, with no GPU, the software one (Debian and Ubuntu: \
+     `apt install mesa-vulkan-drivers`; Fedora: `dnf install mesa-vulkan-drivers`; Arch: \
+     `pacman -S vulkan-swrast`)"
+};
+const OTHER_ADAPTER_ADVICE: &str = if IS_WEB {
+    "try another browser"
+} else {
+    "choose another adapter with WGPU_BACKEND or WGPU_ADAPTER_NAME"
+};
 
 /// What is wrong with a save.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,6 +1,9 @@
 //! A device for programs that have none of their own.
 
-use crate::{Error, Result, known_answers};
+use crate::{
+    Error, Result, known_answers,
+    waiting::{IS_WEB, block_on},
+};
 
 /// A device and its queue, for tools, servers and tests. A renderer passes the engine its own.
 #[derive(Clone, Debug)]
@@ -21,10 +24,23 @@ impl Gpu {
         Self::with_features(wgpu::Features::empty())
     }
 
+    /// As [`Gpu::new`], without blocking.
+    pub async fn new_async() -> Result<Self> {
+        Self::with_features_async(wgpu::Features::empty()).await
+    }
+
     /// As [`Gpu::new`], with those of `features` that the adapter has.
     pub fn with_features(features: wgpu::Features) -> Result<Self> {
+        block_on(Self::with_features_async(features))
+    }
+
+    /// As [`Gpu::with_features`], without blocking.
+    pub async fn with_features_async(features: wgpu::Features) -> Result<Self> {
         let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-        Self::open(&wgpu::Instance::new(descriptor), None, features)
+        if IS_WEB && !wgpu::util::is_browser_webgpu_supported().await {
+            return Err(Error::NoAdapter);
+        }
+        Self::open_async(&wgpu::Instance::new(descriptor), None, features).await
     }
 
     /// As [`Gpu::with_features`], on an adapter of `instance` that can present to `surface`.
@@ -33,9 +49,18 @@ impl Gpu {
         surface: Option<&wgpu::Surface>,
         features: wgpu::Features,
     ) -> Result<Self> {
+        block_on(Self::open_async(instance, surface, features))
+    }
+
+    /// As [`Gpu::open`], without blocking.
+    pub async fn open_async(
+        instance: &wgpu::Instance,
+        surface: Option<&wgpu::Surface<'_>>,
+        features: wgpu::Features,
+    ) -> Result<Self> {
         let mut first_refusal = None;
-        for adapter in ranked_adapters(instance, surface)? {
-            match Self::on(adapter, features) {
+        for adapter in ranked_adapters(instance, surface).await? {
+            match Self::on_async(adapter, features).await {
                 Ok(gpu) => return Ok(gpu),
                 Err(error) => first_refusal = first_refusal.or(Some(error)),
             }
@@ -48,6 +73,11 @@ impl Gpu {
     /// # Errors
     /// [`Error::WrongResults`] if its driver fails a small check against known answers.
     pub fn on(adapter: wgpu::Adapter, features: wgpu::Features) -> Result<Self> {
+        block_on(Self::on_async(adapter, features))
+    }
+
+    /// As [`Gpu::on`], without blocking.
+    pub async fn on_async(adapter: wgpu::Adapter, features: wgpu::Features) -> Result<Self> {
         let refusal = |cause: String| {
             let info = adapter.get_info();
             Error::Gpu(format!("{} ({}): {cause}", info.name, info.backend))
@@ -69,19 +99,27 @@ impl Gpu {
             required_limits: adapter.limits(),
             ..Default::default()
         };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+        let (device, queue) = adapter
+            .request_device(&descriptor)
+            .await
             .map_err(|error| refusal(error.to_string()))?;
-        known_answers::check(&device, &queue)?;
+        known_answers::check_async(&device, &queue).await?;
         Ok(Self { adapter, device, queue })
     }
 }
 
 /// Those that could run the engine, best first.
-fn ranked_adapters(
+async fn ranked_adapters(
     instance: &wgpu::Instance,
-    surface: Option<&wgpu::Surface>,
+    surface: Option<&wgpu::Surface<'_>>,
 ) -> Result<Vec<wgpu::Adapter>> {
-    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    if IS_WEB {
+        // A browser lists none, and left to itself it gives the one that saves power.
+        let power_preference = wgpu::PowerPreference::HighPerformance;
+        let options = wgpu::RequestAdapterOptions { power_preference, ..Default::default() };
+        return Ok(instance.request_adapter(&options).await.into_iter().collect());
+    }
+    let mut adapters = instance.enumerate_adapters(wgpu::Backends::all()).await;
     adapters.retain(|adapter| {
         let needed =
             wgpu::DownlevelFlags::COMPUTE_SHADERS | wgpu::DownlevelFlags::INDIRECT_EXECUTION;

@@ -2,7 +2,8 @@
 
 use crate::{
     Error, Result, World,
-    gpu::{Program, Readback, Resources, Source},
+    gpu::{Program, Readback, Resources, Source, catch_gpu_errors_async},
+    waiting::{block_on, in_background},
 };
 use glam::Vec4;
 use std::sync::{Mutex, PoisonError};
@@ -33,18 +34,25 @@ const ANSWERS: [(&str, [f32; 4]); 8] = [
 /// Well above rounding. Whole numbers that differ at all differ by more.
 const TOLERANCE: f32 = 1e-3;
 
+/// A list of devices would keep them alive.
+static PASSED: Mutex<Vec<wgpu::AdapterInfo>> = Mutex::new(Vec::new());
+
 /// Blocks the first time that it meets an adapter, and gives [`Error::WrongResults`] for a bad one.
 pub(crate) fn check(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<()> {
-    // A list of devices would keep them alive.
-    static PASSED: Mutex<Vec<wgpu::AdapterInfo>> = Mutex::new(Vec::new());
-    let mut passed = PASSED.lock().unwrap_or_else(PoisonError::into_inner);
-    let adapter = device.adapter_info();
-    if !passed.contains(&adapter) {
-        let world = world();
-        compare(device, queue, &world, source(&world))?;
-        passed.push(adapter);
+    if has_passed(device) { Ok(()) } else { block_on(check_async(device, queue)) }
+}
+
+pub(crate) async fn check_async(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<()> {
+    if !has_passed(device) {
+        let world = in_background(|| Ok(world())).await?;
+        compare(device, queue, &world, source(&world)).await?;
+        PASSED.lock().unwrap_or_else(PoisonError::into_inner).push(device.adapter_info());
     }
     Ok(())
+}
+
+fn has_passed(device: &wgpu::Device) -> bool {
+    PASSED.lock().unwrap_or_else(PoisonError::into_inner).contains(&device.adapter_info())
 }
 
 fn world() -> World {
@@ -58,12 +66,17 @@ fn source(world: &World) -> Source {
     source
 }
 
-fn compare(
+async fn compare(
     device: &wgpu::Device,
     queue: &wgpu::Queue,
     world: &World,
     source: Source,
 ) -> Result<()> {
+    let own = device.clone();
+    let compile = move || {
+        Program::new(&own, source).and_then(|new| new.compile_each(["answer"]).map(|()| new))
+    };
+    let program = catch_gpu_errors_async(device, compile).await??;
     let bytes = size_of::<[Vec4; ANSWERS.len()]>() as u64;
     let mut resources = Resources::new(device);
     world.bind(queue, &mut resources)?;
@@ -71,12 +84,12 @@ fn compare(
     resources.reserve("tally", 4);
     let mut encoder = device.create_command_encoder(&Default::default());
     let mut pass = encoder.begin_compute_pass(&Default::default());
-    Program::new(device, source)?.run(&mut pass, "answer", &resources, [1; 3])?;
+    program.run(&mut pass, "answer", &resources, [1; 3])?;
     drop(pass);
     let readback = Readback::new(device, &mut encoder, &[(&resources["answers"], 0..bytes)]);
     queue.submit([encoder.finish()]);
 
-    let found: Vec<Vec4> = readback.read(bytemuck::pod_collect_to_vec)?;
+    let found: Vec<Vec4> = readback.read_async(bytemuck::pod_collect_to_vec).await?;
     let wrong = std::iter::zip(ANSWERS, found)
         .find(|((_, right), found)| !found.abs_diff_eq((*right).into(), TOLERANCE));
     wrong.map_or(Ok(()), |((what, right), found)| {
@@ -112,7 +125,7 @@ mod tests {
             ("atomicAdd(&tally", "atomicMax(&tally", "atomics"),
         ] {
             let faulty = source(&world).map_text(|text| text.replace(right, wrong));
-            let error = compare(&gpu.device, &gpu.queue, &world, faulty).unwrap_err();
+            let error = block_on(compare(&gpu.device, &gpu.queue, &world, faulty)).unwrap_err();
             let said = error.to_string();
             assert!(matches!(error, Error::WrongResults { .. }), "{said}");
             assert!(said.contains(what) && said.contains(&gpu.adapter.get_info().name), "{said}");

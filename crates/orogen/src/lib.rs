@@ -25,6 +25,10 @@
 //! # Ok::<(), orogen::Error>(())
 //! ```
 //!
+//! A call that waits for the GPU has a form that ends in `_async`, which any executor can run. In a
+//! browser only that form works, and the other gives [`Error::WouldBlock`]. A future may be dropped
+//! at any point, though that waits for a shader that is being compiled or a batch that is running.
+//!
 //! Lengths are in metres, y is up, and front faces are counter-clockwise. The cargo features
 //! `art` (textures and props), `heightmaps` (GeoTIFF, PNG, EXR and more), `parry` (collision queries) and `saves` are on by default.
 #![deny(missing_docs)]
@@ -56,6 +60,7 @@ mod terrain;
 mod text;
 mod textures;
 mod threads;
+mod waiting;
 mod water;
 mod world;
 
@@ -73,7 +78,10 @@ pub use edit::{Edit, History, Op, Plane, Shape};
 pub use error::{Error, Result, SaveFault};
 pub use export::{Export, Exporter, Voxels};
 pub use file_system::Files;
-pub use gpu::{AttachedCache, catch_gpu_errors, is_software, poll_device};
+pub use gpu::{
+    AttachedCache, catch_gpu_errors, catch_gpu_errors_async, is_software, poll_device,
+    wait_for_queue,
+};
 pub use headless::Gpu;
 pub use import::HEIGHTMAP_EXTENSIONS;
 pub use mesh::Mesh;
@@ -90,6 +98,8 @@ pub use terrain::{
     Work,
 };
 pub use textures::{Maps, TextureSet, Textures};
+#[doc(hidden)]
+pub use waiting::block_on;
 pub use water::WaterSurface;
 pub use world::{
     Biome, MAX_BIOMES, MAX_MATERIALS, MAX_PROPS, Material, Param, Prop, Seed, Stratum, Style,

@@ -11,6 +11,9 @@ pub(crate) fn map<T: Sync, U: Send + Sync>(
     threads: usize,
     work: impl Fn(&T) -> U + Sync,
 ) -> Vec<U> {
+    if crate::waiting::IS_WEB {
+        return items.iter().map(work).collect();
+    }
     let results: Vec<OnceLock<U>> = items.iter().map(|_| OnceLock::new()).collect();
     let next = AtomicUsize::new(0);
     let work_on = || {

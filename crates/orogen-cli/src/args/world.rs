@@ -33,7 +33,7 @@ pub struct WorldArgs {
 }
 
 /// What a `WORLD` argument stands for: a world alone, unless it is a save.
-pub type Loaded = orogen_viewer::Contents;
+pub type Loaded = Saved;
 
 impl WorldArgs {
     /// The path, if `WORLD` is a save.
@@ -43,10 +43,7 @@ impl WorldArgs {
 
     pub fn load(&self) -> Result<Loaded> {
         if let Some(path) = self.save() {
-            let Saved { world, history, place, data, .. } = Save::read(path)?;
-            let mut saved = Loaded::new(world);
-            (saved.history, saved.place, saved.data) = (history, place, data);
-            return self.apply_to_save(path, saved);
+            return self.apply_to_save(path, Save::read(path)?);
         }
         let flags: Vec<(&str, String)> = self.heightmap.keys().collect();
         let keys = flags.iter().map(|(key, value)| (*key, value.as_str()));

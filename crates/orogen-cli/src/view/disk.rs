@@ -7,10 +7,8 @@ use crate::{
     picture, saves,
 };
 use anyhow::{Context, Result};
-use orogen::{History, Place, Save, World};
-use orogen_viewer::{
-    Contents, Entry, EntryKind, Folder, Opened, Picture, SaveFile, Storage, unused_path,
-};
+use orogen::{History, Place, Save, Saved, World};
+use orogen_viewer::{Entry, EntryKind, Folder, Opened, Picture, SaveFile, Storage, unused_path};
 use std::{
     cmp::Reverse,
     io::Write,
@@ -27,12 +25,10 @@ pub fn open(args: WorldArgs) -> Result<Opened> {
         Some(path) => take_up(&args, path, Save::open(path)?)?,
         None => (args.load()?, None),
     };
-    Ok(Opened {
-        contents,
-        save,
-        seed_text: args.seed.clone(),
-        source: Some(Box::new(WatchedFiles::new(args))),
-    })
+    let mut opened = Opened::new(contents);
+    (opened.save, opened.seed_text) = (save, args.seed.clone());
+    opened.source = Some(Box::new(WatchedFiles::new(args)));
+    Ok(opened)
 }
 
 /// Uses what `save` read when it was opened: a large one is slow to decode.
@@ -62,12 +58,12 @@ impl Storage for Disk {
         open(WorldArgs { world: Some(path.to_owned()), ..WorldArgs::default() })
     }
 
-    fn create_save(&self, path: &Path, contents: &Contents) -> Result<Box<dyn SaveFile>> {
+    fn create_save(&self, path: &Path, contents: &Saved) -> Result<Box<dyn SaveFile>> {
         saves::replace(path, contents)?;
         Ok(OpenSave::boxed(path, Save::open(path)?))
     }
 
-    fn create_draft(&self, name: &str, contents: &Contents) -> Result<Box<dyn SaveFile>> {
+    fn create_draft(&self, name: &str, contents: &Saved) -> Result<Box<dyn SaveFile>> {
         let folder = drafts_folder().context("there is no home folder to keep a draft in")?;
         std::fs::create_dir_all(&folder)
             .with_context(|| format!("cannot make {}", folder.display()))?;

@@ -1,7 +1,6 @@
 //! Short ways to ask wgpu for buffers, textures and passes.
 
 use encase::{ShaderType, internal::WriteInto};
-use orogen::{Error, Result, poll_device};
 use wgpu::{TextureFormat, TextureUsages, TextureView};
 
 pub(crate) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
@@ -46,23 +45,6 @@ pub(crate) fn filled_buffer(
     buffer
 }
 
-/// The bytes of a buffer that can be mapped, once `encoder` has filled it. It blocks.
-pub(crate) fn read_back(
-    device: &wgpu::Device,
-    queue: &wgpu::Queue,
-    encoder: wgpu::CommandEncoder,
-    buffer: &wgpu::Buffer,
-) -> Result<wgpu::BufferView> {
-    let (sender, mapped) = std::sync::mpsc::channel();
-    encoder.map_buffer_on_submit(buffer, wgpu::MapMode::Read, .., move |result| {
-        let _ = sender.send(result);
-    });
-    queue.submit([encoder.finish()]);
-    poll_device(device, wgpu::PollType::wait_indefinitely())?;
-    mapped.recv().ok().and_then(Result::ok).ok_or(Error::DeviceLost)?;
-    buffer.get_mapped_range(..).map_err(|_| Error::DeviceLost)
-}
-
 /// A texture to draw to and then sample, with one level and one layer.
 pub(crate) fn render_target(
     label: &str,
@@ -87,7 +69,9 @@ pub(crate) fn transient(
     format: TextureFormat,
     size: [u32; 2],
 ) -> wgpu::TextureDescriptor<'_> {
-    let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TRANSIENT_ATTACHMENT;
+    let mut usage = TextureUsages::RENDER_ATTACHMENT;
+    // Not every browser knows the flag, and wgpu passes it on unasked.
+    usage.set(TextureUsages::TRANSIENT_ATTACHMENT, !cfg!(target_family = "wasm"));
     wgpu::TextureDescriptor { usage, ..render_target(label, format, size) }
 }
 

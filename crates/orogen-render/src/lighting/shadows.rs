@@ -182,7 +182,7 @@ impl Shadows {
             self.view.draw(&mut pass, &self.casters, context.resources);
             context.draw_objects(&mut pass, PassKind::Shadow, &self.view);
             drop(pass);
-            context.lap_view(encoder, NAMES[index], &self.view, &[&self.casters.plants])?;
+            context.lap_view(encoder, NAMES[index], &self.view, &[&self.casters.plants]);
         }
         Ok(())
     }

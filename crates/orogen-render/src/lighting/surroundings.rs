@@ -49,6 +49,7 @@ impl Surroundings {
         self.view.draw_ground(&mut pass, &self.probe, resources);
         drop(pass);
         self.light.begin_compute(encoder, &[resources]).dispatch_workgroups(1, 1, 1);
-        context.lap_view(encoder, "surroundings", &self.view, &[])
+        context.lap_view(encoder, "surroundings", &self.view, &[]);
+        Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! The plants that one view sees, listed on the GPU and drawn from those lists.
 
 use super::{MAX_LISTS, PROP_IMPOSTOR_LIST, PlantMeshes, PlantPipelines};
-use crate::gpu::{Builder, Pipeline, Resources, buffer, filled_buffer, read_back};
+use crate::gpu::{Builder, Pipeline, Readback, Resources, buffer, filled_buffer};
 use orogen::{Plants, Result};
 use std::sync::Arc;
 use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
@@ -91,21 +91,31 @@ impl VisiblePlants {
         }
     }
 
-    /// The triangles that `pipelines` draw, as last culled and submitted. It blocks.
-    pub fn read_triangle_count(
+    /// Asks how many triangles `pipelines` draw, as culled at this point of `encoder`.
+    pub fn request_count(
         &self,
-        queue: &wgpu::Queue,
+        encoder: &mut wgpu::CommandEncoder,
         pipelines: &PlantPipelines,
-    ) -> Result<u64> {
-        let Some(draws) = &self.draws else { return Ok(0) };
+    ) -> Option<PlantCount> {
+        let draws = self.draws.as_ref()?;
         let copy = buffer(&self.device, "plant draws", draws.size(), BufferUsages::MAP_READ);
-        let mut encoder = self.device.create_command_encoder(&Default::default());
         encoder.copy_buffer_to_buffer(draws, 0, &copy, 0, None);
-        let bytes = read_back(&self.device, queue, encoder, &copy)?;
+        let lists = pipelines.0.iter().flat_map(|(_, lists)| lists.clone()).collect();
+        Some(PlantCount { draws: Readback::new(encoder, copy), lists })
+    }
+}
+
+/// A number of triangles, on its way back.
+pub(crate) struct PlantCount {
+    draws: Readback,
+    lists: Vec<u32>,
+}
+
+impl PlantCount {
+    pub async fn read(self, device: &wgpu::Device, queue: &wgpu::Queue) -> Result<u64> {
+        let bytes = self.draws.read(device, queue).await?;
         let draws: Vec<DrawIndexedIndirectArgs> = bytemuck::pod_collect_to_vec(&bytes);
-        Ok((pipelines.0.iter())
-            .flat_map(|(_, lists)| lists.clone())
-            .map(|list| draws[list as usize])
+        Ok((self.lists.iter().map(|list| draws[*list as usize]))
             .map(|draw| u64::from(draw.index_count / 3) * u64::from(draw.instance_count))
             .sum())
     }

@@ -6,6 +6,7 @@ mod pipelines;
 mod props;
 pub(crate) mod textures;
 
+pub(crate) use culling::PlantCount;
 pub(crate) use culling::{INDEX_BITS, VisiblePlants};
 pub(crate) use meshes::{IMPOSTOR_LIST, MAX_LISTS, PROP_IMPOSTOR_LIST, PlantMeshes};
 pub(crate) use models::{Part, Species};

@@ -36,10 +36,10 @@ struct File {
 }
 
 impl Autosave {
-    pub fn new(storage: Arc<dyn Storage>, save: Option<Box<dyn SaveFile>>) -> Self {
+    pub fn new(storage: Arc<dyn Storage>, save: Option<Box<dyn SaveFile>>, is_draft: bool) -> Self {
         Self {
             storage,
-            file: save.map(|save| File { save, is_draft: false }),
+            file: save.map(|save| File { save, is_draft }),
             drafting: None,
             is_draft_outdated: false,
             // A copy of a save starts with edits that are in no file of its own.
@@ -51,7 +51,7 @@ impl Autosave {
     }
 
     fn take(&mut self) -> Self {
-        std::mem::replace(self, Self::new(self.storage.clone(), None))
+        std::mem::replace(self, Self::new(self.storage.clone(), None, false))
     }
 
     pub fn save_path(&self) -> Option<&Path> {
@@ -143,7 +143,7 @@ impl Autosave {
         let was_draft = self.storage.drafts().iter().any(|draft| self.is_in(draft));
         self.file.iter_mut().for_each(|file| file.is_draft |= was_draft);
         self.discard();
-        *self = Self::new(self.storage.clone(), Some(save));
+        *self = Self::new(self.storage.clone(), Some(save), false);
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! The world that is on show, and its terrain on the device.
 
-use crate::{options::Options, storage::Contents, tools::Debris};
-use orogen::{Gpu, History, Observer, Place, Result, Settings, Terrain, World, wgpu};
+use crate::{options::Options, tools::Debris};
+use orogen::{Gpu, History, Observer, Place, Result, Saved, Settings, Terrain, World, wgpu};
 use std::collections::BTreeMap;
 
 pub struct LoadedWorld {
@@ -40,10 +40,9 @@ pub struct TerrainFactory {
 }
 
 impl TerrainFactory {
-    /// It compiles the world's shaders, which blocks.
-    pub fn terrain(&self, world: &World, history: History) -> Result<Terrain> {
-        let Gpu { device, queue, .. } = &self.gpu;
-        let mut terrain = Terrain::new(device, queue, &self.meshed(world)?, self.settings.clone())?;
+    pub async fn terrain(&self, world: &World, history: History) -> Result<Terrain> {
+        let (Gpu { device, queue, .. }, world) = (&self.gpu, self.meshed(world)?);
+        let mut terrain = Terrain::new_async(device, queue, &world, self.settings.clone()).await?;
         if history.steps().len() > 0 {
             terrain.set_history(history)?;
         }
@@ -60,13 +59,13 @@ impl TerrainFactory {
 }
 
 impl LoadedWorld {
-    pub fn new(gpu: &Gpu, contents: Contents, options: &Options) -> Result<Self> {
-        let Contents { world, history, data, .. } = contents;
+    pub async fn new(gpu: &Gpu, contents: Saved, options: &Options) -> Result<Self> {
+        let Saved { world, history, data, .. } = contents;
         let shrinks_chunks = !options.keep_chunk_size && orogen::is_software(&gpu.device);
         let mut settings = Settings::default();
         settings.memory_budget = options.memory_budget.unwrap_or(settings.memory_budget);
         let factory = TerrainFactory { gpu: gpu.clone(), settings, shrinks_chunks };
-        let terrain = factory.terrain(&world, history)?;
+        let terrain = factory.terrain(&world, history).await?;
         let is_budget_fixed = options.memory_budget.is_some();
         Ok(Self { world, terrain, data, factory, is_loading: true, is_bare: true, is_budget_fixed })
     }
@@ -88,9 +87,11 @@ impl LoadedWorld {
     }
 
     /// A copy, for a save.
-    pub fn contents(&self, place: Place) -> Contents {
-        let (world, history) = (self.world.clone(), self.terrain.history().clone());
-        Contents { world, history, place: Some(place), data: self.data.clone() }
+    pub fn contents(&self, place: Place) -> Saved {
+        let mut saved = Saved::new(self.world.clone());
+        (saved.history, saved.place) = (self.terrain.history().clone(), Some(place));
+        saved.data = self.data.clone();
+        saved
     }
 
     pub fn set_data(&mut self, data: BTreeMap<String, Vec<u8>>) {

@@ -15,13 +15,13 @@ use crate::{
     job::Job,
     notices::Notices,
     options::Options,
-    storage::{Contents, Opened, Storage, short_name},
+    storage::{Opened, Storage, short_name},
 };
 use anyhow::{Result, ensure};
 use autosave::Autosave;
 use loaded::LoadedWorld;
 use origin::Origin;
-use orogen::{Gpu, History, Place, Style, Terrain, World, wgpu};
+use orogen::{Gpu, History, Place, Saved, Style, Terrain, World, wgpu};
 use std::{path::Path, sync::Arc};
 
 pub struct Document {
@@ -43,7 +43,7 @@ struct Pending {
 enum Next {
     Reload(World),
     /// With the seed as it was typed.
-    Reseed(Contents, String),
+    Reseed(Saved, String),
     Open(Opened),
 }
 
@@ -58,18 +58,17 @@ pub enum Switch {
 }
 
 impl Document {
-    /// It compiles the world's shaders, which blocks.
-    pub fn new(
+    pub async fn new(
         gpu: &Gpu,
         storage: Arc<dyn Storage>,
         opened: Opened,
         options: &Options,
     ) -> Result<Self> {
-        let Opened { contents, save, source, seed_text } = opened;
+        let Opened { contents, save, is_draft, source, seed_text } = opened;
         Ok(Self {
             origin: Origin::new(source, seed_text, &contents.world),
-            loaded: LoadedWorld::new(gpu, contents, options)?,
-            autosave: Autosave::new(storage.clone(), save),
+            loaded: LoadedWorld::new(gpu, contents, options).await?,
+            autosave: Autosave::new(storage.clone(), save, is_draft),
             storage,
             pending: None,
             is_abandoned: false,
@@ -157,6 +156,10 @@ impl Document {
 
 /// Saving.
 impl Document {
+    pub fn contents(&self, place: Place) -> Saved {
+        self.loaded.contents(place)
+    }
+
     pub fn save_path(&self) -> Option<&Path> {
         self.autosave.save_path()
     }
@@ -244,7 +247,7 @@ impl Document {
     }
 
     /// What is being prepared, if it is another world and not a change to this one.
-    pub fn next_contents(&self) -> Option<&Contents> {
+    pub fn next_contents(&self) -> Option<&Saved> {
         match &self.pending.as_ref()?.next {
             Next::Reload(_) => None,
             Next::Reseed(contents, _) | Next::Open(Opened { contents, .. }) => Some(contents),
@@ -261,7 +264,7 @@ impl Document {
     }
 
     pub fn reseed(&mut self, seed: String) {
-        let contents = Contents::new(self.world().with_seed(seed.as_str()));
+        let contents = Saved::new(self.world().with_seed(seed.as_str()));
         self.prepare(Next::Reseed(contents, seed));
     }
 
@@ -269,6 +272,11 @@ impl Document {
         self.prepare(Next::Reload(self.world().with_style(style)?));
         self.origin.set_style(style);
         Ok(())
+    }
+
+    pub fn change(&mut self, world: World) {
+        self.origin.detach();
+        self.prepare(Next::Reload(world));
     }
 
     pub fn open(&mut self, path: &Path) -> Result<()> {
@@ -333,7 +341,8 @@ impl Document {
         };
         let needs_own = history.steps().len() > 0 || needs_compiling(self.world(), &world);
         let factory = self.loaded.factory().clone();
-        let terrain = needs_own.then(|| Job::start(move || Ok(factory.terrain(&world, history)?)));
+        let build = async move { Ok(factory.terrain(&world, history).await?) };
+        let terrain = needs_own.then(|| Job::spawn(build));
         self.pending = Some(Pending { next, terrain });
     }
 
@@ -363,11 +372,11 @@ impl Document {
                 self.origin.reseed(&contents.world, seed);
                 Ok(Switch::Entered(None))
             }
-            Next::Open(Opened { contents, save, source, seed_text }) => {
+            Next::Open(Opened { contents, save, is_draft, source, seed_text }) => {
                 self.loaded.set_world(&contents.world, terrain)?;
                 self.loaded.set_data(contents.data);
                 self.origin = Origin::new(source, seed_text, &contents.world);
-                self.autosave = Autosave::new(self.storage.clone(), save);
+                self.autosave = Autosave::new(self.storage.clone(), save, is_draft);
                 Ok(Switch::Entered(contents.place))
             }
         }

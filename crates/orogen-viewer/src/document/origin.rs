@@ -48,6 +48,11 @@ impl Origin {
         (self.seed_text, self.is_outdated) = (Some(seed), false);
     }
 
+    /// For a world from the host, which no files and no earlier choices stand behind.
+    pub fn detach(&mut self) {
+        (self.source, self.style, self.mistake, self.is_outdated) = (None, None, None, false);
+    }
+
     pub fn set_style(&mut self, style: Style) {
         self.style = Some(style);
     }

@@ -9,9 +9,10 @@ mod timer;
 pub use pipeline_cache::KeptPipelines;
 
 use crate::{
+    IS_WEB,
     document::Update,
     frame_times::FrameTimes,
-    picture::Picture,
+    picture::Drawn,
     player::Player,
     quality::{AdapterKind, Built, Frame, Governor, GpuTime},
     state::State,
@@ -40,16 +41,18 @@ pub struct Graphics {
     governor: Governor,
     times: FrameTimes,
     dropped_plants: u32,
+    /// Since when it has been building flat out, and for how many updates.
+    catching_up: Option<(Instant, u32)>,
 }
 
 impl Graphics {
-    /// It compiles shaders, which blocks.
-    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat, state: &State) -> Result<Self> {
+    pub async fn new(gpu: &Gpu, format: wgpu::TextureFormat, state: &State) -> Result<Self> {
         let governor = Governor::new(AdapterKind::of(&gpu.device), state.quality());
+        let renderer = Renderer::new_async(&gpu.device, &gpu.queue, format, governor.quality());
         Ok(Self {
             gpu: gpu.clone(),
             format,
-            renderer: Renderer::new(&gpu.device, &gpu.queue, format, governor.quality())?,
+            renderer: renderer.await?,
             debris: DebrisPainter::default(),
             timer: GpuTimer::new(gpu),
             gpu_time: None,
@@ -57,6 +60,7 @@ impl Graphics {
             governor,
             times: FrameTimes::keeping(RECENT_FRAMES),
             dropped_plants: 0,
+            catching_up: None,
         })
     }
 
@@ -122,28 +126,36 @@ impl Graphics {
 
     /// After a fresh start, builds flat out for a moment while the last frame stays on the screen.
     /// Dragging a slider then shows one landscape after another, and never an empty sky. Returns
-    /// whether it has taken any time.
+    /// whether it has taken any time. A browser cannot wait, so there each call is one update.
     pub fn catch_up(&mut self, state: &mut State, scene: &Scene) -> bool {
-        if !state.take_is_bare() {
-            return false;
+        if state.take_is_bare() {
+            self.governor.expect_new_land();
+            self.work = state.document().terrain().work();
+            self.catching_up = Some((Instant::now(), 0));
         }
+        let was_catching_up = self.is_catching_up();
         let Gpu { device, queue, .. } = &self.gpu.clone();
-        let moment = Duration::from_millis(if orogen::is_software(device) { 400 } else { 80 });
-        let start = Instant::now();
-        self.governor.expect_new_land();
-        self.work = state.document().terrain().work();
-        for updates in 1.. {
+        while let Some((start, before)) = self.catching_up.take() {
+            let moment = Duration::from_millis(if orogen::is_software(device) { 400 } else { 80 });
             let mut encoder = device.create_command_encoder(&Default::default());
-            let updated = self.stream(&mut encoder, state, scene, f32::INFINITY);
+            let mut built = self.stream(&mut encoder, state, scene, f32::INFINITY);
             queue.submit([encoder.finish()]);
+            if !IS_WEB {
+                built = built.and(poll_device(device, wgpu::PollType::wait_indefinitely()));
+            }
+            let has_time = before + 1 < UPDATES_TO_SHOW || start.elapsed() <= moment;
             // An error comes again in the frame's own update.
-            let built = updated.and(poll_device(device, wgpu::PollType::wait_indefinitely()));
-            let has_time = updates < UPDATES_TO_SHOW || start.elapsed() <= moment;
-            if built.is_err() || !state.document().is_loading() || !has_time {
+            let goes_on = built.is_ok() && state.document().is_loading() && has_time;
+            self.catching_up = goes_on.then_some((start, before + 1));
+            if IS_WEB {
                 break;
             }
         }
-        true
+        was_catching_up
+    }
+
+    pub fn is_catching_up(&self) -> bool {
+        self.catching_up.is_some()
     }
 
     /// Streams for `seconds`, and draws `scene` under the one pass that `overlay` records.
@@ -168,9 +180,9 @@ impl Graphics {
         recorded
     }
 
-    /// The last frame again, without its overlay. It blocks.
-    pub fn screenshot(&self, size: [u32; 2]) -> Result<Picture> {
-        Picture::draw(&self.gpu, self.format, size, |encoder, target| self.render(encoder, target))
+    /// The last frame again, without its overlay.
+    pub fn screenshot(&self, size: [u32; 2]) -> Result<Drawn> {
+        Drawn::new(&self.gpu, self.format, size, |encoder, target| self.render(encoder, target))
     }
 
     fn record(

@@ -23,7 +23,7 @@ impl Session {
         let state = Memory::default().start(&gpu, plain(), options);
         let usage = wgpu::TextureUsages::empty();
         let target = crate::picture::target(&gpu.device, "frame", FORMAT, SIZE, usage);
-        let graphics = Graphics::new(&gpu, FORMAT, &state).unwrap();
+        let graphics = orogen::block_on(Graphics::new(&gpu, FORMAT, &state)).unwrap();
         let mut session = Self { state, graphics, target };
         session.choose(Quality::LOW);
         session

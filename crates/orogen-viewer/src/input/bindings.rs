@@ -1,6 +1,7 @@
 //! Which key asks for which action.
 
 use crate::{
+    IS_WEB,
     action::{Action, WindowCommand},
     layout::Question,
     probe::Destination,
@@ -43,13 +44,23 @@ pub const KEYS: &[(&str, &[(&str, &str)])] = &[
             ("H", "Hide the panel"),
             ("L", "Headlamp"),
             ("F1", "These keys"),
-            ("F2 or F12", "Screenshot"),
+            (if IS_WEB { "F2" } else { "F2 or F12" }, "Screenshot"),
             ("F3", "Next debug view"),
             ("F11", "Full screen"),
             ("Ctrl O, Ctrl S", "Open, save"),
             ("Ctrl Shift S", "Save as"),
+            #[cfg(not(target_family = "wasm"))]
             ("Ctrl Shift R", "Restart the GPU"),
+            #[cfg(not(target_family = "wasm"))]
             ("Ctrl Q", "Quit"),
+        ],
+    ),
+    (
+        "Touch",
+        &[
+            ("One finger", "Look round, or brush"),
+            ("Spread, pinch", "Ahead, back"),
+            ("Slide two", "Sideways, up, down"),
         ],
     ),
 ];
@@ -59,6 +70,8 @@ pub fn for_key(key: KeyCode, modifiers: ModifiersState) -> Option<Action> {
     use KeyCode::*;
     let digits = [Digit1, Digit2, Digit3, Digit4, Digit5, Digit6];
     Some(match key {
+        // A browser has its own uses for these.
+        F11 | F12 if IS_WEB => return None,
         KeyF => Action::ToggleWalking,
         Home => Action::Travel(Destination::Start),
         BracketLeft => Action::Scroll(-1.0),
@@ -80,6 +93,7 @@ pub fn for_key(key: KeyCode, modifiers: ModifiersState) -> Option<Action> {
 /// With Ctrl or Command, keys go by their letter, as in other programs.
 pub fn for_shortcut(letter: char, shift: bool) -> Option<Action> {
     Some(match (letter.to_ascii_lowercase(), shift) {
+        ('r' | 'q', _) if IS_WEB => return None,
         ('z', false) => Action::Undo,
         ('z', true) | ('y', _) => Action::Redo,
         ('o', _) => Action::Ask(Question::Open),

@@ -1,8 +1,9 @@
-//! Turns the keyboard and the mouse into actions, and into the controls of the next frame.
+//! Turns the keyboard, the mouse and touches into actions, and into the controls of the next frame.
 
 mod bindings;
 #[cfg(test)]
 mod tests;
+mod touch;
 
 pub use bindings::KEYS;
 
@@ -12,9 +13,10 @@ use crate::{
 };
 use glam::{Vec2, dvec2, vec2, vec3};
 use std::collections::HashSet;
+use touch::Touches;
 use winit::{
     dpi::PhysicalPosition,
-    event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent},
+    event::{KeyEvent, MouseButton, MouseScrollDelta, Touch, TouchPhase, WindowEvent},
     keyboard::{KeyCode, ModifiersState, PhysicalKey},
     window::{CursorGrabMode, Window},
 };
@@ -39,6 +41,7 @@ pub struct Input {
     hidden_at: Option<Vec2>,
     is_brushing: bool,
     pressed: Option<Pointer>,
+    touches: Touches,
 }
 
 impl Input {
@@ -91,6 +94,14 @@ impl Input {
             _ => {}
         }
         None
+    }
+
+    /// A finger that starts where the picture is not `free` belongs to the interface.
+    pub fn on_touch(&mut self, touch: &Touch, is_free: bool, scale: f32, has_brush: bool) {
+        if is_free || touch.phase != TouchPhase::Started {
+            let at = dvec2(touch.location.x, touch.location.y).as_vec2();
+            self.touches.on_touch(touch.id, touch.phase, at, scale, has_brush);
+        }
     }
 
     /// While the user `is_typing`, keys belong to the text, but for the one that quits.
@@ -153,6 +164,7 @@ impl Input {
     /// Lets go of everything: a window without the focus is not told when keys come up.
     pub fn let_go(&mut self) {
         self.held.clear();
+        self.touches = Touches::default();
         (self.is_captured, self.is_dragging, self.is_brushing) = (false, false, false);
     }
 
@@ -162,7 +174,7 @@ impl Input {
     }
 
     pub fn is_busy(&self) -> bool {
-        !self.held.is_empty() || self.is_brushing
+        !self.held.is_empty() || self.is_brushing || self.touches.is_down()
     }
 
     pub fn pointer(&self) -> Option<Pointer> {
@@ -171,7 +183,9 @@ impl Input {
 
     /// Hides and holds the cursor while the mouse turns the camera, and gives it back where it was.
     pub fn grab_cursor(&mut self, window: &Window) {
-        if self.is_looking() == self.hidden_at.is_some() {
+        // A browser announces each lock with a banner, and follows a drag without one.
+        let grabs = if crate::IS_WEB { self.is_captured } else { self.is_looking() };
+        if grabs == self.hidden_at.is_some() {
             return;
         }
         // Each platform has one of the two grabs. With neither, looking ends at the screen's edge.
@@ -183,7 +197,7 @@ impl Input {
             let _ = (window.set_cursor_grab(CursorGrabMode::Locked))
                 .or_else(|_| window.set_cursor_grab(CursorGrabMode::Confined));
         }
-        window.set_cursor_visible(!self.is_looking());
+        window.set_cursor_visible(!grabs);
     }
 
     pub fn take_controls(&mut self, is_over_interface: bool) -> Controls {
@@ -193,7 +207,7 @@ impl Input {
             f32::from(keys.iter().any(|key| self.held.contains(key) || tapped.contains(key)))
         };
         let axis = |less: &[KeyCode], more: &[KeyCode]| down(more) - down(less);
-        Controls {
+        let mut controls = Controls {
             motion: vec3(
                 axis(&[KeyA], &[KeyD]),
                 axis(&[KeyQ], &[Space, KeyE]),
@@ -205,7 +219,9 @@ impl Input {
             aim: self.pointer().filter(|_| !is_over_interface),
             pressed: self.pressed.take(),
             is_brushing: self.is_brushing,
-        }
+        };
+        self.touches.add_to(&mut controls);
+        controls
     }
 }
 

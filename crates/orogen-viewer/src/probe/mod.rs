@@ -1,4 +1,4 @@
-//! Asks the world about places: what is here, what is around, where to go. It has a thread and a
+//! Asks the world about places: what is here, what is around, where to go. It has a job and a
 //! device of its own, so that neither its shaders nor its searches hold up a frame.
 
 mod messages;
@@ -10,10 +10,10 @@ pub use tile::MapTile;
 
 use crate::{job::Job, player::Water};
 use anyhow::{Context, Result};
+use async_channel::{Receiver, Sender, unbounded};
 use glam::{DVec3, Vec3};
 use messages::{Reply, Request};
 use orogen::{Edit, History, Sample, Shape, World};
-use std::sync::mpsc::{Receiver, Sender, channel};
 use worker::Worker;
 
 /// A map that has been drawn.
@@ -43,10 +43,10 @@ pub struct ProbeThread {
 
 impl ProbeThread {
     pub fn new(world: &World) -> Self {
-        let ((requests, inbox), (outbox, replies)) = (channel(), channel());
+        let ((requests, inbox), (outbox, replies)) = (unbounded(), unbounded());
         let world = world.clone();
-        let thread = Job::start(move || {
-            Worker::new(world).serve(&inbox, &outbox);
+        let thread = Job::spawn(async move {
+            Worker::new(world).serve(&inbox, &outbox).await;
             Ok(())
         });
         Self {
@@ -153,10 +153,11 @@ impl ProbeThread {
         self.found.take()
     }
 
-    /// Blocks until the search that is under way has ended.
-    pub fn wait_for_found(&mut self) -> Result<Arrival> {
+    /// Waits until the search that is under way has ended.
+    pub async fn wait_for_found(&mut self) -> Result<Arrival> {
         while self.is_searching {
-            self.take_in(self.replies.recv().context("the search for a place failed")?);
+            let reply = self.replies.recv().await.context("the search for a place failed")?;
+            self.take_in(reply);
         }
         self.found.take().context("no place was searched for")?
     }
@@ -177,7 +178,7 @@ impl ProbeThread {
 
     fn send(&self, request: Request) {
         // It only fails if the thread has panicked, which has been reported.
-        let _ = self.requests.send(request);
+        let _ = self.requests.try_send(request);
     }
 }
 

@@ -21,7 +21,7 @@ pub struct MapTile {
 
 impl MapTile {
     /// The pixels of a band of rows from `first`.
-    pub fn paint(&self, probe: &mut Probe, first: usize) -> Result<Vec<egui::Color32>> {
+    pub async fn paint(&self, probe: &mut Probe, first: usize) -> Result<Vec<egui::Color32>> {
         let (pixel, range) = (self.span / self.pixels as f64, DVec2::splat(probe.world().range()));
         let query = |index: usize| {
             let cell = DVec2::new((index % self.pixels) as f64, (index / self.pixels) as f64);
@@ -29,7 +29,8 @@ impl MapTile {
             Query::ground(at.x, at.y).with_spacing(pixel).with_season(0.25)
         };
         let band = first * self.pixels..(first + BAND).min(self.pixels) * self.pixels;
-        let samples: Vec<Sample> = probe.ask(&band.map(query).collect::<Vec<_>>())?;
+        let queries: Vec<Query> = band.map(query).collect();
+        let samples: Vec<Sample> = probe.ask_async(&queries).await?;
         let sea = probe.world().sea_level();
         let shading = Shading::new(sea, sea.unwrap_or_default() - DEPTH, pixel);
         let color = |sample: &Sample| {

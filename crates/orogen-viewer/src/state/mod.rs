@@ -14,7 +14,7 @@ use crate::{
     layout::{Layout, Page, Question},
     notices::Notices,
     options::Options,
-    picture::Picture,
+    picture::Drawn,
     player::Player,
     probe::{Arrival, Destination, ProbeThread},
     quality::{AdapterKind, QualitySettings},
@@ -24,7 +24,7 @@ use crate::{
 };
 use anyhow::Result;
 use glam::{DVec3, Vec3};
-use orogen::{Gpu, Terrain, wgpu};
+use orogen::{Gpu, Saved, Terrain, World, wgpu};
 use orogen_render::{Conditions, DebugView, Scene};
 use std::{path::Path, sync::Arc};
 
@@ -44,7 +44,7 @@ pub struct State {
 
 impl State {
     /// Compiles the world's shaders, and sets off the search that [`State::start`] waits for.
-    pub fn new(
+    pub async fn new(
         gpu: &Gpu,
         storage: Arc<dyn Storage>,
         opened: Opened,
@@ -59,7 +59,7 @@ impl State {
             None => {}
         }
         Ok(Self {
-            document: Document::new(gpu, storage.clone(), opened, options)?,
+            document: Document::new(gpu, storage.clone(), opened, options).await?,
             storage,
             probe,
             player,
@@ -67,16 +67,16 @@ impl State {
             conditions: options.conditions,
             debug: options.debug,
             quality: QualitySettings::new(AdapterKind::of(&gpu.device), options),
-            layout: Layout::default(),
+            layout: Layout { is_panel_hidden: options.hide_panel, ..Layout::default() },
             notices: Notices::default(),
             screenshots: Screenshots::default(),
         })
     }
 
     /// Puts the player at the start, once that has been found.
-    pub fn start(&mut self, options: &Options) -> Result<()> {
+    pub async fn start(&mut self, options: &Options) -> Result<()> {
         if self.probe.is_searching() {
-            let start = self.probe.wait_for_found()?;
+            let start = self.probe.wait_for_found().await?;
             self.arrive(start);
         }
         self.player.set_camera(options.camera.apply(self.player.camera()));
@@ -84,8 +84,12 @@ impl State {
             self.player.toggle_walking();
         }
         self.document.watch(&mut self.notices);
-        self.notices.tell("W A S D moves, a right drag looks round, and F1 lists the keys");
-        if !self.storage.drafts().is_empty() {
+        if !options.hide_panel {
+            self.notices.tell("W A S D moves, a right drag looks round, and F1 lists the keys");
+        }
+        if !options.hide_panel
+            && self.storage.drafts().iter().any(|path| !self.document.is_in(path))
+        {
             self.notices.tell("There are drafts with unsaved edits; Ctrl O lists them");
         }
         Ok(())
@@ -149,10 +153,7 @@ impl State {
                 self.tools.let_go();
                 self.document.leave_edits(place, &mut self.notices)?;
             }
-            Action::Open(path) => {
-                self.document.open(&path)?;
-                self.probe_next_world();
-            }
+            Action::Open(path) => self.open(&path)?,
             Action::Save => match self.document.save_path().map(Path::to_owned) {
                 Some(path) => self.document.save_as(&path, place, &mut self.notices)?,
                 None => self.ask(Question::SaveAs, commands),
@@ -195,6 +196,20 @@ impl State {
                 commands.push(WindowCommand::Close);
             }
         }
+        Ok(())
+    }
+
+    pub fn open(&mut self, path: &Path) -> Result<()> {
+        self.document.open(path)?;
+        self.probe_next_world();
+        Ok(())
+    }
+
+    pub fn change_world(&mut self, world: World) -> Result<()> {
+        if self.document.save_path().is_some() {
+            self.perform_one(Action::ChangeCopy, &mut Vec::new())?;
+        }
+        self.document.change(world);
         Ok(())
     }
 
@@ -345,7 +360,7 @@ impl State {
         self.screenshots.take_request()
     }
 
-    pub fn keep_screenshot(&mut self, picture: Picture) {
+    pub fn keep_screenshot(&mut self, picture: Drawn) {
         let name = short_name(self.document.world());
         self.screenshots.write(self.storage.clone(), name, picture, self.player.place());
     }
@@ -358,6 +373,10 @@ impl State {
             .with_conditions(self.conditions)
             .with_debug(self.debug)
             .with_brush(self.tools.preview().cloned())
+    }
+
+    pub fn contents(&self) -> Saved {
+        self.document.contents(self.player.place())
     }
 
     pub fn storage(&self) -> &dyn Storage {

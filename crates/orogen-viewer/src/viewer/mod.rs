@@ -1,25 +1,32 @@
 //! Joins the parts to a window: input → actions → state → frame.
 
+mod backlog;
 mod benchmark;
+mod opening;
 mod pacer;
 mod surface;
 
+pub use opening::Step;
+pub use pacer::POLL_INTERVAL;
+
 use crate::{
+    IS_WEB,
     action::{Action, WindowCommand},
     controls::Pointer,
     graphics::{Graphics, KeptPipelines},
     input::Input,
     interface::{Interface, Model},
-    options::Options,
     quality::QualitySettings,
     state::State,
-    storage::{Opened, Storage, short_name},
+    status::Showing,
 };
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Result, anyhow};
+use backlog::Backlog;
 use benchmark::Benchmark;
 use glam::Vec2;
+use opening::splash;
 use orogen::Error;
-use pacer::{POLL_INTERVAL, Pacer};
+use pacer::Pacer;
 use std::{
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
     sync::Arc,
@@ -27,9 +34,8 @@ use std::{
 use surface::WindowSurface;
 use web_time::{Duration, Instant};
 use winit::{
-    dpi::LogicalSize,
     event::WindowEvent,
-    event_loop::{ActiveEventLoop, ControlFlow},
+    event_loop::ActiveEventLoop,
     window::{Fullscreen, Window},
 };
 
@@ -48,54 +54,60 @@ pub struct Viewer {
     surface: WindowSurface,
     window: Arc<Window>,
     pacer: Pacer,
+    backlog: Backlog,
     benchmark: Option<Benchmark>,
     /// As the window has it.
     title: String,
     /// Losses of the device with no frame drawn between them.
     losses: u32,
     is_occluded: bool,
+    is_paused: bool,
     is_closing: bool,
 }
 
 impl Viewer {
-    pub fn open(
-        events: &ActiveEventLoop,
-        storage: Arc<dyn Storage>,
-        opened: Opened,
-        options: &Options,
-    ) -> Result<Self> {
-        let name = short_name(&opened.contents.world);
-        let title = format!("{name}, loading - Orogen");
-        let size = options.window.inner_size.unwrap_or(LogicalSize::new(1280, 720).into());
-        let attributes = options.window.clone().with_title(&title).with_inner_size(size);
-        let window = Arc::new(events.create_window(attributes).context("cannot open a window")?);
-        let mut surface = WindowSurface::open(&window, events.owned_display_handle())?;
-        if surface.is_software() && options.window.inner_size.is_none() {
-            // Every pixel of the window is expensive on a software adapter, at any render scale.
-            let _ = window.request_inner_size(LogicalSize::new(1024, 600));
-        }
-        let mut interface = Interface::new(&window, surface.gpu(), surface.format());
-        splash(&window, &mut surface, &mut interface, &format!("Preparing {name}"))?;
+    pub fn state(&self) -> &State {
+        &self.state
+    }
 
-        let pipelines = KeptPipelines::open(surface.gpu(), storage.clone());
-        let mut state = State::new(surface.gpu(), storage, opened, options)?;
-        let graphics = Graphics::new(surface.gpu(), surface.format(), &state)?;
-        state.start(options)?;
-        Ok(Self {
-            input: Input::default(),
-            state,
-            graphics,
-            pipelines,
-            interface,
-            surface,
-            window,
-            pacer: Pacer::new(),
-            benchmark: options.frames.map(Benchmark::new),
-            title,
-            losses: 0,
-            is_occluded: false,
-            is_closing: false,
-        })
+    pub fn state_mut(&mut self) -> &mut State {
+        self.pacer.notice_activity();
+        &mut self.state
+    }
+
+    pub fn showing(&self) -> Showing {
+        let (state, document) = (&self.state, self.state.document());
+        Showing {
+            world: document.world().clone(),
+            seed_text: document.origin().seed_text().map(str::to_owned),
+            save: document.save_path().map(Into::into),
+            draft: document.draft_path().map(Into::into),
+            title: document.title() + " - Orogen",
+            place: state.player().place(),
+            field_of_view: state.player().camera().field_of_view.to_degrees(),
+            conditions: state.conditions(),
+            is_walking: state.player().stance().is_some(),
+            is_switching: document.is_switching(),
+            is_complete: !self.is_busy()
+                && !document.is_switching()
+                && !state.probe().is_searching(),
+            queued_chunks: document.terrain().stats().queued_chunks,
+            mistake: document.origin().mistake().map(str::to_owned),
+        }
+    }
+
+    pub fn toggle_panel(&mut self) {
+        self.perform([Action::TogglePanel]);
+        self.pacer.notice_activity();
+    }
+
+    pub fn let_go(&mut self) {
+        self.input.let_go();
+        self.input.grab_cursor(&self.window);
+    }
+
+    pub fn set_paused(&mut self, is_paused: bool) {
+        self.is_paused = is_paused;
     }
 
     pub fn close(self) -> Result<()> {
@@ -124,6 +136,11 @@ impl Viewer {
             _ => {}
         }
         let has_brush = self.state.tools().brush().op.is_some();
+        if let WindowEvent::Touch(touch) = event {
+            let at = glam::dvec2(touch.location.x, touch.location.y).as_vec2();
+            let (is_free, scale) = (!self.interface.covers(at, layout), self.window.scale_factor());
+            self.input.on_touch(touch, is_free, scale as f32, has_brush);
+        }
         let action = self.input.on_event(event, is_typing, is_over_interface, has_brush);
         self.perform(action);
         self.pacer.notice_activity();
@@ -140,13 +157,9 @@ impl Viewer {
             return events.exit();
         }
         self.state.poll();
-        let document = self.state.document();
-        let title = document.title() + " - Orogen";
-        let is_busy = !document.terrain().is_settled()
-            || document.is_loading()
-            || self.state.tools().debris().is_busy()
-            || self.graphics.is_changing_quality();
-        if is_busy || self.input.is_busy() || self.benchmark.is_some() || title != self.title {
+        let title = self.state.document().title() + " - Orogen";
+        if self.is_busy() || self.input.is_busy() || self.benchmark.is_some() || title != self.title
+        {
             self.pacer.notice_activity();
         }
         if title != self.title {
@@ -155,11 +168,20 @@ impl Viewer {
         }
         let has_focus = self.window.has_focus();
         let is_minimised = !has_focus && self.window.is_minimized() == Some(true);
-        let is_hidden = (self.is_occluded || is_minimised) && self.benchmark.is_none();
+        let is_hidden =
+            (self.is_occluded || is_minimised || self.is_paused) && self.benchmark.is_none();
         if self.pacer.poll(is_hidden, self.surface.is_software() || !has_focus) {
             self.window.request_redraw();
         }
-        events.set_control_flow(ControlFlow::wait_duration(POLL_INTERVAL));
+    }
+
+    /// Whether the picture is still changing by itself.
+    fn is_busy(&self) -> bool {
+        let document = self.state.document();
+        !document.terrain().is_settled()
+            || document.is_loading()
+            || self.state.tools().debris().is_busy()
+            || self.graphics.is_changing_quality()
     }
 
     fn is_over_interface(&self) -> bool {
@@ -191,6 +213,8 @@ impl Viewer {
             return Ok(());
         } else if self.surface.is_lost() {
             return self.recover();
+        } else if self.backlog.is_long(self.pacer.last_frame()) || self.catch_up() {
+            return Ok(());
         }
         let mut actions = Vec::new();
         // egui panics if the device goes in the middle of its uploads.
@@ -217,8 +241,29 @@ impl Viewer {
                 resume_unwind(panic)
             }
         }
+        self.track_submits();
         self.perform(actions);
         Ok(())
+    }
+
+    /// Lets new land be built under the last picture. Returns whether that takes this frame.
+    fn catch_up(&mut self) -> bool {
+        let size = self.surface.size();
+        let is_due = !self.graphics.is_catching_up() || self.backlog.is_empty();
+        if is_due && size.min_element() > 0 {
+            let scene = self.state.scene(size.into());
+            if self.graphics.catch_up(&mut self.state, &scene) {
+                self.pacer.notice_pause();
+                self.track_submits();
+            }
+        }
+        self.graphics.is_catching_up()
+    }
+
+    fn track_submits(&mut self) {
+        if IS_WEB {
+            self.backlog.push(&self.surface.gpu().queue);
+        }
     }
 
     /// Adds what the interface asks for to `actions`. Returns whether a picture was shown.
@@ -249,9 +294,6 @@ impl Viewer {
         }
         let takes_screenshot = self.state.take_screenshot_request();
         scene.brush.take_if(|_| takes_screenshot);
-        if self.graphics.catch_up(&mut self.state, &scene) {
-            self.pacer.notice_pause();
-        }
         let target = frame.texture.create_view(&Default::default());
         let drawn =
             self.graphics.draw(&mut self.state, &scene, step, &target, |encoder, timestamps| {
@@ -297,6 +339,10 @@ impl Viewer {
     fn recover(&mut self) -> Result<()> {
         self.losses += 1;
         self.state.lose_device();
+        if IS_WEB {
+            // A browser may refuse a page that keeps losing its device, so that is left to the user.
+            return Err(Error::DeviceLost.into());
+        }
         if self.losses > RECOVERY_TRIES {
             return Err(anyhow!(Error::DeviceLost).context("a new device did not last either"));
         }
@@ -326,19 +372,4 @@ impl Viewer {
         self.state.set_device(&gpu)?;
         Ok(self.graphics.set_device(&gpu, format)?)
     }
-}
-
-/// Shows one line on an empty window, before work that blocks.
-fn splash(
-    window: &Window,
-    surface: &mut WindowSurface,
-    interface: &mut Interface,
-    text: &str,
-) -> Result<()> {
-    interface.splash(window, text);
-    if let Some(frame) = surface.acquire()? {
-        interface.draw_alone(&frame.texture.create_view(&Default::default()));
-        surface.present(frame);
-    }
-    Ok(())
 }

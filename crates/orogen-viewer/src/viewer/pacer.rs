@@ -13,6 +13,7 @@ pub struct Pacer {
     /// When the last frame began and ended.
     begun: Instant,
     ended: Instant,
+    last_frame: Duration,
     work: Duration,
     last_activity: Instant,
     /// Whether the time since `begun` was spent on more than one frame.
@@ -26,6 +27,7 @@ impl Pacer {
         Self {
             begun: now,
             ended: now,
+            last_frame: Duration::ZERO,
             work: Duration::ZERO,
             last_activity: now,
             has_paused: true,
@@ -36,8 +38,13 @@ impl Pacer {
     /// The seconds since the last frame began, and whether there was a pause in them.
     pub fn begin_frame(&mut self) -> (f32, bool) {
         let now = Instant::now();
-        let seconds = (now - std::mem::replace(&mut self.begun, now)).as_secs_f32();
-        (seconds, std::mem::take(&mut self.has_paused))
+        self.last_frame = now - std::mem::replace(&mut self.begun, now);
+        (self.last_frame.as_secs_f32(), std::mem::take(&mut self.has_paused))
+    }
+
+    /// From the start of the last frame but one to the start of the last.
+    pub fn last_frame(&self) -> Duration {
+        self.last_frame
     }
 
     /// The host's seconds for the last frame, without its waits for the display.

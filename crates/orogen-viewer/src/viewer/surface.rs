@@ -33,11 +33,11 @@ struct Health {
 }
 
 impl WindowSurface {
-    pub fn open(window: &Arc<Window>, display: OwnedDisplayHandle) -> Result<Self> {
+    pub async fn open(window: &Arc<Window>, display: OwnedDisplayHandle) -> Result<Self> {
         let instance = wgpu::Instance::new(
             wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(display)),
         );
-        Self::on(instance, window)
+        Self::on(instance, window).await
     }
 
     /// Another device for the same window. It is of the same instance, because wgpu can take
@@ -45,18 +45,18 @@ impl WindowSurface {
     pub fn reopen(&mut self) -> Result<()> {
         // A window can have only one surface.
         self.surface = None;
-        *self = Self::on(self.instance.clone(), &self.window)?;
+        *self = orogen::block_on(Self::on(self.instance.clone(), &self.window))?;
         Ok(())
     }
 
-    fn on(instance: wgpu::Instance, window: &Arc<Window>) -> Result<Self> {
+    async fn on(instance: wgpu::Instance, window: &Arc<Window>) -> Result<Self> {
         let surface = instance.create_surface(window.clone()).map_err(|error| {
             anyhow::Error::new(orogen::Error::NoAdapter).context(format!("cannot draw: {error}"))
         })?;
         let features = wgpu::Features::TIMESTAMP_QUERY
             | wgpu::Features::MULTI_DRAW_INDIRECT_COUNT
             | wgpu::Features::PIPELINE_CACHE;
-        let gpu = Gpu::open(&instance, Some(&surface), features)?;
+        let gpu = Gpu::open_async(&instance, Some(&surface), features).await?;
         let mut config = (surface.get_default_config(&gpu.adapter, 1, 1))
             .context("the graphics adapter cannot draw to this window")?;
         // The panel blends in gamma space, so it wants a format that converts nothing.

@@ -33,6 +33,11 @@ impl PendingReport {
         self.readback.arrived()
     }
 
+    pub async fn report_async(self) -> Result<Report> {
+        self.readback.arrival().await?;
+        self.report()
+    }
+
     /// Blocks unless it has arrived.
     pub fn report(self) -> Result<Report> {
         let report = self.readback.read(|bytes| {

@@ -3,10 +3,16 @@
 use super::{Job, Mesher, kernels::Over};
 use crate::{Result, gpu::Readback};
 
+const READERS: [&str; 2] = ["read_signs", "read_blocks"];
+
 impl Mesher {
     /// Compiles what [`Mesher::record_signs`] and [`Mesher::record_voxels`] need.
     pub fn compile_readers(&self) -> Result<()> {
-        self.program.compile_each(["read_signs", "read_blocks"])
+        self.program.compile_each(READERS)
+    }
+
+    pub async fn compile_readers_ahead(&self) -> Result<()> {
+        self.program.compile_ahead(READERS.into()).await
     }
 
     /// Reads back 16 bytes for each column of each job, as `read_signs` lays them out.

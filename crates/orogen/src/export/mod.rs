@@ -19,14 +19,16 @@ use crate::{
     gpu::Readback,
     mesh::PackedMesh,
     pool::{Pool, UNIT_BYTES},
+    waiting::{block_on, refuse_on_the_web},
 };
 use glam::Vec3Swizzles;
 use std::{collections::VecDeque, ops::ControlFlow};
 
 /// Is told the chunks done and the chunks in all. Its error ends the export.
-type Progress<'a> = &'a mut dyn FnMut(u64, u64) -> Result<()>;
+trait Progress: FnMut(u64, u64) -> Result<()> {}
+impl<F: FnMut(u64, u64) -> Result<()>> Progress for F {}
 
-/// Meshes boxes of one world with its edits, blocking. Its GPU memory does not grow with the box.
+/// Meshes boxes of one world with its edits. Its GPU memory does not grow with the box.
 pub struct Exporter {
     device: wgpu::Device,
     queue: wgpu::Queue,
@@ -42,6 +44,31 @@ pub struct Exporter {
 impl Exporter {
     /// An exporter for `world` after `edits`.
     pub fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        world: &World,
+        edits: &[Edit],
+    ) -> Result<Self> {
+        refuse_on_the_web()?;
+        Self::assemble(device, queue, world, edits)
+    }
+
+    /// As [`Exporter::new`], without blocking. It also compiles what a mesh needs.
+    pub async fn new_async(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        world: &World,
+        edits: &[Edit],
+    ) -> Result<Self> {
+        let edits = edits.to_vec();
+        let compile = move |device: &wgpu::Device, queue: &wgpu::Queue, world: &World| {
+            let exporter = Self::assemble(device, queue, world, &edits)?;
+            exporter.mesher.compile(&[]).map(|()| exporter)
+        };
+        world.compile_async(device, queue, compile).await
+    }
+
+    fn assemble(
         device: &wgpu::Device,
         queue: &wgpu::Queue,
         world: &World,
@@ -79,7 +106,7 @@ impl Exporter {
         self.work
     }
 
-    /// The ground in a box. In smooth style, at full detail and closed, it is a manifold.
+    /// The ground in a box. In smooth style, at full detail and closed, it is a manifold. It blocks.
     pub fn mesh(&mut self, export: &Export) -> Result<Mesh> {
         self.mesh_with_progress(export, |_, _| ())
     }
@@ -104,8 +131,25 @@ impl Exporter {
         export: &Export,
         mut progress: impl FnMut(u64, u64) -> ControlFlow<()>,
     ) -> Result<Mesh> {
-        let mut progress =
-            |done, total| progress(done, total).continue_value().ok_or(Error::Cancelled);
+        let progress = |done, total| progress(done, total).continue_value().ok_or(Error::Cancelled);
+        block_on(self.build(export, progress))
+    }
+
+    /// As [`Exporter::mesh_with_progress`], without waiting for the GPU. Drop it to cancel. Welding
+    /// and simplifying run on the thread that polls it.
+    pub async fn mesh_async(
+        &mut self,
+        export: &Export,
+        mut progress: impl FnMut(u64, u64),
+    ) -> Result<Mesh> {
+        let tell = |done, total| {
+            progress(done, total);
+            Ok(())
+        };
+        self.build(export, tell).await
+    }
+
+    async fn build(&mut self, export: &Export, mut progress: impl Progress) -> Result<Mesh> {
         export.check(&self.world)?;
         self.work = Work::default();
         let mut last = (0, 0);
@@ -114,8 +158,8 @@ impl Exporter {
             progress(done, total)
         };
         let mut mesh = match export.seen_by {
-            Some(observer) => self.seen(export, observer, &mut meshing)?,
-            None => self.full(export, &mut meshing)?,
+            Some(observer) => self.seen(export, observer, &mut meshing).await?,
+            None => self.full(export, &mut meshing).await?,
         };
         if export.solid {
             mesh = solid::solid(&mesh, self.world.style());
@@ -128,7 +172,7 @@ impl Exporter {
         Ok(mesh)
     }
 
-    fn full(&mut self, export: &Export, progress: Progress) -> Result<Mesh> {
+    async fn full(&mut self, export: &Export, mut progress: impl Progress) -> Result<Mesh> {
         self.index.set_cap(export.cap(&self.world));
         self.mesher.set_reject(export.reject);
         let kept = self.pool.take().filter(|(_, budget)| *budget == export.memory_budget);
@@ -145,8 +189,8 @@ impl Exporter {
         let mut room =
             Room { wanted: export.batch as u32 * 4 * self.world.chunk().pow(2), least: 1 };
         while !queue.is_empty() {
-            let batch = queue.iter().copied().take(export.batch);
-            let done = self.weld_batch(batch, &mut pool, &mut room, &mut welder)?;
+            let planned = self.plan(queue.iter().copied().take(export.batch));
+            let done = self.weld_batch(&planned, &mut pool, &mut room, &mut welder).await?;
             queue.drain(..done);
             progress(chunks.count() - queue.len() as u64, chunks.count())?;
             if welder.mesh.triangles.len() > Export::MAX_TRIANGLES {
@@ -175,24 +219,23 @@ impl Exporter {
         planned
     }
 
-    /// Meshes `chunks`, and welds those before the first that has to be tried again, so that the
+    /// Meshes the `planned` chunks, and welds those before the first that has to be tried again, so that the
     /// order of the output never depends on what fitted. Returns their number.
-    fn weld_batch(
+    async fn weld_batch(
         &mut self,
-        chunks: impl Iterator<Item = ChunkId>,
+        planned: &[Job],
         pool: &mut Pool,
         room: &mut Room,
         welder: &mut Welder,
     ) -> Result<usize> {
         let (device, queue) = (&self.device, &self.queue);
-        let planned = self.plan(chunks);
         let mut encoder = device.create_command_encoder(&Default::default());
         let Some(staging) = pool.staging(&mut encoder, room.wanted, room.least) else {
             return pool.exhausted(room.least);
         };
-        let pending = self.mesher.record(&mut encoder, pool, &planned, staging.units(), 0)?;
+        let pending = self.mesher.record(&mut encoder, pool, planned, staging.units(), 0)?;
         queue.submit([encoder.finish()]);
-        let report = pending.report()?;
+        let report = pending.report_async().await?;
         self.work.add(&report);
 
         let outcomes = &report.outcomes;
@@ -215,6 +258,7 @@ impl Exporter {
             let mut encoder = device.create_command_encoder(&Default::default());
             let readback = Readback::new(device, &mut encoder, &[(pool.buffer(), start..end)]);
             queue.submit([encoder.finish()]);
+            readback.arrival().await?;
             readback.read(|bytes| {
                 for (job, extent) in
                     planned.iter().zip(outcomes[..done].iter().map(Outcome::extent))

@@ -5,11 +5,11 @@ use crate::{History, Mesh, Observer, Result, Settings, Terrain};
 use glam::DVec3;
 
 impl Exporter {
-    pub(super) fn seen(
+    pub(super) async fn seen(
         &mut self,
         export: &Export,
         observer: Observer,
-        progress: Progress,
+        mut progress: impl Progress,
     ) -> Result<Mesh> {
         let settings = Settings {
             reject: export.reject,
@@ -18,21 +18,23 @@ impl Exporter {
         };
         let mut history = History::default();
         history.push(&self.edits);
-        let mut terrain = Terrain::assemble(
+        let mut terrain = Terrain::assemble_async(
             &self.device,
             &self.queue,
             &self.world,
             settings,
             history,
             export.cap(&self.world),
-            None,
-        )?;
-        terrain.settle_with(&[export.widened(observer)], |terrain| {
-            let stats = terrain.stats();
-            self.work = stats.work;
-            progress(stats.work.chunks, stats.work.chunks + stats.queued_chunks as u64)
-        })?;
-        let mut mesh = terrain.snapshot(observer.position, None)?;
+        )
+        .await?;
+        terrain
+            .settle_with(&[export.widened(observer)], |terrain| {
+                let stats = terrain.stats();
+                self.work = stats.work;
+                progress(stats.work.chunks, stats.work.chunks + stats.queued_chunks as u64)
+            })
+            .await?;
+        let mut mesh = terrain.snapshot_async(observer.position, None).await?;
         if !export.closed {
             let inside = |[a, b, c]: [DVec3; 3]| {
                 (a.max(b).max(c).cmpge(export.min) & a.min(b).min(c).cmple(export.max)).all()

@@ -47,8 +47,13 @@ impl Voxels {
 }
 
 impl Exporter {
-    /// The voxels from `min` on, `size` along each axis, edits included.
+    /// The voxels from `min` on, `size` along each axis, edits included. It blocks.
     pub fn voxels(&mut self, min: IVec3, size: UVec3) -> Result<Voxels> {
+        crate::block_on(self.voxels_async(min, size))
+    }
+
+    /// As [`Exporter::voxels`], without blocking.
+    pub async fn voxels_async(&mut self, min: IVec3, size: UVec3) -> Result<Voxels> {
         let wanted = Span { first: min.into(), last: min.as_i64vec3() + size.as_i64vec3() - 1 };
         for corner in [wanted.first, wanted.last] {
             self.world
@@ -72,11 +77,13 @@ impl Exporter {
         let mut queue: VecDeque<ChunkId> =
             wanted.chunks(cells).points().map(|at| ChunkId::new(at, 0)).collect();
         self.index.set_cap(None);
+        self.mesher.compile_readers_ahead().await?;
         while !queue.is_empty() {
             let jobs = self.plan(queue.iter().copied().take(MAX_JOBS));
             let mut encoder = self.device.create_command_encoder(&Default::default());
             let readback = self.mesher.record_voxels(&mut encoder, &jobs)?;
             self.queue.submit([encoder.finish()]);
+            readback.arrival().await?;
             readback.read(|bytes| {
                 for (job, bytes) in jobs
                     .iter()

@@ -1,11 +1,11 @@
 //! What became of work that was recorded into an encoder which someone else submits.
 
 use super::{poll, poll_device};
-use crate::{Error, Result};
-use std::{
-    sync::{Arc, OnceLock},
-    time::Duration,
+use crate::{
+    Error, Result,
+    waiting::{IS_WEB, SetOnDrop, Signal, in_background, refuse_on_the_web},
 };
+use std::time::Duration;
 
 /// With the GPU idle, how long another thread may take to submit, or to run the callback.
 const PATIENCE: Duration = Duration::from_secs(3);
@@ -17,30 +17,18 @@ enum Status {
     Dropped,
 }
 
-pub(crate) struct Fence(Arc<OnceLock<Status>>);
-
-/// wgpu drops the callbacks of an encoder that is never submitted, and this with them.
-struct Signaller(Arc<OnceLock<Status>>);
-
-impl Signaller {
-    fn signal(&self, status: Status) {
-        self.0.get_or_init(|| status);
-    }
-}
-
-impl Drop for Signaller {
-    fn drop(&mut self) {
-        self.signal(Status::Dropped);
-    }
-}
+#[derive(Clone)]
+pub(crate) struct Fence(Signal<Status>);
 
 impl Fence {
     /// A fence, and the callback that tells it whether the work succeeded.
     pub fn new() -> (Self, impl FnOnce(bool) + Send + 'static) {
-        let status = Arc::new(OnceLock::new());
-        let signaller = Signaller(status.clone());
+        let status = Signal::new();
+        // wgpu drops the callbacks of an encoder that is never submitted, and this with them.
+        let signaller = SetOnDrop(status.clone(), Status::Dropped);
         (Self(status), move |succeeded| {
-            signaller.signal(if succeeded { Status::Done } else { Status::Failed })
+            let whole = signaller;
+            whole.0.set(if succeeded { Status::Done } else { Status::Failed })
         })
     }
 
@@ -65,6 +53,7 @@ impl Fence {
         const NAP: Duration = Duration::from_micros(200);
         let mut slept = Duration::ZERO;
         while self.outcome().is_none() && slept < PATIENCE {
+            refuse_on_the_web()?;
             poll_device(device, wgpu::PollType::wait_indefinitely())?;
             if self.outcome().is_none() {
                 std::thread::sleep(NAP);
@@ -76,4 +65,27 @@ impl Fence {
             .unwrap_or(Err(Error::NotSubmitted))
             .or_else(|error| poll(device).and(Err(error)))
     }
+
+    pub async fn wait_async(&self, device: &wgpu::Device) -> Result<()> {
+        if IS_WEB {
+            self.0.wait().await;
+        }
+        if self.outcome().is_some() {
+            return self.wait(device);
+        }
+        let (fence, device) = (self.clone(), device.clone());
+        in_background(move || fence.wait(&device)).await
+    }
+}
+
+/// Waits until all that has been submitted to `queue` has run, and its readbacks have arrived. It is
+/// the async form of waiting with [`poll_device`].
+pub async fn wait_for_queue(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<()> {
+    if IS_WEB {
+        let (fence, signal) = Fence::new();
+        queue.on_submitted_work_done(|| signal(true));
+        return fence.wait_async(device).await;
+    }
+    let device = device.clone();
+    in_background(move || poll_device(&device, wgpu::PollType::wait_indefinitely())).await
 }

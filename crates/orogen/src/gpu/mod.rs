@@ -1,6 +1,7 @@
 //! The engine's thin layer over wgpu: composing shaders, running kernels, moving bytes.
 
 mod adapter;
+mod errors;
 mod fence;
 mod in_flight;
 #[cfg(test)]
@@ -12,13 +13,14 @@ mod source;
 mod transfer;
 
 pub use adapter::is_software;
+pub use errors::{catch_gpu_errors, catch_gpu_errors_async};
 pub(crate) use fence::Fence;
+pub use fence::wait_for_queue;
 pub(crate) use in_flight::InFlight;
 #[cfg(test)]
 pub(crate) use layout::{assert_layout, wgsl_layout};
 pub use pipeline_cache::AttachedCache;
 pub(crate) use program::Program;
-pub use program::catch_gpu_errors;
 pub(crate) use resources::Resources;
 pub(crate) use source::Source;
 pub use transfer::poll_device;

@@ -35,6 +35,9 @@ impl AttachedCache {
 
 /// Devices of two instances can compare equal. Only one and the same shares its error scopes.
 fn is_same(a: &wgpu::Device, b: &wgpu::Device) -> bool {
+    if crate::waiting::IS_WEB {
+        return a == b;
+    }
     a == b && {
         let [outer, inner] =
             [a, b].map(|device| device.push_error_scope(wgpu::ErrorFilter::Validation));

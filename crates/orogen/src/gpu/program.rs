@@ -1,9 +1,9 @@
 //! Compute kernels that find their buffers by the names that the WGSL gives them.
 
-use super::{AttachedCache, Resources, Source};
+use super::{AttachedCache, Resources, Source, catch_gpu_errors, catch_gpu_errors_async};
 use crate::{Error, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// A WGSL module on a device. Each kernel is compiled when it is first used.
 pub(crate) struct Program {
@@ -99,6 +99,17 @@ impl Program {
         names.iter().try_for_each(|name| self.compile(name).map(drop))
     }
 
+    /// Compiles kernels that a future is about to run, away from its executor. A blocking call
+    /// leaves each until it is needed.
+    pub async fn compile_ahead(self: &Arc<Self>, mut names: Vec<&'static str>) -> Result<()> {
+        names.retain(|name| self.kernels[*name].pipeline.get().is_none());
+        if names.is_empty() || crate::waiting::is_blocking() {
+            return Ok(());
+        }
+        let program = self.clone();
+        catch_gpu_errors_async(&self.device, move || program.compile_each(names)).await?
+    }
+
     /// Sets a kernel and its buffers on `pass`, ready for a dispatch.
     pub fn bind(
         &self,
@@ -126,15 +137,4 @@ impl Program {
         }
         Ok(())
     }
-}
-
-/// Runs `create`, and returns what the device refused meanwhile as [`Error::Gpu`]. It does not reach
-/// the device's own handler, which panics by default. Use it round WGSL, formats and sizes from users.
-pub fn catch_gpu_errors<T>(device: &wgpu::Device, create: impl FnOnce() -> T) -> Result<T> {
-    use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
-    let scopes = [Internal, Validation, OutOfMemory].map(|filter| device.push_error_scope(filter));
-    let created = create();
-    let errors: Vec<_> =
-        scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
-    errors.first().map_or(Ok(created), |error| Err(Error::Gpu(error.to_string())))
 }

@@ -1,6 +1,7 @@
 //! WGSL composed from several files, with mistakes traced back to the file and line they are in.
 
-use crate::{Error, Result};
+use super::catch_gpu_errors_async;
+use crate::{Error, Result, waiting::IS_WEB};
 use naga::{
     common::wgsl::TypeContext,
     valid::{
@@ -52,7 +53,11 @@ impl Source {
     }
 
     /// Runs `compile` on a stack that is large enough for this text. The caller's may be any size.
+    /// A browser has only one stack, and so a lower limit on depth.
     pub fn with_stack<T: Send>(&self, compile: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        if IS_WEB {
+            return compile();
+        }
         let builder = std::thread::Builder::new()
             .name("orogen compiler".into())
             .stack_size(STACK_BYTES + self.depth * STACK_BYTES_PER_LEVEL);
@@ -88,6 +93,25 @@ impl Source {
             },
         )?;
         Ok((module, info))
+    }
+
+    /// The first mistake that the device's own compiler finds. A browser's is stricter than naga.
+    pub async fn mistake_on(&self, device: &wgpu::Device) -> Option<Error> {
+        let (own, text) = (device.clone(), self.text.clone());
+        let (sender, receiver) = std::sync::mpsc::channel();
+        let compile = move || {
+            let source = wgpu::ShaderSource::Wgsl(text.into());
+            sender.send(
+                own.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
+            )
+        };
+        catch_gpu_errors_async(device, compile).await.err()?;
+        let module = receiver.try_recv().ok()?;
+        let messages = module.get_compilation_info().await.messages;
+        let is_error = |kind| kind == wgpu::CompilationMessageType::Error;
+        let first = messages.into_iter().find(|message| is_error(message.message_type))?;
+        let span = first.location.map(|at| naga::Span::new(at.offset, at.offset + at.length));
+        Some(self.error(span, first.message))
     }
 
     fn error(&self, span: Option<naga::Span>, message: String) -> Error {

@@ -1,7 +1,10 @@
 //! Bytes to the GPU and back, in the order of the caller's encoder.
 
 use super::Fence;
-use crate::{Error, Result};
+use crate::{
+    Error, Result,
+    waiting::{IS_WEB, refuse_on_the_web},
+};
 use encase::{ShaderType, internal::WriteInto};
 
 const STAGING: wgpu::BufferUsages =
@@ -64,14 +67,23 @@ pub(crate) fn upload(
 }
 
 /// As [`wgpu::Device::poll`], but a lost device is [`Error::DeviceLost`] where wgpu would panic.
+/// In a browser, where wgpu would not wait, waiting is [`Error::WouldBlock`]: use
+/// [`wait_for_queue`](crate::wait_for_queue).
 pub fn poll_device(device: &wgpu::Device, kind: wgpu::PollType) -> Result<()> {
+    if kind.is_wait() {
+        refuse_on_the_web()?;
+    }
     let polled = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| device.poll(kind)));
     polled.ok().and_then(Result::ok).map(drop).ok_or(Error::DeviceLost)
 }
 
 /// Lets readbacks arrive, without blocking, and notices a lost device even when none is under way.
-/// The device's own callback for that belongs to the caller.
+/// The device's own callback for that belongs to the caller. A browser needs no polling, and shows a
+/// loss only by a readback that fails.
 pub(crate) fn poll(device: &wgpu::Device) -> Result<()> {
+    if IS_WEB {
+        return Ok(());
+    }
     poll_device(device, wgpu::PollType::Poll)?;
     filled_buffer(device, "pulse", &[0; 4], STAGING).map(drop)
 }
@@ -121,6 +133,21 @@ impl Readback {
     pub fn read<T>(self, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
         self.mapped.wait(&self.device)?;
         let view = self.buffer.get_mapped_range(..).map_err(|_| Error::DeviceLost)?;
-        Ok(read(&view[..self.size]))
+        let value = read(&view[..self.size]);
+        drop(view);
+        if IS_WEB {
+            // Or its memory would wait for the garbage collector.
+            self.buffer.destroy();
+        }
+        Ok(value)
+    }
+
+    pub async fn arrival(&self) -> Result<()> {
+        self.mapped.wait_async(&self.device).await
+    }
+
+    pub async fn read_async<T>(self, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        self.arrival().await?;
+        self.read(read)
     }
 }

@@ -199,10 +199,16 @@ impl Plants {
     /// # Errors
     /// [`Error::OutOfMemory`] if some were [`dropped`](Plants::dropped): prepare them again.
     pub fn read(&self, queue: &wgpu::Queue) -> Result<Vec<Plant>> {
+        crate::block_on(self.read_async(queue))
+    }
+
+    /// As [`Plants::read`], without blocking.
+    pub async fn read_async(&self, queue: &wgpu::Queue) -> Result<Vec<Plant>> {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let budget = self.buffer().size();
         let readback = Readback::new(&self.device, &mut encoder, &[(self.buffer(), 0..budget)]);
         queue.submit([encoder.finish()]);
+        readback.arrival().await?;
         let (count, mut plants): (u64, Vec<Plant>) = readback.read(|bytes| {
             let (count, rows) = rows_in(bytes);
             (count, rows.map(|row| self.identities.plant(&row, self.origin)).collect())

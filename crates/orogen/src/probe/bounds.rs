@@ -93,14 +93,20 @@ impl Probe {
     /// Compares the world's `bounds` with its density in some 32,000 boxes at seven levels of
     /// detail: on the ground, over it and under it, from the origin out to 2¹⁸ voxels. It blocks.
     pub fn check_bounds(&mut self) -> Result<BoundsReport> {
+        crate::block_on(self.check_bounds_async())
+    }
+
+    /// As [`Probe::check_bounds`], without blocking.
+    pub async fn check_bounds_async(&mut self) -> Result<BoundsReport> {
+        self.program.compile_ahead(self.kernels(&PLAN)).await?;
         let mut report =
             BoundsReport { has_bounds: self.world.defines("bounds"), ..Default::default() };
         for level in LEVELS.into_iter().filter(|_| report.has_bounds) {
-            for boxes in self.boxes(level)?.chunks(BATCH) {
+            for boxes in self.boxes(level).await?.chunks(BATCH) {
                 let mut encoder = self.device.create_command_encoder(&Default::default());
                 let readback = self.record(&mut encoder, boxes, &PLAN)?;
                 self.queue.submit([encoder.finish()]);
-                let trials: Vec<Trial> = readback.read(bytemuck::pod_collect_to_vec)?;
+                let trials: Vec<Trial> = readback.read_async(bytemuck::pod_collect_to_vec).await?;
                 for (rows, trials) in boxes.chunks(COLUMNS).zip(trials.chunks(COLUMNS)) {
                     let [low, high] = trials[0].promised;
                     report.boxes += 1;
@@ -115,7 +121,7 @@ impl Probe {
     }
 
     /// The columns of each box to try at a level.
-    fn boxes(&mut self, level: u32) -> Result<Vec<QueryRow>> {
+    async fn boxes(&mut self, level: u32) -> Result<Vec<QueryRow>> {
         // Multiples of these irrational steps spread evenly, and differently for each level.
         let even = |i: usize, step: f64| ((i + BOXES * level as usize) as f64 * step).fract();
         let voxel = self.world.voxel();
@@ -126,7 +132,7 @@ impl Probe {
             DVec2::from_angle(std::f64::consts::TAU * even(i, 0.671_043_607)) * distance
         });
         let queries = self.on_ground(places);
-        let heights: Vec<super::Height> = self.ask(&queries)?;
+        let heights: Vec<super::Height> = self.ask_async(&queries).await?;
         let step = 1 << level;
         let mut rows = Vec::new();
         for (i, (query, height)) in queries.iter().zip(heights).enumerate() {

@@ -9,6 +9,8 @@ use crate::{
 use glam::Vec3Swizzles;
 use std::ops::Range;
 
+type SpareNetwork = (Option<Network>, Vec<Fence>);
+
 impl Probe {
     /// As [`Network::cover`]. With no network, all the areas are covered.
     pub(super) fn cover(
@@ -28,25 +30,24 @@ impl Probe {
         network.cover(&mut Recorder { encoder, program, resources }, areas, first)
     }
 
-    /// Runs `task`, which submits at once. An encoder that the caller still holds may be solving tiles,
-    /// and would run after it, so then the task gets a network of its own.
-    pub(super) fn out_of_turn<T>(
-        &mut self,
-        task: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
+    /// An encoder that the caller still holds may be solving tiles, and would run after work that is
+    /// submitted at once. Such work then needs a network of its own, with its own fences.
+    pub(super) async fn network_out_of_turn(&mut self) -> Result<Option<SpareNetwork>> {
         let is_open = |fences: &[Fence]| fences.iter().any(|fence| fence.outcome().is_none());
         if is_open(&self.fences) {
-            crate::poll_device(&self.device, wgpu::PollType::wait_indefinitely())?;
+            crate::wait_for_queue(&self.device, &self.queue).await?;
         }
-        if !is_open(&self.fences) {
-            return task(self);
-        }
-        let own = Network::new(&self.world, &mut self.resources);
-        let kept = (std::mem::replace(&mut self.network, own), std::mem::take(&mut self.fences));
-        let result = task(self);
-        (self.network, self.fences) = kept;
+        let own = is_open(&self.fences).then(|| Network::new(&self.world, &mut self.resources));
         self.network.iter().for_each(|network| network.bind(&mut self.resources));
-        result
+        Ok(own.map(|network| (network, Vec::new())))
+    }
+
+    pub(super) fn swap_network(&mut self, spare: &mut Option<SpareNetwork>) {
+        if let Some((network, fences)) = spare {
+            std::mem::swap(&mut self.network, network);
+            std::mem::swap(&mut self.fences, fences);
+            self.network.iter().for_each(|network| network.bind(&mut self.resources));
+        }
     }
 
     /// Uploads the queries, and runs the kernels that read the network: for as many queries at a time

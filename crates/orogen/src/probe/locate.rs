@@ -23,16 +23,21 @@ impl Probe {
     /// The search thins out with distance, so it can miss a place that is less than a hundredth as
     /// wide as it is far. A biome counts only where it holds all round the spot.
     pub fn locate(&mut self, what: &str, from: DVec2) -> Result<Option<DVec3>> {
+        crate::block_on(self.locate_async(what, from))
+    }
+
+    /// As [`Probe::locate`], without blocking.
+    pub async fn locate_async(&mut self, what: &str, from: DVec2) -> Result<Option<DVec3>> {
         self.world.require_in_range("the start of the search", DVec3::new(from.x, 0.0, from.y))?;
         let name = what.trim().to_lowercase().replace([' ', '-'], "_");
         let landmark = self.world.landmarks().iter().position(|known| *known == name);
         let biome = self.world.biomes().iter().position(|known| known.name == name);
         if landmark.is_some() {
-            self.nearest(from, 0.0, |sample| sample.landmark == landmark)
+            self.nearest(from, 0.0, |sample| sample.landmark == landmark).await
         } else if biome.is_some() {
-            self.nearest(from, 12.0, |sample| sample.biome == biome)
+            self.nearest(from, 12.0, |sample| sample.biome == biome).await
         } else if name == PEAK {
-            self.nearest_peak(from)
+            self.nearest_peak(from).await
         } else {
             let hint = suggest(&name, self.world.locatable());
             Err(Error::Invalid(format!("there is no `{what}` to find in this world{hint}")))
@@ -40,7 +45,7 @@ impl Probe {
     }
 
     /// The nearest ground that is `wanted`, as is that `margin` voxels from it on four sides.
-    fn nearest(
+    async fn nearest(
         &mut self,
         from: DVec2,
         margin: f64,
@@ -53,16 +58,16 @@ impl Probe {
             let away = ring[0].distance(from);
             let mut queries = self.on_ground(ring);
             queries.iter_mut().for_each(|query| *query = self.thinned(*query, away / 8.0));
-            let mut found: Vec<Sample> = self.ask(&queries)?;
+            let mut found: Vec<Sample> = self.ask_async(&queries).await?;
             found.retain(fits);
             if self.is_thinned(away / 8.0) {
                 let nearest = found.iter().take(CONFIRMED);
                 let patches = nearest.flat_map(|hit| grid(hit.position.xz(), PATCH.1, PATCH.0));
-                found = self.ask(&self.on_ground(patches))?;
+                found = self.ask_async(&self.on_ground(patches)).await?;
                 found.retain(fits);
             }
             let around = found.iter().flat_map(|hit| sides.map(|side| hit.position.xz() + side));
-            let around: Vec<Sample> = self.ask(&self.on_ground(around))?;
+            let around: Vec<Sample> = self.ask_async(&self.on_ground(around)).await?;
             let mut hits = found.iter().zip(around.chunks(sides.len()));
             if let Some((hit, _)) = hits.find(|(_, around)| around.iter().all(fits)) {
                 return Ok(Some(hit.position));
@@ -72,11 +77,11 @@ impl Probe {
     }
 
     /// The summit over the nearest ground that is in the top third of the region's heights.
-    fn nearest_peak(&mut self, from: DVec2) -> Result<Option<DVec3>> {
+    async fn nearest_peak(&mut self, from: DVec2) -> Result<Option<DVec3>> {
         let voxel = self.world.voxel();
         let mut region = Vec::new();
         for ring in rings(from, voxel).take_while(|ring| ring[0].distance(from) < 4e4 * voxel) {
-            region.extend(self.ground_at(ring)?);
+            region.extend(self.ground_at(ring).await?);
         }
         let heights = || region.iter().map(|point| point.y);
         let top = heights().fold(f64::MIN, f64::max);
@@ -88,7 +93,7 @@ impl Probe {
         // A window as wide as the peak is high climbs past the knolls on its flanks.
         let mut spacing = ((top - foot) / 48.0).max(voxel);
         for _ in 0..64 {
-            let window = self.ground_at(grid(peak.xz(), spacing, 96))?;
+            let window = self.ground_at(grid(peak.xz(), spacing, 96)).await?;
             let highest = window.into_iter().fold(peak, |a, b| if b.y > a.y { b } else { a });
             let is_inside = highest.xz().distance(peak.xz()) < 24.0 * spacing;
             peak = highest;
@@ -119,12 +124,12 @@ impl Probe {
     }
 
     /// The ground at those of `places` that have any.
-    pub(super) fn ground_at(
+    pub(super) async fn ground_at(
         &mut self,
         places: impl IntoIterator<Item = DVec2>,
     ) -> Result<Vec<DVec3>> {
         let queries = self.on_ground(places);
-        let heights: Vec<Height> = self.ask(&queries)?;
+        let heights: Vec<Height> = self.ask_async(&queries).await?;
         let found = queries.iter().zip(heights);
         Ok(found.filter_map(|(query, height)| Some(query.position.with_y(height.0?))).collect())
     }

@@ -28,6 +28,7 @@ use crate::{
     edit::{self, ShapeBuffer},
     gpu::{Fence, Program, Readback, Resources, Source},
     known_answers,
+    waiting::{block_on, refuse_on_the_web},
 };
 use answer::Plan;
 use edited::EditTable;
@@ -67,6 +68,20 @@ pub struct Probe {
 impl Probe {
     /// A probe for `world`.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, world: &World) -> Result<Self> {
+        refuse_on_the_web()?;
+        Self::assemble(device, queue, world)
+    }
+
+    /// As [`Probe::new`], without blocking.
+    pub async fn new_async(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        world: &World,
+    ) -> Result<Self> {
+        world.compile_async(device, queue, Self::assemble).await
+    }
+
+    fn assemble(device: &wgpu::Device, queue: &wgpu::Queue, world: &World) -> Result<Self> {
         known_answers::check(device, queue)?;
         let mut resources = Resources::new(device);
         world.bind(queue, &mut resources)?;
@@ -92,11 +107,28 @@ impl Probe {
     /// Turns to another world, with the same edits. If only numbers differ, nothing is compiled.
     /// On an error, all stays as it was.
     pub fn set_world(&mut self, world: &World) -> Result<()> {
-        let (source, edits) = (source(world), self.edits.in_world(world)?);
+        let source = source(world);
         let program = match source == *self.program.source() {
             true => self.program.clone(),
             false => Arc::new(Program::new(&self.device, source)?),
         };
+        self.turn_to(world, program)
+    }
+
+    /// As [`Probe::set_world`], without blocking while shaders compile.
+    pub async fn set_world_async(&mut self, world: &World) -> Result<()> {
+        if source(world) == *self.program.source() {
+            return self.turn_to(world, self.program.clone());
+        }
+        let compile = |device: &wgpu::Device, _: &wgpu::Queue, world: &World| {
+            Program::new(device, source(world))
+        };
+        let program = world.compile_async(&self.device, &self.queue, compile).await?;
+        self.turn_to(world, Arc::new(program))
+    }
+
+    fn turn_to(&mut self, world: &World, program: Arc<Program>) -> Result<()> {
+        let edits = self.edits.in_world(world)?;
         let mut resources = Resources::new(&self.device);
         resources.borrow_from(&self.resources, &[]);
         world.bind(&self.queue, &mut resources)?;
@@ -108,11 +140,19 @@ impl Probe {
 
     /// Compiles what answers of type `A` need, so that no frame has to wait for it.
     pub fn compile<A: Answer>(&self) -> Result<()> {
-        let plan = self.plan::<A>()?;
+        self.program.compile_each(self.kernels(&self.plan::<A>()?))
+    }
+
+    /// As [`Probe::compile`], without blocking.
+    pub async fn compile_async<A: Answer>(&self) -> Result<()> {
+        self.program.compile_ahead(self.kernels(&self.plan::<A>()?)).await?;
+        self.compile::<A>()
+    }
+
+    fn kernels(&self, plan: &Plan) -> Vec<&'static str> {
         let ground = ["probe_columns", "probe_heights"].iter().filter(|_| plan.columns > 0);
         let network = self.network.iter().flat_map(Network::kernels);
-        self.program
-            .compile_each(ground.chain(plan.drained).chain(plan.kernels).chain(network).copied())
+        ground.chain(plan.drained).chain(plan.kernels).chain(network).copied().collect()
     }
 
     fn plan<A: Answer>(&self) -> Result<Plan> {
@@ -163,25 +203,37 @@ impl Probe {
 
     /// An answer for each query, in order. It submits and blocks: not for a frame's path.
     pub fn ask<A: Answer>(&mut self, queries: &[Query]) -> Result<Vec<A>> {
-        self.blocking(queries.chunks(BATCH), Self::request)
+        block_on(self.ask_async(queries))
+    }
+
+    /// As [`Probe::ask`], without blocking.
+    pub async fn ask_async<A: Answer>(&mut self, queries: &[Query]) -> Result<Vec<A>> {
+        let mut kernels = self.kernels(&self.plan::<A>()?);
+        if self.edits.len() > 0 {
+            kernels.extend(self.edit_kernels());
+        }
+        self.program.compile_ahead(kernels).await?;
+        self.ask_in_batches(queries, BATCH, Self::request).await
     }
 
     /// Requests, submits and waits for one batch after another.
-    fn blocking<'a, Q: 'a, A>(
+    async fn ask_in_batches<Q, A>(
         &mut self,
-        batches: impl Iterator<Item = &'a [Q]>,
+        questions: &[Q],
+        batch: usize,
         request: fn(&mut Self, &mut wgpu::CommandEncoder, &[Q]) -> Result<Pending<A>>,
     ) -> Result<Vec<A>> {
-        self.out_of_turn(|probe| {
-            let mut answers = Vec::new();
-            for batch in batches {
-                let mut encoder = probe.device.create_command_encoder(&Default::default());
-                let pending = request(probe, &mut encoder, batch)?;
-                probe.queue.submit([encoder.finish()]);
-                answers.extend(pending.wait()?);
-            }
-            Ok(answers)
-        })
+        let (mut answers, mut own) = (Vec::new(), self.network_out_of_turn().await?);
+        for questions in questions.chunks(batch) {
+            let mut encoder = self.device.create_command_encoder(&Default::default());
+            self.swap_network(&mut own);
+            let pending = request(self, &mut encoder, questions);
+            self.swap_network(&mut own);
+            let pending = pending?;
+            self.queue.submit([encoder.finish()]);
+            answers.extend(pending.wait_async().await?);
+        }
+        Ok(answers)
     }
 
     fn record(

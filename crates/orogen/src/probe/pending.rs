@@ -12,7 +12,7 @@ pub struct Pending<A> {
 }
 
 impl<A> Pending<A> {
-    pub(super) fn new(
+    pub(crate) fn new(
         batches: Vec<Readback>,
         decode: impl FnOnce(Vec<Readback>) -> Result<Vec<A>> + Send + Sync + 'static,
     ) -> Self {
@@ -30,6 +30,14 @@ impl<A> Pending<A> {
     /// [`Error::NotSubmitted`](crate::Error::NotSubmitted) if the encoder has not been submitted.
     pub fn wait(self) -> Result<Vec<A>> {
         (self.decode)(self.batches)
+    }
+
+    /// As [`Pending::wait`], without blocking. The device need not be polled.
+    pub async fn wait_async(self) -> Result<Vec<A>> {
+        for batch in &self.batches {
+            batch.arrival().await?;
+        }
+        self.wait()
     }
 }
 

@@ -55,8 +55,13 @@ impl Probe {
     ///
     /// In a world with no open ground at all, it is a point above the origin.
     pub fn start(&mut self) -> Result<Viewpoint> {
-        self.compile::<Sample>()?;
-        let finalists = self.finalists()?;
+        crate::block_on(self.start_async())
+    }
+
+    /// As [`Probe::start`], without blocking.
+    pub async fn start_async(&mut self) -> Result<Viewpoint> {
+        self.compile_async::<Sample>().await?;
+        let finalists = self.finalists().await?;
         let voxel = self.world.voxel();
         let distance = |step: usize| 4.0 * voxel * 1.48f64.powi(step as i32);
         let bearing = |index: usize| DVec2::from_angle(TAU * index as f64 / BEARINGS as f64);
@@ -66,8 +71,8 @@ impl Probe {
         let rays = self.on_ground(along_rays).into_iter().enumerate();
         let rays: Vec<Query> =
             rays.map(|(i, query)| self.thinned(query, distance(i % STEPS))).collect();
-        let heights: Vec<Height> = self.ask(&rays)?;
-        let waters = self.waters_along(&rays, distance)?;
+        let heights: Vec<Height> = self.ask_async(&rays).await?;
+        let waters = self.waters_along(&rays, distance).await?;
         let ahead: Vec<_> = heights.into_iter().zip(waters).collect();
 
         let lift = DVec3::Y * EYE_HEIGHT.max(voxel);
@@ -95,7 +100,7 @@ impl Probe {
             };
             views.extend(best((0..BEARINGS).map(facing)));
         }
-        self.favour_clearings(&mut views)?;
+        self.favour_clearings(&mut views).await?;
         let ground = DVec3::new(0.0, self.world.sea_level().unwrap_or(0.0), 0.0);
         let fallback = Viewpoint { ground, eye: ground + lift, direction: -DVec3::Z };
         Ok(best(views).map_or(fallback, |(_, view)| view))
@@ -103,7 +108,7 @@ impl Probe {
 
     /// The level of the river or lake at each point of `rays`. A point stands for a stretch of its ray, so
     /// it takes a river that runs near it.
-    fn waters_along(
+    async fn waters_along(
         &mut self,
         rays: &[Query],
         distance: impl Fn(usize) -> f64,
@@ -112,7 +117,7 @@ impl Probe {
         if self.world.has_water() {
             let asked = || (0..rays.len()).filter(|i| WATER_STEPS.contains(&(i % STEPS)));
             let queries = asked().map(|i| rays[i].with_spacing(distance(i % STEPS) / 16.0));
-            let waters: Vec<Option<Water>> = self.ask(&queries.collect::<Vec<_>>())?;
+            let waters: Vec<Option<Water>> = self.ask_async(&queries.collect::<Vec<_>>()).await?;
             for (i, water) in asked().zip(waters) {
                 let is_lake =
                     |water: &Water| water.velocity == Vec2::ZERO && Some(water.level) != sea;
@@ -130,7 +135,7 @@ impl Probe {
 
     /// Scales each score by the chance that no near tree stands in the view. A heightmap may be
     /// wooded all over, so there the eye is lifted over the trees instead.
-    fn favour_clearings(&mut self, views: &mut [(f64, Viewpoint)]) -> Result<()> {
+    async fn favour_clearings(&mut self, views: &mut [(f64, Viewpoint)]) -> Result<()> {
         if self.world.biomes().iter().all(|biome| biome.tree.is_none()) {
             return Ok(());
         }
@@ -139,7 +144,7 @@ impl Probe {
             let ways = FAN_TURNS.map(|turn| DVec2::from_angle(turn).rotate(ahead));
             ways.into_iter().flat_map(|way| FAN_METRES.map(|metres| view.eye.xz() + way * metres))
         });
-        let samples: Vec<Sample> = self.ask(&self.on_ground(fans))?;
+        let samples: Vec<Sample> = self.ask_async(&self.on_ground(fans)).await?;
         let fans = samples.chunks(FAN_TURNS.len() * FAN_METRES.len());
         for ((score, view), fan) in views.iter_mut().zip(fans) {
             let rays = fan.chunks(FAN_METRES.len());
@@ -172,7 +177,7 @@ impl Probe {
 
     /// The pleasantest places to stand, with a score for that. They come from a spiral that is
     /// dense near the origin, for small worlds, and widens until it finds dry land.
-    fn finalists(&mut self) -> Result<Vec<(f64, DVec3)>> {
+    async fn finalists(&mut self) -> Result<Vec<(f64, DVec3)>> {
         const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
         // With no climate or sea, far places are like near ones, and near ones are easier to type.
         let varied = !self.world.biomes().is_empty() || self.world.sea_level().is_some();
@@ -200,24 +205,24 @@ impl Probe {
                         * 4.0
             });
             let mut queries = self.on_ground(spiral);
-            let mut samples: Vec<Sample> = self.ask(&queries)?;
+            let mut samples: Vec<Sample> = self.ask_async(&queries).await?;
             // A field that fills all space has its highest ground at the top of the search.
             let at_top = |sample: &&Sample| sample.position.y > 5e5 * self.world.voxel();
             if samples.iter().filter(at_top).count() > CANDIDATES / 2 {
                 queries.iter_mut().for_each(|query| *query = Query::below(query.position));
-                samples = self.ask(&queries)?;
+                samples = self.ask_async(&queries).await?;
                 samples.retain(|sample| sample.position.y < -EYE_HEIGHT - self.world.voxel());
             }
             samples.retain(|sample| sample.height.is_some());
             let mut ranked: Vec<_> =
                 samples.iter().map(|s| (self.comfort(s), s.position)).collect();
             ranked.retain(|(comfort, _)| *comfort > 0.0);
-            self.favour_heights(&mut ranked)?;
+            self.favour_heights(&mut ranked).await?;
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
             if !ranked.is_empty() {
                 // Spread over the better third, lest all stand in one meadow.
                 let stride = (ranked.len() / (3 * FINALISTS)).max(1);
-                let shores = self.shores(&samples)?;
+                let shores = self.shores(&samples).await?;
                 let others = ranked.into_iter().step_by(stride);
                 return Ok(shores.into_iter().chain(others).take(FINALISTS).collect());
             }
@@ -228,7 +233,7 @@ impl Probe {
     }
 
     /// The pleasantest places on the shores of the lakes that `samples` fell in. No spiral would hit one.
-    fn shores(&mut self, samples: &[Sample]) -> Result<Vec<(f64, DVec3)>> {
+    async fn shores(&mut self, samples: &[Sample]) -> Result<Vec<(f64, DVec3)>> {
         const LAKES: usize = 32;
         let sea = self.world.sea_level().unwrap_or(f64::MIN);
         let is_lake = |water: Water| water.level > sea && water.velocity == Vec2::ZERO;
@@ -251,7 +256,7 @@ impl Probe {
                 (1..=count).map(move |i| from + way * pace * i as f64)
             };
             let waters: Vec<Option<Water>> =
-                self.ask(&self.on_ground(walks.iter().flat_map(paces)))?;
+                self.ask_async(&self.on_ground(walks.iter().flat_map(paces))).await?;
             let ends =
                 walks.iter().zip(waters.chunks(count)).filter_map(|(&(from, way), waters)| {
                     Some((from + way * pace * waters.iter().position(Option::is_none)? as f64, way))
@@ -259,7 +264,7 @@ impl Probe {
             walks = ends.collect();
         }
         let ashore: Vec<Sample> =
-            self.ask(&self.on_ground(walks.iter().map(|(at, way)| at + 2.0 * way)))?;
+            self.ask_async(&self.on_ground(walks.iter().map(|(at, way)| at + 2.0 * way))).await?;
         // Woods stand behind one here, and hide nothing.
         let score = |s: &Sample| (self.comfort(s) / f64::from(self.clearing(s)), s.position);
         let mut ranked: Vec<_> =
@@ -276,10 +281,11 @@ impl Probe {
     }
 
     /// Scales each score by how far its place stands over the smoothed ground: views are from rises.
-    fn favour_heights(&mut self, ranked: &mut [(f64, DVec3)]) -> Result<()> {
+    async fn favour_heights(&mut self, ranked: &mut [(f64, DVec3)]) -> Result<()> {
         let voxel = self.world.voxel();
         let smooth = |(_, at): &(f64, DVec3)| Query::ground(at.x, at.z).with_spacing(700.0 * voxel);
-        let heights: Vec<Height> = self.ask(&ranked.iter().map(smooth).collect::<Vec<_>>())?;
+        let heights: Vec<Height> =
+            self.ask_async(&ranked.iter().map(smooth).collect::<Vec<_>>()).await?;
         for ((score, place), Height(around)) in ranked.iter_mut().zip(heights) {
             let rise = (place.y - around.unwrap_or(place.y)) / (25.0 * voxel);
             *score *= 0.6 + 0.4 * rise.clamp(0.0, 1.0);

@@ -1,8 +1,8 @@
 //! The tables of a save, and the SQL that reads and writes them. `docs/saves.md` describes them.
 
-use super::{Place, Saved, fault::Fault, version};
+use super::{Place, Save, Saved, fault::Fault, version};
 use crate::{Edit, Error, History, Result, SaveFault, World, text::Text, world::fnv1a};
-use rusqlite::{Connection, OpenFlags, OptionalExtension, params};
+use rusqlite::{Connection, MAIN_DB, OpenFlags, OptionalExtension, params};
 use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
@@ -53,6 +53,37 @@ pub(super) struct Change {
 }
 
 impl Change {
+    /// For the edits of `history` from the position `from` on. What does not suit `world` is refused.
+    pub fn checked(
+        world: &World,
+        history: &History,
+        from: usize,
+        place: Option<Place>,
+        data: &[(&str, Option<&[u8]>)],
+    ) -> Result<Self> {
+        for (key, value) in data {
+            let (bytes, limit) = (key.len() + value.map_or(0, <[u8]>::len), Save::MAX_DATA_BYTES);
+            if bytes > limit {
+                return Err(Error::Invalid(format!(
+                    "the data `{key:.64}` is {bytes} bytes, and the limit for one key is {limit}"
+                )));
+            }
+        }
+        if let Some(Place { position, yaw_degrees: yaw, pitch_degrees: pitch }) = place {
+            world.require_in_range("the place", position)?;
+            if !(yaw.is_finite() && pitch.is_finite()) {
+                return Err(Error::Invalid(format!(
+                    "the place's angles are not finite: {yaw}, {pitch}"
+                )));
+            }
+        }
+        let edits: Vec<_> =
+            history.numbered_from(from).map(|(step, edit)| (step, edit.clone())).collect();
+        edits.iter().try_for_each(|(_, edit)| edit.check(world))?;
+        let data = data.iter().map(|(key, value)| ((*key).into(), value.map(Vec::from))).collect();
+        Ok(Self { from, edits, done: history.done(), place, data })
+    }
+
     /// Becomes the change that this one and then `later` make.
     pub fn absorb(&mut self, later: Self) {
         self.edits.truncate(later.from.saturating_sub(self.from));
@@ -90,6 +121,33 @@ impl Database {
             let _ = std::fs::remove_file(path);
             fault.at(path)
         })
+    }
+
+    /// The file of `world` after `change`.
+    pub fn to_bytes(world: &World, change: &Change) -> Result<Vec<u8>> {
+        let path = Path::new(world.name());
+        let write = || {
+            let mut database = Self::on(Connection::open_in_memory()?, path)?;
+            database.fill(world)?;
+            database.claimed_at = Some(database.pragma("data_version")?);
+            database.try_write(change)?;
+            Ok(database.connection.serialize(MAIN_DB)?.to_vec())
+        };
+        write().map_err(|fault: Fault| fault.at(path))
+    }
+
+    /// For reading only.
+    pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let open = || {
+            if !bytes.starts_with(b"SQLite format 3\0") {
+                return Err(Fault::not_a_save());
+            }
+            let mut connection = Connection::open_in_memory()?;
+            connection.deserialize_read_exact(MAIN_DB, bytes, bytes.len(), true)?;
+            let database = Self::on(connection, path)?;
+            database.identify().map(|()| database)
+        };
+        open().map_err(|fault| fault.at(path))
     }
 
     fn fill(&self, world: &World) -> Result<(), Fault> {
@@ -137,6 +195,10 @@ impl Database {
             Path::new(".").join(path),
             OpenFlags::SQLITE_OPEN_READ_WRITE,
         )?;
+        Self::on(connection, path)
+    }
+
+    fn on(connection: Connection, path: &Path) -> Result<Self, Fault> {
         connection.busy_timeout(PATIENCE)?;
         connection.execute_batch(
             "PRAGMA trusted_schema = OFF; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON",

@@ -1,11 +1,12 @@
 //! `.orogen` files: a world, its edits, the player's place and a game's data, in one SQLite database.
 
+mod bytes;
 mod fault;
 mod format;
 mod version;
 mod writer;
 
-use crate::{Error, History, Result, World};
+use crate::{History, Result, World};
 use format::{Change, Database};
 use glam::DVec3;
 use std::{collections::BTreeMap, path::Path};
@@ -47,6 +48,7 @@ pub struct Saved {
 }
 
 /// A save that is open for writing, with the feature `saves`. Others can read it meanwhile, and none can write it.
+/// A browser has no files: there, use [`Saved::from_bytes`] and [`Saved::to_bytes`].
 ///
 /// Each store is one transaction, so after a crash or on a full disk the file holds the state of
 /// some store, and at least that of the last [`Save::flush`] that succeeded. Dropping it waits for
@@ -137,31 +139,11 @@ impl Save {
         place: impl Into<Option<Place>>,
         data: &[(&str, Option<&[u8]>)],
     ) -> Result<()> {
-        for (key, value) in data {
-            let (bytes, limit) = (key.len() + value.map_or(0, <[u8]>::len), Self::MAX_DATA_BYTES);
-            if bytes > limit {
-                return Err(Error::Invalid(format!(
-                    "the data `{key:.64}` is {bytes} bytes, and the limit for one key is {limit}"
-                )));
-            }
-        }
-        let place = place.into();
-        if let Some(Place { position, yaw_degrees: yaw, pitch_degrees: pitch }) = place {
-            self.world().require_in_range("the place", position)?;
-            if !(yaw.is_finite() && pitch.is_finite()) {
-                return Err(Error::Invalid(format!(
-                    "the place's angles are not finite: {yaw}, {pitch}"
-                )));
-            }
-        }
         let from = history.shared_with(&self.sent);
-        let edits: Vec<_> =
-            history.numbered_from(from).map(|(step, edit)| (step, edit.clone())).collect();
-        edits.iter().try_for_each(|(_, edit)| edit.check(self.world()))?;
+        let change = Change::checked(self.world(), history, from, place.into(), data)?;
         self.sent.truncate(from);
         self.sent.extend(&history.serials()[from..]);
-        let data = data.iter().map(|(key, value)| ((*key).into(), value.map(Vec::from))).collect();
-        self.writer.send(Change { from, edits, done: history.done(), place, data })
+        self.writer.send(change)
     }
 
     /// Waits until all that was stored is safely on disk.

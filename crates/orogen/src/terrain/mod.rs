@@ -11,6 +11,7 @@ mod interest;
 mod pieces;
 mod pyramid;
 mod settings;
+mod settling;
 mod snapshot;
 mod stats;
 mod table;
@@ -28,12 +29,13 @@ pub(crate) use view::source as draws_source;
 
 use crate::{
     ChunkId, Collision, CollisionEvent, Error, History, Result, World,
-    contour::{MAX_JOBS, Mesher, Options},
+    contour::{self, MAX_JOBS, Mesher, Options},
     edit::{EditIndex, Stamp},
-    gpu::{Fence, Program, poll, poll_device},
+    gpu::{Fence, Program, poll},
     plants::{self, PlantEdits},
     pool::Pool,
     stream::{LodObserver, Octree},
+    waiting::refuse_on_the_web,
     water::WaterMaps,
 };
 use budget::Budget;
@@ -77,11 +79,36 @@ impl Terrain {
         world: &World,
         settings: Settings,
     ) -> Result<Self> {
+        refuse_on_the_web()?;
         Self::assemble(device, queue, world, settings, History::default(), None, None)
     }
 
+    /// As [`Terrain::new`], without blocking.
+    pub async fn new_async(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        world: &World,
+        settings: Settings,
+    ) -> Result<Self> {
+        Self::assemble_async(device, queue, world, settings, History::default(), None).await
+    }
+
+    pub(crate) async fn assemble_async(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        world: &World,
+        settings: Settings,
+        history: History,
+        cap: Option<Stamp>,
+    ) -> Result<Self> {
+        let assemble = move |device: &wgpu::Device, queue: &wgpu::Queue, world: &World| {
+            Self::assemble(device, queue, world, settings, history, cap, None)
+        };
+        world.compile_async(device, queue, assemble).await
+    }
+
     /// `cap` cuts the ground to a box. `earlier`, on the same device, lends what can be used again.
-    pub(crate) fn assemble(
+    fn assemble(
         device: &wgpu::Device,
         queue: &wgpu::Queue,
         world: &World,
@@ -147,11 +174,27 @@ impl Terrain {
         let (device, queue) = other.unwrap_or((&self.builder.device, &self.queue));
         let fresh =
             Self::assemble(device, queue, &world, self.settings.clone(), history, None, earlier)?;
+        self.give_way_to(fresh, other.is_none());
+        Ok(())
+    }
+
+    fn give_way_to(&mut self, fresh: Self, has_lent: bool) {
         let old = std::mem::replace(self, fresh);
         self.readback.succeed(old.readback);
         // Encoders that are still to run write to the buffers that were lent.
-        let is_open = |fence: &Fence| other.is_none() && fence.outcome().is_none();
+        let is_open = |fence: &Fence| has_lent && fence.outcome().is_none();
         self.fences = old.fences.into_iter().filter(is_open).collect();
+    }
+
+    async fn restart_async(
+        &mut self,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        world: &World,
+    ) -> Result<()> {
+        let (settings, history) = (self.settings.clone(), self.history.clone());
+        let fresh = Self::assemble_async(device, queue, world, settings, history, None).await?;
+        self.give_way_to(fresh, false);
         Ok(())
     }
 
@@ -159,6 +202,15 @@ impl Terrain {
     /// numbers differ, nothing is compiled. On an error, all stays as it was.
     pub fn set_world(&mut self, world: &World) -> Result<()> {
         self.restart(None, world.clone(), self.history.clone())
+    }
+
+    /// As [`Terrain::set_world`], without blocking while shaders compile.
+    pub async fn set_world_async(&mut self, world: &World) -> Result<()> {
+        if contour::source(world) == contour::source(&self.world) {
+            return self.set_world(world);
+        }
+        let (device, queue) = (self.builder.device.clone(), self.queue.clone());
+        self.restart_async(&device, &queue, world).await
     }
 
     /// Goes on with other edits, such as a save's. On an error, all stays as it was.
@@ -169,7 +221,17 @@ impl Terrain {
     /// Goes on with a new device, as after [`Error::DeviceLost`], with the same world and edits.
     /// Views belong to a device, so make those anew.
     pub fn set_device(&mut self, device: &wgpu::Device, queue: &wgpu::Queue) -> Result<()> {
+        refuse_on_the_web()?;
         self.restart(Some((device, queue)), self.world.clone(), self.history.clone())
+    }
+
+    /// As [`Terrain::set_device`], without blocking.
+    pub async fn set_device_async(
+        &mut self,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+    ) -> Result<()> {
+        self.restart_async(device, queue, &self.world.clone()).await
     }
 
     /// Changes [`Settings::chunks_per_frame`], to hold a frame time. 0 is taken as 1.
@@ -240,43 +302,6 @@ impl Terrain {
             // What that encoder held is missing on the GPU, and there is no telling what depends on it.
             self.restart(None, self.world.clone(), self.history.clone())?;
         }
-        result
-    }
-
-    /// Updates, submits and waits until the terrain is settled, with no morphing: for tools and
-    /// loading screens. The collision events of all those updates are kept.
-    pub fn settle(&mut self, observers: &[Observer]) -> Result<()> {
-        self.settle_with(observers, |_| Ok(()))
-    }
-
-    pub(crate) fn settle_with(
-        &mut self,
-        observers: &[Observer],
-        mut progress: impl FnMut(&Self) -> Result<()>,
-    ) -> Result<()> {
-        let device = self.builder.device.clone();
-        // An encoder that the caller still holds would be waited for without end.
-        for fence in &self.fences {
-            let waited = fence.wait(&device);
-            if fence.outcome().is_none() {
-                return waited;
-            }
-        }
-        let mut events = Vec::new();
-        let result = loop {
-            let mut encoder = device.create_command_encoder(&Default::default());
-            let result = self.update(&mut encoder, observers, f32::INFINITY);
-            events.append(&mut self.readback.events);
-            if !self.lost {
-                self.queue.submit([encoder.finish()]);
-                self.lost = poll_device(&device, wgpu::PollType::wait_indefinitely()).is_err();
-            }
-            let result = result.and(progress(self));
-            if result.is_err() || self.settled {
-                break result;
-            }
-        };
-        self.readback.events = events;
         result
     }
 

@@ -5,6 +5,7 @@ use crate::{
     Mesh, Result,
     gpu::Readback,
     mesh::{PackedVertex, triangles_in},
+    waiting::block_on,
 };
 use glam::{DVec3, Mat4, Vec4};
 use rustc_hash::FxHashMap;
@@ -15,6 +16,11 @@ impl Terrain {
     /// `clip_from_eye`, in all directions. Smooth vertices at one position are joined, and the mesh's origin
     /// is the voxel nearest to `eye`. It blocks, and the last update must have been submitted.
     pub fn snapshot(&self, eye: DVec3, clip_from_eye: Option<Mat4>) -> Result<Mesh> {
+        block_on(self.snapshot_async(eye, clip_from_eye))
+    }
+
+    /// As [`Terrain::snapshot`], without blocking.
+    pub async fn snapshot_async(&self, eye: DVec3, clip_from_eye: Option<Mat4>) -> Result<Mesh> {
         let device = &self.builder.device;
         let mut encoder = device.create_command_encoder(&Default::default());
         let mut view = View::new(device);
@@ -34,8 +40,10 @@ impl Terrain {
 
         let voxel = self.world.voxel();
         let mut mesh = Mesh { origin: (eye / voxel).round() * voxel, ..Mesh::default() };
-        let draws: Vec<DrawIndexedIndirectArgs> = draws.read(bytemuck::pod_collect_to_vec)?;
-        let placed: Vec<Vec4> = placed.read(bytemuck::pod_collect_to_vec)?;
+        let draws: Vec<DrawIndexedIndirectArgs> =
+            draws.read_async(bytemuck::pod_collect_to_vec).await?;
+        let placed: Vec<Vec4> = placed.read_async(bytemuck::pod_collect_to_vec).await?;
+        words.arrival().await?;
         words.read(|bytes| {
             let mut joined: FxHashMap<_, u32> = FxHashMap::default();
             let mut numbers = vec![u32::MAX; placed.len()];

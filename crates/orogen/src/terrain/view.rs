@@ -2,7 +2,7 @@
 
 use super::{Culling, Revision, Terrain, table::Listed};
 use crate::{
-    ChunkId, Error, Result,
+    ChunkId, Error, Pending, Result,
     gpu::{Readback, Resources, Source, buffer, encode, filled_buffer, upload},
     pool::UNIT_BYTES,
 };
@@ -311,16 +311,30 @@ impl View {
 
     /// The triangles in those draws, as last prepared and submitted. It blocks.
     pub fn read_triangle_count(&self, queue: &wgpu::Queue) -> Result<u64> {
-        if self.draw_count() == 0 {
-            return Ok(0);
-        }
-        let parts = [("draws", self.draws), ("totals", self.is_merged.into())]
-            .map(|(name, draws)| (&self.resources[name], 0..u64::from(draws) * DRAW_BYTES));
+        crate::block_on(self.read_triangle_count_async(queue))
+    }
+
+    /// As [`View::read_triangle_count`], without blocking.
+    pub async fn read_triangle_count_async(&self, queue: &wgpu::Queue) -> Result<u64> {
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        let draws = Readback::new(&self.device, &mut encoder, &parts);
+        let counts = self.request_triangle_counts(&mut encoder);
         queue.submit([encoder.finish()]);
-        let draws: Vec<DrawIndexedIndirectArgs> = draws.read(bytemuck::pod_collect_to_vec)?;
-        Ok(draws.iter().map(|draw| u64::from(draw.index_count / 3)).sum())
+        Ok(counts.wait_async().await?.iter().sum())
+    }
+
+    /// The triangles in each draw at this point of `encoder`. For `orogen-render`: no stable interface.
+    #[doc(hidden)]
+    pub fn request_triangle_counts(&self, encoder: &mut wgpu::CommandEncoder) -> Pending<u64> {
+        let draws = (self.draw_count() > 0).then(|| {
+            let parts = [("draws", self.draws), ("totals", self.is_merged.into())]
+                .map(|(name, draws)| (&self.resources[name], 0..u64::from(draws) * DRAW_BYTES));
+            Readback::new(&self.device, encoder, &parts)
+        });
+        Pending::new(draws.into_iter().collect(), |mut draws| {
+            let draws = draws.pop().map(|draws| draws.read(bytemuck::pod_collect_to_vec));
+            let draws: Vec<DrawIndexedIndirectArgs> = draws.transpose()?.unwrap_or_default();
+            Ok(draws.iter().map(|draw| u64::from(draw.index_count / 3)).collect())
+        })
     }
 }
 

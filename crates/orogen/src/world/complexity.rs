@@ -4,8 +4,9 @@ use super::scope::{self, own};
 use crate::{Result, text::Text};
 use naga::{Block, Expression, Module, Statement, valid::ModuleInfo};
 
-/// The most operators that one result may depend on in a row, and the most `else`s of one `if`.
-const MAX_CHAIN: usize = 1 << 14;
+/// The most operators that one result may depend on in a row, and the most `else`s of one `if`. A
+/// browser has no thread whose stack could be sized for more.
+const MAX_CHAIN: usize = if crate::waiting::IS_WEB { 1 << 9 } else { 1 << 14 };
 /// naga's parser stops at about this many open brackets, and does not say where.
 const MAX_BRACKETS: usize = 200;
 /// The most operations in a function once its calls are inlined, as a GPU's compiler does.

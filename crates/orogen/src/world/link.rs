@@ -116,7 +116,7 @@ impl Linked {
     }
 }
 
-fn unprefixed(mut error: Error) -> Error {
+pub(super) fn unprefixed(mut error: Error) -> Error {
     if let Error::Source { message, .. } = &mut error {
         for quote in ["`", "'"] {
             *message = message.replace(&format!("{quote}{PREFIX}"), quote);

@@ -296,6 +296,24 @@ impl World {
         self.0.linked.source.clone()
     }
 
+    /// Runs `compile` for this world without blocking, on an adapter that is known to compute rightly.
+    /// What only a browser's compiler refuses is traced to its line.
+    pub(crate) async fn compile_async<T: Send + 'static>(
+        &self,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        compile: impl FnOnce(&wgpu::Device, &wgpu::Queue, &Self) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        crate::known_answers::check_async(device, queue).await?;
+        let own = (device.clone(), queue.clone(), self.clone());
+        match crate::catch_gpu_errors_async(device, move || compile(&own.0, &own.1, &own.2)).await {
+            Err(refusal) if crate::waiting::IS_WEB => {
+                Err(self.source().mistake_on(device).await.map_or(refusal, link::unprefixed))
+            }
+            compiled => compiled?,
+        }
+    }
+
     /// Adds the buffers that [`World::source`] declares.
     pub(crate) fn bind(&self, queue: &wgpu::Queue, resources: &mut Resources) -> Result<()> {
         heightmap::Heightmap::bind(

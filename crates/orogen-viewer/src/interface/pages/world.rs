@@ -64,7 +64,9 @@ impl WorldPage {
             let is_rolled =
                 ui.add_sized(ui.available_size(), egui::Button::new("Random")).clicked();
             if is_rolled {
-                self.seed = (RandomState::new().hash_one(()) % 1_000_000).to_string();
+                // In a browser, the hasher alone starts the same way every time.
+                let roll = RandomState::new().hash_one(web_time::SystemTime::now());
+                self.seed = (roll % 1_000_000).to_string();
             }
             let differs = Seed::from(self.seed.as_str()) != seed;
             if differs && (is_entered || is_rolled) {

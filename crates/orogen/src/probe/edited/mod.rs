@@ -26,7 +26,17 @@ impl Probe {
 
     /// Compiles what rays, yields and edits need, so that no frame has to wait for it.
     pub fn compile_edits(&self) -> Result<()> {
+        self.program.compile_each(self.edit_kernels())
+    }
+
+    /// As [`Probe::compile_edits`], without blocking.
+    pub async fn compile_edits_async(&self) -> Result<()> {
+        self.program.compile_ahead(self.edit_kernels()).await?;
+        self.compile_edits()
+    }
+
+    pub(super) fn edit_kernels(&self) -> Vec<&'static str> {
         let network = self.network.iter().flat_map(crate::drainage::Network::kernels);
-        self.program.compile_each(runs::KERNELS.iter().chain(network).copied())
+        runs::KERNELS.iter().chain(network).copied().collect()
     }
 }

@@ -149,9 +149,15 @@ impl Probe {
 
     /// As [`Probe::request_rays`], but it submits and blocks: not for a frame's path.
     pub fn ask_rays(&mut self, rays: &[Ray]) -> Result<Vec<Option<Hit>>> {
+        crate::block_on(self.ask_rays_async(rays))
+    }
+
+    /// As [`Probe::ask_rays`], without blocking.
+    pub async fn ask_rays_async(&mut self, rays: &[Ray]) -> Result<Vec<Option<Hit>>> {
+        self.program.compile_ahead(self.edit_kernels()).await?;
         let longest = rays.iter().map(|ray| ray.length).fold(0.0, f64::max) / self.world.voxel();
         let legs = (longest / (STEP * f64::from(LEG_RUNS * RUN_POINTS))).ceil().max(1.0);
         let count = LEGS_AT_A_TIME.div_ceil(legs as usize);
-        self.blocking(rays.chunks(count), Self::request_rays)
+        self.ask_in_batches(rays, count, Self::request_rays).await
     }
 }

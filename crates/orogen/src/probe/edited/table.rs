@@ -60,7 +60,7 @@ impl EditTable {
     }
 
     /// The number of edits.
-    pub(super) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.firsts.len()
     }
 

@@ -164,6 +164,27 @@ fn parts_of(edit: usize, stamps: &[Stamp], world: &World) -> (Vec<Part>, f64) {
     (parts.collect(), unit * world.voxel().powi(3))
 }
 
+/// A probe with some more edits in its table, until this is dropped.
+struct Supposing<'a> {
+    probe: &'a mut Probe,
+    /// Of those edits, in the table.
+    numbers: Vec<usize>,
+}
+
+impl<'a> Supposing<'a> {
+    fn new(probe: &'a mut Probe, edits: &[Edit]) -> Result<Self> {
+        let first = probe.edits.len();
+        Stamp::all(edits, &probe.world)?.into_iter().for_each(|stamps| probe.edits.push(stamps));
+        Ok(Self { numbers: Vec::from_iter(first..probe.edits.len()), probe })
+    }
+}
+
+impl Drop for Supposing<'_> {
+    fn drop(&mut self) {
+        self.probe.edits.truncate(self.probe.edits.len() - self.numbers.len());
+    }
+}
+
 impl Probe {
     /// Records the measuring of what each of `edits` would remove and add, if they were applied in order
     /// after the probe's history. It does not block: see [`Probe::request`]. So ask just before you apply
@@ -184,27 +205,23 @@ impl Probe {
         encoder: &mut wgpu::CommandEncoder,
         edits: &[Edit],
     ) -> Result<Pending<Yield>> {
-        self.supposing(edits, |probe, all| probe.record_yields(encoder, all))
+        let supposing = Supposing::new(self, edits)?;
+        supposing.probe.record_yields(encoder, &supposing.numbers)
     }
 
     /// As [`Probe::request_yields`], but it submits and blocks: not for a frame's path.
     pub fn ask_yields(&mut self, edits: &[Edit]) -> Result<Vec<Yield>> {
-        self.supposing(edits, |probe, all| {
-            probe.blocking(all.chunks(EDITS_AT_A_TIME), Self::record_yields)
-        })
+        crate::block_on(self.ask_yields_async(edits))
     }
 
-    /// Lets `ask` work with `edits` in the table, by their numbers there.
-    fn supposing<T>(
-        &mut self,
-        edits: &[Edit],
-        ask: impl FnOnce(&mut Self, &[usize]) -> Result<T>,
-    ) -> Result<T> {
-        let first = self.edits.len();
-        Stamp::all(edits, &self.world)?.into_iter().for_each(|stamps| self.edits.push(stamps));
-        let answer = ask(self, &Vec::from_iter(first..self.edits.len()));
-        self.edits.truncate(first);
-        answer
+    /// As [`Probe::ask_yields`], without blocking.
+    pub async fn ask_yields_async(&mut self, edits: &[Edit]) -> Result<Vec<Yield>> {
+        self.program.compile_ahead(self.edit_kernels()).await?;
+        let supposing = Supposing::new(self, edits)?;
+        supposing
+            .probe
+            .ask_in_batches(&supposing.numbers, EDITS_AT_A_TIME, Self::record_yields)
+            .await
     }
 
     fn record_yields(

@@ -146,13 +146,24 @@ impl PieceFinder {
     /// For pieces that measure up to `size` metres along each axis. A search samples that far round its
     /// dig, so it costs the cube of this. It compiles shaders, which blocks.
     pub fn new(terrain: &Terrain, size: f64) -> Result<Self> {
+        let finder = Self::uncompiled(terrain, size)?;
+        terrain.builder.mesher.compile_readers().map(|()| finder)
+    }
+
+    /// As [`PieceFinder::new`], without blocking.
+    pub async fn new_async(terrain: &Terrain, size: f64) -> Result<Self> {
+        let finder = Self::uncompiled(terrain, size)?;
+        terrain.builder.mesher.compile_readers_ahead().await?;
+        terrain.builder.mesher.compile_readers().map(|()| finder)
+    }
+
+    fn uncompiled(terrain: &Terrain, size: f64) -> Result<Self> {
         let voxel = terrain.world.voxel();
         require_within(
             "the size of loose pieces",
             size,
             voxel..=f64::from(Self::MAX_VOXELS) * voxel,
         )?;
-        terrain.builder.mesher.compile_readers()?;
         let (queued, searches, found) = Default::default();
         Ok(Self { size: (size / voxel).round() as i64, queued, searches, found, pool: None })
     }

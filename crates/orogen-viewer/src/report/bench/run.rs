@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result};
 use glam::DVec3;
-use orogen::{Edit, Gpu, History, Observer, Shape, Stats, Terrain, Work, wgpu};
-use std::time::Instant;
+use orogen::{Edit, Gpu, History, Observer, Shape, Stats, Terrain, Work, wait_for_queue};
+use web_time::Instant;
 
 pub const ROUNDS: usize = 15;
 
@@ -38,19 +38,19 @@ pub struct Load {
 }
 
 impl Run<'_> {
-    pub fn frame(&mut self) -> Result<()> {
+    pub async fn frame(&mut self) -> Result<()> {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         self.terrain.update(&mut encoder, &[self.observer], f32::INFINITY)?;
         self.gpu.queue.submit([encoder.finish()]);
-        self.gpu.device.poll(wgpu::PollType::wait_indefinitely())?;
+        wait_for_queue(&self.gpu.device, &self.gpu.queue).await?;
         Ok(())
     }
 
-    pub fn load(&mut self) -> Result<Load> {
+    pub async fn load(&mut self) -> Result<Load> {
         let start = Instant::now();
         let (mut first_picture, mut frames, mut most_in_flight) = (None, 0, 0);
         while !self.terrain.is_settled() {
-            self.frame()?;
+            self.frame().await?;
             frames += 1;
             let stats = self.terrain.stats();
             most_in_flight = stats.building_chunks.max(most_in_flight);
@@ -69,16 +69,16 @@ impl Run<'_> {
 
     /// The work of remeshing the one chunk at `ground` after a small dig, with nothing else in view.
     /// It drops the view and the edits.
-    pub fn remesh_one_chunk(&mut self, ground: DVec3) -> Result<Work> {
+    pub async fn remesh_one_chunk(&mut self, ground: DVec3) -> Result<Work> {
         let (side, voxel) = (self.terrain.world().chunk_metres(), self.terrain.world().voxel());
         let middle = ((ground / side).floor() + 0.5) * side;
         let observers = [Observer::collision_only(middle).with_collision_radius(voxel)];
         self.terrain.set_history(History::default())?;
-        self.terrain.settle(&observers)?;
+        self.terrain.settle_async(&observers, |_| ()).await?;
         let before = self.terrain.work();
         self.terrain.count_lanes(true);
         self.terrain.apply(&[Edit::dig(Shape::Sphere { radius: voxel }, middle)])?;
-        self.terrain.settle(&observers)?;
+        self.terrain.settle_async(&observers, |_| ()).await?;
         let mut work = self.terrain.work();
         work.chunks -= before.chunks;
         work.dispatches -= before.dispatches;
@@ -87,7 +87,7 @@ impl Run<'_> {
 
     /// Digs and fills at `ground`. Returns the medians of a remesh, and of the wait from its end
     /// until its collision is on the host.
-    pub fn edit(&mut self, ground: DVec3) -> Result<(f64, f64)> {
+    pub async fn edit(&mut self, ground: DVec3) -> Result<(f64, f64)> {
         let (mut remeshes, mut readbacks) = (Vec::new(), Vec::new());
         let ball = Shape::Sphere { radius: 3.0 * self.terrain.world().voxel() };
         for round in 0..ROUNDS {
@@ -98,13 +98,13 @@ impl Run<'_> {
                 Edit::add(ball, ground)
             }])?;
             let start = Instant::now();
-            self.frame()?;
+            self.frame().await?;
             let (wall, meshed) = (milliseconds_since(start), Instant::now());
             while !self.terrain.is_settled() && self.terrain.collision_events().is_empty() {
-                self.frame()?;
+                self.frame().await?;
             }
             readbacks.push(milliseconds_since(meshed));
-            self.terrain.settle(&[self.observer])?;
+            self.terrain.settle_async(&[self.observer], |_| ()).await?;
             remeshes.push(
                 gpu_time(self.terrain.stats().work)
                     .zip(before)

@@ -39,7 +39,7 @@ fn round_the_ball() -> Export {
     Export::new(DVec3::splat(-48.0), DVec3::splat(48.0))
 }
 
-pub fn noise(gpu: &Gpu) -> Result<String> {
+pub async fn noise(gpu: &Gpu) -> Result<String> {
     const PLACES: [DVec3; 2] = [dvec3(12.25, -3.5, 77.0), dvec3(-987_654_321.5, 400.0, 1e9)];
     const BASES: [(&str, [f64; 2]); 4] = [
         ("simplex", [0.21712, 0.00557]),
@@ -52,10 +52,10 @@ pub fn noise(gpu: &Gpu) -> Result<String> {
         return fbm3(p, octaves).x + fbm2(p, octaves).x;
     }";
     let world = World::from_sources("seed = 1\nparams.basis = 0", wgsl)?;
-    let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
+    let mut probe = Probe::new_async(&gpu.device, &gpu.queue, &world).await?;
     for (basis, (name, answers)) in (0..).zip(BASES) {
         probe.set_world(&world.with_number("params.basis", basis.into())?)?;
-        let found: Vec<Density> = probe.ask(&PLACES.map(Query::at))?;
+        let found: Vec<Density> = probe.ask_async(&PLACES.map(Query::at)).await?;
         for ((place, right), Density(found)) in PLACES.iter().zip(answers).zip(found) {
             require_near(&format!("{name} noise at {place}"), found.into(), right, 1e-4)?;
         }
@@ -63,7 +63,7 @@ pub fn noise(gpu: &Gpu) -> Result<String> {
     Ok("four kinds are right, near the origin and a million kilometres out".into())
 }
 
-pub fn earth(gpu: &Gpu) -> Result<String> {
+pub async fn earth(gpu: &Gpu) -> Result<String> {
     const HEIGHTS: [DVec3; 5] = [
         dvec3(0.0, 44.39, 0.0),
         dvec3(-52_000.0, -78.84, 31_000.0),
@@ -71,8 +71,8 @@ pub fn earth(gpu: &Gpu) -> Result<String> {
         dvec3(3_000_000.0, -1062.28, 1_000_000.0),
         dvec3(-900_000_000.0, 95.1, 800_000_000.0),
     ];
-    let mut probe = Probe::new(&gpu.device, &gpu.queue, &World::preset("earth")?)?;
-    let found: Vec<Height> = probe.ask(&HEIGHTS.map(|at| Query::ground(at.x, at.z)))?;
+    let mut probe = Probe::new_async(&gpu.device, &gpu.queue, &World::preset("earth")?).await?;
+    let found: Vec<Height> = probe.ask_async(&HEIGHTS.map(|at| Query::ground(at.x, at.z))).await?;
     for (at, Height(height)) in HEIGHTS.iter().zip(found) {
         let what = format!("the height at {}, {}", at.x, at.z);
         require_near(&what, height.unwrap_or(f64::NAN), at.y, 0.05)?;
@@ -80,56 +80,61 @@ pub fn earth(gpu: &Gpu) -> Result<String> {
     Ok(format!("{} heights are right to 5 cm", HEIGHTS.len()))
 }
 
-pub fn meshes(gpu: &Gpu) -> Result<String> {
-    let exporter = |world: &World| Exporter::new(&gpu.device, &gpu.queue, world, &[]);
+pub async fn meshes(gpu: &Gpu) -> Result<String> {
+    let exporter =
+        async |world: &World| Exporter::new_async(&gpu.device, &gpu.queue, world, &[]).await;
     let right = 4.0 / 3.0 * PI * RADIUS.powi(3);
-    let mut smooth = exporter(&ball()?)?;
-    let mesh = smooth.mesh(&round_the_ball())?;
+    let mut smooth = exporter(&ball()?).await?;
+    let mesh = smooth.mesh_async(&round_the_ball(), |_, _| ()).await?;
     require_near("a ball's volume", closed_volume(&mesh)?, right, 0.002 * right)?;
     let faces_out = |(at, normal): (&[f32; 3], &[f32; 3])| {
         Vec3::from(*at).normalize().dot((*normal).into()) > 0.999
     };
     ensure!(mesh.positions.iter().zip(&mesh.normals).all(faces_out), "a ball's normals are wrong");
-    let again = smooth.mesh(&round_the_ball().with_reject(false))?;
+    let again = smooth.mesh_async(&round_the_ball().with_reject(false), |_, _| ()).await?;
     ensure!(again == mesh, "the same ball differs when it is meshed again");
 
-    let blocks = exporter(&ball()?.with_style(Style::Blocks)?)?.mesh(&round_the_ball())?;
+    let blocks = exporter(&ball()?.with_style(Style::Blocks)?)
+        .await?
+        .mesh_async(&round_the_ball(), |_, _| ())
+        .await?;
     require_near("the volume of a ball of blocks", volume(&blocks), right, 0.002 * right)?;
     let cut = Export::new(DVec3::splat(-16.0), dvec3(16.0, 48.0, 16.0)).with_closed(true);
-    let hills = exporter(&World::preset("hills")?)?.mesh(&cut)?;
+    let hills = exporter(&World::preset("hills")?).await?.mesh_async(&cut, |_, _| ()).await?;
     closed_volume(&hills)?;
     require_near("the number of vertices in `hills`", hills.positions.len() as f64, 5962.0, 4.0)?;
     Ok("a ball, blocks and `hills` are closed, of the right size, and repeat to the bit".into())
 }
 
-pub fn seams(gpu: &Gpu) -> Result<String> {
+pub async fn seams(gpu: &Gpu) -> Result<String> {
     let eye = dvec3(3.0, RADIUS + 2.0, 1.0);
-    let mut terrain = Terrain::new(&gpu.device, &gpu.queue, &ball()?, Settings::default())?;
+    let mut terrain =
+        Terrain::new_async(&gpu.device, &gpu.queue, &ball()?, Settings::default()).await?;
     let observer = Observer::at(eye).with_view_distance(200.0).with_voxel_pixels(200.0);
-    terrain.settle(&[observer.with_collision_radius(0.0)])?;
+    terrain.settle_async(&[observer.with_collision_radius(0.0)], |_| ()).await?;
     let levels = terrain.stats().meshes_by_level.iter().filter(|&&meshes| meshes > 0).count();
     ensure!(levels >= 2, "a ball has {levels} levels of detail, and no seam");
     let right = 4.0 / 3.0 * PI * RADIUS.powi(3);
     require_near(
         "a ball's volume",
-        closed_volume(&terrain.snapshot(eye, None)?)?,
+        closed_volume(&terrain.snapshot_async(eye, None).await?)?,
         right,
         0.02 * right,
     )?;
     Ok(format!("a ball is closed across {levels} levels of detail"))
 }
 
-pub fn edits(gpu: &Gpu) -> Result<String> {
+pub async fn edits(gpu: &Gpu) -> Result<String> {
     let size = dvec3(12.0, 9.0, 15.0);
     let cave = Edit::dig(Shape::Box { size }, dvec3(0.3, 0.4, 0.2)).with_material("granite");
     let cave = cave.with_rotation(glam::DQuat::from_scaled_axis(dvec3(0.4, 0.9, -0.3)));
     let world = ball()?;
-    let mut exporter = Exporter::new(&gpu.device, &gpu.queue, &world, &[])?;
-    let mut after = |edits: &[Edit]| {
+    let mut exporter = Exporter::new_async(&gpu.device, &gpu.queue, &world, &[]).await?;
+    let mut after = async |edits: &[Edit]| {
         exporter.set_edits(edits)?;
-        exporter.mesh(&round_the_ball())
+        exporter.mesh_async(&round_the_ball(), |_, _| ()).await
     };
-    let (whole, dug, undone) = (after(&[])?, after(&[cave])?, after(&[])?);
+    let (whole, dug, undone) = (after(&[]).await?, after(&[cave]).await?, after(&[]).await?);
     let (removed, right) = (closed_volume(&whole)? - closed_volume(&dug)?, size.element_product());
     require_near("a dug box's volume", removed, right, 0.01 * right)?;
     let is_granite = |&index: &u8| world.materials()[usize::from(index)].name == "granite";
@@ -139,20 +144,30 @@ pub fn edits(gpu: &Gpu) -> Result<String> {
 }
 
 /// As a game does it: frame by frame, and with nothing waited for.
-pub fn readback(gpu: &Gpu) -> Result<String> {
+pub async fn readback(gpu: &Gpu) -> Result<String> {
     const PATIENCE: std::time::Duration = std::time::Duration::from_secs(20);
     let top = DVec3::Y * RADIUS;
-    let mut terrain = Terrain::new(&gpu.device, &gpu.queue, &ball()?, Settings::default())?;
+    let mut terrain =
+        Terrain::new_async(&gpu.device, &gpu.queue, &ball()?, Settings::default()).await?;
     terrain.apply(&[Edit::dig(Shape::Sphere { radius: 6.0 }, top)])?;
-    let start = std::time::Instant::now();
+    let start = web_time::Instant::now();
     while !terrain.is_settled() {
         ensure!(start.elapsed() < PATIENCE, "no collision came back in {PATIENCE:?}");
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         terrain.update(&mut encoder, &[Observer::collision_only(top)], 0.01)?;
         gpu.queue.submit([encoder.finish()]);
-        std::thread::sleep(std::time::Duration::from_millis(10));
+        pause(gpu).await?;
     }
     let hit = terrain.collision().raycast(top, DVec3::NEG_Y, 10.0).hit();
     require_near("a hole's depth", hit.context("a ray misses the ground")?.distance, 6.0, 0.1)?;
     Ok("a ray finds the floor of a hole".into())
+}
+
+/// Between two frames. It polls no device, as `Terrain::update` must see to that.
+async fn pause(gpu: &Gpu) -> Result<()> {
+    match crate::IS_WEB {
+        true => orogen::wait_for_queue(&gpu.device, &gpu.queue).await?,
+        false => std::thread::sleep(std::time::Duration::from_millis(10)),
+    }
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! What a frame costs at `high`, on a walk from the world's start.
 
 use super::run::Run;
+use crate::picture::target;
 use anyhow::Result;
 use orogen::{Viewpoint, wgpu};
 use orogen_render::{Camera, Conditions, PassCost, Quality, Renderer, Scene};
@@ -10,32 +11,22 @@ const FRAME_SECONDS: f64 = 1.0 / 60.0;
 const METRES_A_FRAME: f64 = 0.1;
 
 /// The counts, and the mean milliseconds in each pass.
-pub fn measure(run: &mut Run, start: &Viewpoint, frames: u32) -> Result<(Value, Value)> {
+pub async fn measure(run: &mut Run<'_>, start: &Viewpoint, frames: u32) -> Result<(Value, Value)> {
     let (device, queue) = (&run.gpu.device, &run.gpu.queue);
     let [width, height] = if orogen::is_software(device) { [320, 180] } else { [1920, 1080] };
     let format = wgpu::TextureFormat::Rgba8UnormSrgb;
-    let target = device.create_texture(&wgpu::TextureDescriptor {
-        label: Some("frame"),
-        size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-        mip_level_count: 1,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format,
-        usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
-        view_formats: &[],
-    });
-    let target = target.create_view(&Default::default());
+    let target = target(device, "frame", format, [width, height], wgpu::TextureUsages::empty());
     let quality = Quality::HIGH.with_view_distance(run.observer.view_distance.max(1.0));
-    let mut renderer = Renderer::new(device, queue, format, quality)?;
+    let mut renderer = Renderer::new_async(device, queue, format, quality).await?;
     let mut costs = Vec::new();
     for frame in (0..=frames).map(f64::from) {
         let eye =
             start.eye + start.direction.with_y(0.0).normalize_or_zero() * frame * METRES_A_FRAME;
         run.observer.position = eye;
-        run.frame()?;
+        run.frame().await?;
         let scene = Scene::new(Camera::at(eye).looking_at(eye + start.direction), [width, height])
             .with_conditions(Conditions::default().with_seconds(frame * FRAME_SECONDS));
-        costs.push(renderer.profile(&run.terrain, &scene, &target)?);
+        costs.push(renderer.profile_async(&run.terrain, &scene, &target).await?);
     }
 
     // The first frame draws every shadow map, as the worst do, and some drivers compile in it.

@@ -1,9 +1,8 @@
 //! The check of the renderer: a small picture against the colours that it is known to have.
 
-use crate::shot::photograph;
-use anyhow::{Context, Result, ensure};
+use crate::Picture;
+use anyhow::{Result, ensure};
 use glam::dvec3;
-use image::{RgbaImage, imageops::thumbnail};
 use orogen::{Gpu, Settings, Terrain, World};
 use orogen_render::{Camera, Quality, Scene};
 
@@ -24,24 +23,31 @@ const HIGH: Colors = [
 /// Of 255. Drivers filter textures and round differently.
 const TOLERANCE: u8 = 10;
 
-pub fn hills(gpu: &Gpu) -> Result<String> {
+pub async fn hills(gpu: &Gpu) -> Result<String> {
     let world = World::preset("hills")?;
-    let mut terrain = Terrain::new(&gpu.device, &gpu.queue, &world, Settings::default())?;
+    let mut terrain =
+        Terrain::new_async(&gpu.device, &gpu.queue, &world, Settings::default()).await?;
     let camera = Camera::at(dvec3(0.0, 34.0, 0.0)).looking_at(dvec3(60.0, 24.0, -40.0));
     let scene = Scene::new(camera, [128, 72]);
     let mut worst = 0;
     for (name, quality, known) in [("low", Quality::LOW, LOW), ("high", Quality::HIGH, HIGH)] {
-        let pixels = photograph(gpu, &mut terrain, &scene, quality)?.rgba;
-        let picture = RgbaImage::from_raw(scene.size[0], scene.size[1], pixels);
-        let parts = thumbnail(&picture.context("pixels are missing")?, 4, 3);
-        for ((x, y, found), right) in parts.enumerate_pixels().zip(known.into_iter().flatten()) {
-            worst = std::iter::zip(found.0, right).map(|(a, b)| a.abs_diff(b)).fold(worst, u8::max);
+        let (picture, _) = Picture::take(gpu, &mut terrain, &scene, quality).await?;
+        for (x, y) in (0..3).flat_map(|y| (0..4).map(move |x| (x, y))) {
+            let (found, right) = (mean_color(&picture, x, y), known[y][x]);
+            worst = std::iter::zip(found, right).map(|(a, b)| a.abs_diff(b)).fold(worst, u8::max);
             ensure!(
                 worst <= TOLERANCE,
-                "at {name} quality, part {x}, {y} of the picture is {:?}, not {right:?}",
-                found.0
+                "at {name} quality, part {x}, {y} of the picture is {found:?}, not {right:?}"
             );
         }
     }
     Ok(format!("`hills` at two qualities is within {worst} of 255 of its colours"))
+}
+
+fn mean_color(picture: &Picture, x: usize, y: usize) -> [u8; 3] {
+    let [width, height] = [picture.size[0] as usize / 4, picture.size[1] as usize / 3];
+    let rows = picture.rgba.chunks(4 * picture.size[0] as usize).skip(y * height).take(height);
+    let pixels = rows.flat_map(|row| row.chunks(4).skip(x * width).take(width));
+    let sum = |channel: usize| pixels.clone().map(|pixel| f64::from(pixel[channel])).sum::<f64>();
+    [0, 1, 2].map(|channel| (sum(channel) / (width * height) as f64).round() as u8)
 }

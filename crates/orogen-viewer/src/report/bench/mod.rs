@@ -1,79 +1,79 @@
-//! `orogen bench`: this adapter's figures against the engine's budgets.
+//! An adapter's figures against the engine's budgets.
 
 mod frames;
 mod run;
 
-use crate::{args::WorldArgs, info, output};
+use super::{Report, describe_adapter};
 use anyhow::Result;
 use glam::DVec3;
 use orogen::{Export, Exporter, Gpu, Loops, Probe, Settings, Stats, Terrain, Work, World, wgpu};
 use orogen_render::{Camera, Quality, Scene};
 use run::{Load, ROUNDS, Run, gpu_time, median, milliseconds_since};
 use serde_json::{Value, json};
-use std::{fmt::Write, time::Instant};
+use std::{fmt::Write, num::NonZeroU32};
+use web_time::Instant;
 
-#[derive(clap::Args)]
-pub struct Args {
-    #[command(flatten)]
-    world: WorldArgs,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
-    /// How far the full view reaches
-    #[arg(long, value_name = "METRES", default_value_t = 32_000.0)]
-    view_distance: f64,
-    /// How many frames to draw on a walk. In 32, every shadow map has had its turn
-    #[arg(long, value_name = "N", default_value_t = 32, value_parser = clap::value_parser!(u32).range(1..=10_000))]
-    frames: u32,
-}
+const STEPS: [&str; 5] = ["start", "loading", "counts", "edits", "frames"];
 
 /// The median for one chunk with a surface, alone in its batch and with no columns cached.
-fn chunk_time(gpu: &Gpu, world: &World, probe: &mut Probe, ground: DVec3) -> Result<f64> {
+async fn chunk_time(gpu: &Gpu, world: &World, probe: &mut Probe, ground: DVec3) -> Result<f64> {
     let side = world.chunk_metres();
     let along = |round: usize| ground + DVec3::X * side * round as f64;
     let queries: Vec<_> =
         (0..=ROUNDS).map(along).map(|at| orogen::Query::ground(at.x, at.z)).collect();
-    let mut exporter = Exporter::new(&gpu.device, &gpu.queue, world, &[])?;
+    let mut exporter = Exporter::new_async(&gpu.device, &gpu.queue, world, &[]).await?;
     let mut times = Vec::new();
-    for (round, orogen::Height(height)) in probe.ask(&queries)?.into_iter().enumerate() {
+    for (round, orogen::Height(height)) in probe.ask_async(&queries).await?.into_iter().enumerate()
+    {
         let corner = (along(round).with_y(height.unwrap_or(ground.y)) / side).floor() * side;
         let start = Instant::now();
-        exporter.mesh(&Export::new(corner, corner + side))?;
+        exporter.mesh_async(&Export::new(corner, corner + side), |_, _| ()).await?;
         times.push(gpu_time(exporter.work()).unwrap_or(milliseconds_since(start)));
     }
     // The first compiled the kernels.
     Ok(median(times.split_off(1)))
 }
 
-pub fn run(args: Args) -> Result<()> {
-    let world = args.world.load()?.world;
-    let gpu = Gpu::with_features(wgpu::Features::TIMESTAMP_QUERY)?;
-    let mut probe = Probe::new(&gpu.device, &gpu.queue, &world)?;
-    let spot = probe.start()?;
-    let high = Quality::HIGH.with_view_distance(args.view_distance);
+/// Measures `world` on the best adapter, with a view of `view_distance` metres and a walk of
+/// `walked_frames` frames. `progress` is told each step as it starts, as [`doctor`](super::doctor)'s is.
+pub async fn bench(
+    world: &World,
+    view_distance: f64,
+    walked_frames: NonZeroU32,
+    mut progress: impl FnMut(&str, usize, usize),
+) -> Result<Report> {
+    let mut begin = |step: usize| progress(STEPS[step], step, STEPS.len());
+    begin(0);
+    let gpu = Gpu::with_features_async(wgpu::Features::TIMESTAMP_QUERY).await?;
+    let mut probe = Probe::new_async(&gpu.device, &gpu.queue, world).await?;
+    let spot = probe.start_async().await?;
+    let high = Quality::HIGH.with_view_distance(view_distance);
     let observer = high.observer(&Scene::new(Camera::at(spot.eye), [1920, 1080]));
-    output::tell(format_args!("measuring {} on {}", world.name(), gpu.adapter.get_info().name));
+    begin(1);
 
     // Some drivers compile a kernel only when it first runs, so the cold start ends with a picture.
     let start = Instant::now();
-    let terrain = Terrain::new(&gpu.device, &gpu.queue, &world, Settings::default())?;
+    let terrain = Terrain::new_async(&gpu.device, &gpu.queue, world, Settings::default()).await?;
     let mut run = Run { gpu: &gpu, terrain, observer };
     while run.terrain.stats().triangles == 0 && !run.terrain.is_settled() {
-        run.frame()?;
+        run.frame().await?;
     }
     let cold_start = milliseconds_since(start);
-    run.terrain.set_world(&world)?;
-    let Load { first_picture, full_view, frames, most_in_flight, stats } = run.load()?;
-    run.terrain.set_world(&world)?;
+    run.terrain.set_world(world)?;
+    let Load { first_picture, full_view, frames, most_in_flight, stats } = run.load().await?;
+    begin(2);
+    run.terrain.set_world(world)?;
     run.terrain.set_chunks_per_frame(u32::MAX);
     run.terrain.count_lanes(true);
     let Load { frames: fewest_frames, stats: Stats { work: Work { lanes, .. }, .. }, .. } =
-        run.load()?;
+        run.load().await?;
     run.terrain.count_lanes(false);
-    let (remesh, readback) = run.edit(spot.ground)?;
-    let chunk = chunk_time(&gpu, &world, &mut probe, spot.ground)?;
-    let (frame, frame_ms) = frames::measure(&mut run, &spot, args.frames)?;
-    let one_chunk = run.remesh_one_chunk(spot.ground)?;
+    begin(3);
+    let (remesh, readback) = run.edit(spot.ground).await?;
+    let chunk = chunk_time(&gpu, world, &mut probe, spot.ground).await?;
+    begin(4);
+    let (frame, frame_ms) = frames::measure(&mut run, &spot, walked_frames.get()).await?;
+    let one_chunk = run.remesh_one_chunk(spot.ground).await?;
 
     let work = stats.work;
     let busy = |loops: Loops| loops.busy as f64 / loops.held.max(1) as f64;
@@ -81,9 +81,9 @@ pub fn run(args: Args) -> Result<()> {
     let passes = work.times.iter().flat_map(orogen::PassTimes::iter);
     let passes: serde_json::Map<_, _> =
         passes.map(|(name, time)| (name.into(), json!(time.as_secs_f64() * 1e3))).collect();
-    let report = json!({
+    let json = json!({
         "version": env!("CARGO_PKG_VERSION"),
-        "adapter": info::describe(&gpu.adapter.get_info()),
+        "adapter": describe_adapter(&gpu.adapter.get_info()),
         "world": world.name(),
         "clock": if work.times.is_some() { "gpu" } else { "wall" },
         "budgets": {
@@ -125,17 +125,19 @@ pub fn run(args: Args) -> Result<()> {
             "longest_loop": one_chunk.lanes.contouring.longest,
         },
     });
-    output::print(if args.json { format!("{report:#}") } else { as_text(&report)? })
+    // A browser would keep its memory until the next garbage collection.
+    gpu.device.destroy();
+    Ok(Report { json, write: as_text })
 }
 
-fn as_text(report: &Value) -> Result<String> {
+fn as_text(report: &Value, text: &mut String) -> std::fmt::Result {
     let [world, adapter] = [&report["world"], &report["adapter"]["name"]]
         .map(|name| name.as_str().unwrap_or_default());
     let clock = match report["clock"] == "gpu" {
         true => "GPU timestamps",
         false => "wall time, as this adapter has no timestamps",
     };
-    let mut text = format!("{world} on {adapter}\nA chunk and a remesh are timed by {clock}.\n");
+    writeln!(text, "{world} on {adapter}\nA chunk and a remesh are timed by {clock}.")?;
     for (key, title) in [
         ("budgets", "Budgets"),
         ("loading", "Loading the view, in wall time"),
@@ -176,5 +178,5 @@ fn as_text(report: &Value) -> Result<String> {
             text.push('\n');
         }
     }
-    Ok(text)
+    Ok(())
 }

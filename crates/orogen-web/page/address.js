@@ -1,0 +1,28 @@
+// The address bar. The view goes after the `#`, which no host is sent. The tab's draft goes in its history.
+
+/** Safari refuses more than ten changes a second, and then some. */
+const INTERVAL_MILLISECONDS = 500;
+let writtenAt = -Infinity;
+
+/** @returns {{text: string, isReload: boolean, draft: string | undefined}} */
+export function readAddress() {
+  return {
+    text: `${location.search.slice(1)}&${location.hash.slice(1)}`,
+    isReload: history.state !== null,
+    draft: history.state?.draft ?? undefined,
+  };
+}
+
+/** @param {any} status @param {import("./database.js").Database} database @param {boolean} isUrgent */
+export function writeAddress({ address, save, draft }, database, isUrgent) {
+  if (save && database.keyOf(save) !== save) {
+    address = address.replace(/^world=[^&]*/, () => `world=${encodeURIComponent(database.keyOf(save))}`);
+  }
+  draft &&= database.keyOf(draft);
+  const isNewDraft = history.state?.draft !== draft;
+  const isDue = isUrgent || performance.now() - writtenAt > INTERVAL_MILLISECONDS;
+  if (isNewDraft || (isDue && location.hash !== `#${address}`)) {
+    history.replaceState({ draft }, "", `${location.pathname}#${address}`);
+    writtenAt = performance.now();
+  }
+}

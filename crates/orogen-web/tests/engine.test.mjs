@@ -1,0 +1,64 @@
+// The engine alone in a page, through `examples/engine.rs`.
+
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import test from "node:test";
+import { launch, native, output, serve, visit } from "./browser.mjs";
+
+fs.writeFileSync(output("engine/index.html"), '<!doctype html><link rel="icon" href="index.html">');
+const [site, browser] = [await serve("web-tests/engine"), await launch()];
+
+const withEngine = (body) =>
+  visit(browser, site, {}, async (page) => {
+    await page.goto(site);
+    await page.evaluate(async () => (window.engine = await import("./orogen.js")).default());
+    await body((name, ...args) => page.evaluate(([name, args]) => window.engine[name](...args), [name, args]));
+  });
+
+/** Of a `.glb` with one mesh. */
+function positions(file) {
+  const glb = fs.readFileSync(file);
+  const jsonBytes = glb.readUInt32LE(12);
+  const { meshes, accessors, bufferViews } = JSON.parse(glb.subarray(20, 20 + jsonBytes));
+  const accessor = accessors[meshes[0].primitives[0].attributes.POSITION];
+  const view = bufferViews[accessor.bufferView];
+  const start = 28 + jsonBytes + (view.byteOffset ?? 0) + (accessor.byteOffset ?? 0);
+  const vertex = (index) => [0, 4, 8].map((axis) => glb.readFloatLE(start + index * (view.byteStride ?? 12) + axis));
+  return Array.from({ length: accessor.count }, (_, index) => vertex(index));
+}
+
+test("the same seed gives the native ground", (t) =>
+  withEngine(async (call) => {
+    for (const [preset, seed] of [["hills", "-7"], ["terra", "far away"]]) {
+      const y = Math.round(Number(native("locate", preset, "peak", "--seed", seed).match(/,(-?[\d.]+),/)[1]));
+      const [x, , z] = native("locate", preset, "peak", "--seed", seed).match(/-?[\d.]+/g).map((part) => Math.round(part));
+      const [min, max] = [-32, 32].map((side) => [x + side, y + side - 16, z + side]);
+      const file = output(`${preset}.glb`);
+      native("export", preset, "--seed", seed, "--min", min.join(), "--max", max.join(), "-o", file);
+      const [right, found] = [positions(file), Object.values(await call("vertices", preset, seed, [...min, ...max]))];
+      assert.ok(right.length > 2000);
+      assert.equal(found.length, 3 * right.length);
+      const gaps = right.map((vertex, index) => Math.hypot(...vertex.map((part, axis) => part - found[3 * index + axis])));
+      t.diagnostic(`${preset}: of ${gaps.length} vertices, the farthest is ${Math.max(...gaps).toFixed(4)} m off`);
+      // The tolerance between any two adapters.
+      assert.ok(gaps.filter((gap) => gap > 0.02).length <= 2e-4 * gaps.length);
+    }
+  }));
+
+test("a blocking call is an error, and harms nothing", () =>
+  withEngine(async (call) => {
+    const said = await call("blocking_calls");
+    assert.ok(parseInt(said.pop()) >= 9);
+    assert.match(said.pop(), /^plains\.orogen: .*not supported/);
+    assert.deepEqual(new Set(said), new Set(["this call would block, which a browser forbids; await its `_async` form"]));
+  }));
+
+test("WGSL at the limits compiles or is refused, and never overflows the stack", () =>
+  withEngine(async (call) => {
+    const mistake = (sum) => call("mistake", `fn density(p: vec3f) -> f32 {\n  return ${sum};\n}`);
+    assert.equal(await mistake(`p.x${" + 0.5".repeat(200)}`), undefined);
+    assert.match(await mistake(`p.x${" + 0.5".repeat(2000)}`), /^wgsl:2: .*limit of 512/);
+    for (const sum of [`p.x${" + 0.5".repeat(500)}`, `${"abs(".repeat(190)}p.y${")".repeat(190)}`]) {
+      assert.match((await mistake(sum)) ?? "wgsl:2: none", /^wgsl:2: /);
+    }
+  }));
