@@ -13,13 +13,17 @@ async function failure(page, name) {
 
 test("progress shows before any script has arrived, and while the program does", () =>
   visit(browser, site, { size: [640, 300] }, async (page) => {
-    const held = (pattern) => new Promise((resolve) => page.route(pattern, resolve));
-    const [script, program] = [held("**/main.js"), held("**/*.wasm.gz")];
+    const held = [];
+    await page.route(/main\.js|\.wasm\.gz/, (route) => held.push(route));
+    const release = async (name) => {
+      for (let tries = 0; held.length === 0 && tries < 600; tries += 1) await page.waitForTimeout(100);
+      assert.ok(held[0].request().url().endsWith(name) && (await page.isVisible("#progress")));
+      await held.pop().continue();
+    };
     await page.goto(link, { waitUntil: "commit" });
     await page.locator("#progress").waitFor();
-    await (await script).continue();
-    assert.equal(await page.innerText("#step"), "Downloading");
-    await (await program).continue();
+    await release("main.js");
+    await release("orogen.wasm.gz");
     await until(page, () => document.getElementById("progress").value > 0.4);
     await page.screenshot({ path: output("progress.png") });
   }));

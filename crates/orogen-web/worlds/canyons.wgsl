@@ -1,7 +1,7 @@
 struct Column { height: f32 }
 
 fn column(p: Point) -> Column {
-    let noise = abs(fbm2(p, fractal(SIMPLEX, 6, 0.0014, 0u)).x);
+    let noise = abs(fbm2(p, fractal(SIMPLEX, 5, 0.0007, 0u)).x);
     let steps = params.height * smoothstep(0.02, 0.5, noise) / params.terrace;
     // Each step is flat, but for a cliff in its middle.
     let cliff = smoothstep(0.3, 0.7, fract(steps));
