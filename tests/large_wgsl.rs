@@ -43,13 +43,13 @@ fn a_chain_within_the_limit_loads() {
 
 #[test]
 fn a_long_chain_is_meshed_and_dropped_on_a_small_stack() {
-    let [sum, .., branches] = chains(3000);
+    // SPIR-V nests at most 1,023 branches, so the longest chain of those is kept from the driver.
+    let ([sum, .., unused], [.., branches]) = (chains(3000), chains(1000));
     for body in [sum, branches] {
-        let world = World::from_sources(
-            "sharp = false",
-            &format!("fn density(p: vec3f) -> f32 {{ {body} }}"),
-        )
-        .unwrap();
+        let wgsl = format!(
+            "fn unused(p: vec3f) -> f32 {{ {unused} }} fn density(p: vec3f) -> f32 {{ {body} }}"
+        );
+        let world = World::from_sources("sharp = false", &wgsl).unwrap();
         let mesh = on_a_small_stack(move || mesh_of(&world, &[], &cube(DVec3::ZERO, 4.0)));
         assert!(!mesh.positions.is_empty() && mesh.positions.iter().all(|at| at[1] == 0.5));
     }

@@ -7,7 +7,6 @@ use naga::{
 use orogen::wgpu::TextureFormat::{Bgra8Unorm, Depth24Plus, Depth32Float, Rgba16Float};
 use orogen::{Style, View, World};
 use orogen_render::{DepthOrder, Quality, Target};
-use std::{io::ErrorKind, process::Command};
 
 /// Between them, every switch is both on and off.
 pub fn variants() -> Vec<String> {
@@ -60,20 +59,5 @@ fn they_translate_to_msl_hlsl_and_spirv() {
                 .unwrap();
         assert!(direct3d.entry_point_names.iter().all(Result::is_ok));
         assert!(!spv::write_vec(&module, &info, &Default::default(), None).unwrap().is_empty());
-    }
-}
-
-#[test]
-fn they_pass_tint_where_it_is_installed() {
-    let folder = tempfile::tempdir().unwrap();
-    for text in variants() {
-        let path = folder.path().join("module.wgsl");
-        std::fs::write(&path, text).unwrap();
-        match Command::new("tint").args(["--format", "wgsl"]).arg(&path).output() {
-            Ok(output) => {
-                assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr))
-            }
-            Err(error) => assert_eq!(error.kind(), ErrorKind::NotFound),
-        }
     }
 }

@@ -16,7 +16,7 @@ use orogen::{Gpu, Probe};
 pub struct Args {
     #[command(flatten)]
     world: WorldArgs,
-    /// A biome, `peak`, a landmark (in earth: cave, mesa, island, crystal, rift; in terra also river, lake, waterfall), a structure, or `start`
+    /// A biome, `peak`, a landmark (in earth: cave, mesa, island, crystal, rift; in terra also river, lake, waterfall, and no rift), a structure, or `start`
     #[arg(index = 2)]
     what: Option<String>,
     /// Where to search from. X,Y,Z is taken too, and its Y ignored

@@ -11,7 +11,7 @@ use orogen_viewer::Picture;
 
 /// As a PNG, or else as a JPEG.
 pub fn write(output: Output, picture: Picture, is_png: bool) -> Result<()> {
-    let Picture { size: [width, height], rgba } = picture;
+    let Picture { size: [width, height], rgba, .. } = picture;
     let picture = RgbaImage::from_raw(width, height, rgba).context("pixels are missing")?;
     let picture: RgbImage = picture.convert();
     output.write(|file| {

@@ -55,6 +55,14 @@ impl Attachments {
                 .then(|| texture(device, &render_target("unscaled", target.color, sizes[1]))),
         }
     }
+
+    /// A browser would keep those of every size of a dragged window until it collects garbage.
+    fn release(self) {
+        if cfg!(target_family = "wasm") {
+            let views = [Some(self.depth), self.multisampled, self.unscaled];
+            views.iter().flatten().for_each(|view| view.texture().destroy());
+        }
+    }
 }
 
 impl Renderer {
@@ -169,13 +177,14 @@ impl Renderer {
             let scale = quality.render_scale;
             scene.size.map(|side| ((side as f32 * scale).round() as u32).clamp(1, largest))
         };
-        let earlier = self.attachments.take();
+        let mut earlier = self.attachments.take();
         let sizes = [
             scene.size,
             self.inner.prepare_at(encoder, terrain, scene, scaled, objects, profiler)?,
         ];
         let target = self.inner.target();
-        let fitting = earlier.filter(|earlier| (earlier.target, earlier.sizes) == (target, sizes));
+        let fitting = earlier.take_if(|earlier| (earlier.target, earlier.sizes) == (target, sizes));
+        earlier.into_iter().for_each(Attachments::release);
         let create =
             || catch_gpu_errors(&self.device, || Attachments::new(&self.device, target, sizes));
         self.attachments = Some(fitting.map_or_else(create, Ok)?);

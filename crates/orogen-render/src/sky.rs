@@ -2,10 +2,9 @@
 
 use crate::{
     Conditions, Quality, Weather,
-    gpu::{
-        BYTES, Builder, Geometry, HALF, Output, Pipeline, Resources, begin, cleared, render_target,
-    },
+    gpu::{BYTES, Builder, Geometry, HALF, Output, Pipeline, Resources, render_target, texture},
 };
+use wgpu::TextureUsages;
 
 pub(crate) const CLOUD_NOISE_SIDE: u32 = 48;
 
@@ -80,18 +79,24 @@ fn provide_cloud_noise(builder: &mut Builder) {
     let mut descriptor = render_target("cloud_noise", BYTES, [CLOUD_NOISE_SIDE; 2]);
     descriptor.size.depth_or_array_layers = CLOUD_NOISE_SIDE;
     descriptor.dimension = wgpu::TextureDimension::D3;
-    if builder.provide(&descriptor).is_none() {
-        return;
-    }
-    // A compute pass would write only the first slice on OpenGL.
+    descriptor.usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+    let Some(noise) = builder.provide(&descriptor) else { return };
+    // Each slice is drawn apart and copied. A compute pass would write only the first on OpenGL, and
+    // wgpu does not tell a browser which slice a pass draws to.
+    let mut flat = render_target("cloud noise", BYTES, [CLOUD_NOISE_SIDE; 2]);
+    flat.usage |= TextureUsages::COPY_SRC;
+    let flat = texture(builder.device(), &flat);
     let draw = builder.fullscreen("draw_cloud_noise", &Output::color(BYTES));
-    builder.bake(move |encoder, resources| {
-        for slice in 0..CLOUD_NOISE_SIDE {
-            let mut target = cleared(resources.texture("cloud_noise"));
-            target.depth_slice = Some(slice);
-            let mut pass = begin(encoder, "cloud noise", Some(target), None);
-            draw.bind(&mut pass, &[]);
-            pass.draw(0..3, slice..slice + 1);
+    builder.bake(move |encoder, _| {
+        for z in 0..CLOUD_NOISE_SIDE {
+            draw.fill(encoder, &flat, z, &[]);
+            let origin = wgpu::Origin3d { x: 0, y: 0, z };
+            let slice = wgpu::TexelCopyTextureInfo { origin, ..noise.as_image_copy() };
+            encoder.copy_texture_to_texture(
+                flat.texture().as_image_copy(),
+                slice,
+                flat.texture().size(),
+            );
         }
     });
 }

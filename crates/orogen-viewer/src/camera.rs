@@ -6,6 +6,7 @@ use orogen_render::Camera;
 
 /// What the user has asked of the camera. The rest stays as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Overrides {
     /// In metres.
     pub position: Option<DVec3>,

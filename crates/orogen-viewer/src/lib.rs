@@ -38,6 +38,7 @@ mod input;
 mod interface;
 mod job;
 mod layout;
+#[doc(hidden)]
 pub mod map_shading;
 mod notices;
 mod options;
@@ -46,6 +47,7 @@ mod player;
 mod probe;
 mod quality;
 mod readback;
+#[doc(hidden)]
 pub mod report;
 mod screenshots;
 mod state;

@@ -22,6 +22,8 @@ pub struct Options {
     pub debug: DebugView,
     /// Whether to start on foot.
     pub walk: bool,
+    /// Whether clouds, waves, leaves and rain stand still.
+    pub is_still: bool,
     /// Whether to start with the panel hidden.
     pub hide_panel: bool,
     /// Whether to keep a world's size of chunk on a software adapter, which otherwise gets smaller ones.

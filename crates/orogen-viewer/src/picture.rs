@@ -5,6 +5,7 @@ use orogen_render::{DebugView, Quality, Renderer, Scene, capture_async};
 
 /// A picture that has been read back from the GPU.
 #[derive(Clone)]
+#[non_exhaustive]
 pub struct Picture {
     /// Its width and height.
     pub size: [u32; 2],
@@ -14,6 +15,8 @@ pub struct Picture {
 
 impl Picture {
     /// Loads all that `scene` shows, and draws it. The number is of the plants that found no room.
+    /// For this project's tools: no stable interface.
+    #[doc(hidden)]
     pub async fn take(
         gpu: &Gpu,
         terrain: &mut Terrain,

@@ -9,6 +9,7 @@ use std::path::PathBuf;
 #[non_exhaustive]
 pub enum Status<'a> {
     /// It draws no frames yet.
+    #[non_exhaustive]
     Starting {
         /// What it is doing, in words for the user.
         step: &'static str,
@@ -43,7 +44,7 @@ pub struct Showing {
     pub conditions: Conditions,
     /// Whether the player is on foot.
     pub is_walking: bool,
-    /// Whether another world, or a change to this one, is being prepared.
+    /// Whether another world, or a change to this one, is being prepared or has yet to run.
     pub is_switching: bool,
     /// Whether the picture has all its ground and shading.
     pub is_complete: bool,

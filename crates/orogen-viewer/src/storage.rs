@@ -98,6 +98,7 @@ impl Opened {
 
 /// A path, and what is there.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Entry {
     /// As the [`Storage`] takes it.
     pub path: PathBuf,
@@ -105,8 +106,16 @@ pub struct Entry {
     pub kind: EntryKind,
 }
 
+impl Entry {
+    /// An entry with these values.
+    pub fn new(path: PathBuf, kind: EntryKind) -> Self {
+        Self { path, kind }
+    }
+}
+
 /// What is at a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum EntryKind {
     /// A folder.
     Folder,
@@ -118,11 +127,19 @@ pub enum EntryKind {
 
 /// The listing of a folder.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Folder {
     /// Its whole path.
     pub path: PathBuf,
     /// The folders and the worlds in it, in the order to show them in.
     pub entries: Vec<Entry>,
+}
+
+impl Folder {
+    /// A listing with these values.
+    pub fn new(path: PathBuf, entries: Vec<Entry>) -> Self {
+        Self { path, entries }
+    }
 }
 
 /// The first of `stem-1.extension`, `stem-2.extension` and so on that `folder` does not hold.

@@ -14,9 +14,10 @@ export function readAddress() {
 }
 
 /** @param {any} status @param {import("./database.js").Database} database @param {boolean} isUrgent */
-export function writeAddress({ address, save, draft }, database, isUrgent) {
-  if (save && database.keyOf(save) !== save) {
-    address = address.replace(/^world=[^&]*/, () => `world=${encodeURIComponent(database.keyOf(save))}`);
+export function writeAddress({ address, world, save, draft }, database, isUrgent) {
+  const file = save ?? world;
+  if (database.keyOf(file) !== file) {
+    address = address.replace(/^world=[^&]*/, () => `world=${encodeURIComponent(database.keyOf(file))}`);
   }
   draft &&= database.keyOf(draft);
   const isNewDraft = history.state?.draft !== draft;

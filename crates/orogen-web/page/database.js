@@ -1,6 +1,6 @@
 // Copies the program's files to IndexedDB, and back at the start. `docs/web.md` gives the format.
 
-import { tell } from "./messages.js";
+import { messageOf, tell } from "./messages.js";
 
 const STORE = "files";
 /** A save is written whole, so a large one is written less often: at most this share of the time. */
@@ -68,7 +68,7 @@ export class Database {
       this.#complaint?.remove();
     } catch (error) {
       this.#notBefore = start + RETRY_MILLISECONDS;
-      const cause = error?.message || error?.name || "it gave no reason";
+      const cause = messageOf(error);
       this.#complaint = tell(`This browser cannot keep your edits and files, so download them. ${cause}`, true);
     } finally {
       this.#writing -= 1;
@@ -103,8 +103,9 @@ export class Database {
       if (isOurs) store.delete(key);
       return { key };
     }
+    // In a folder, so that a recipe and its WGSL keep their names.
     for (let copy = 2; !isOurs && (await result(store.count(key))) > 0; copy += 1) {
-      key = path.replace(/(\.[^./]*)?$/, `-tab-${copy}$1`);
+      key = `tab-${copy}/${path}`;
     }
     const stamp = Math.max(Date.now(), (found?.stamp ?? 0) + 1);
     store.put({ path: key, bytes, draftOf, stamp });

@@ -2,9 +2,10 @@
 
 import { byId } from "./dom.js";
 import { coloredLine } from "./highlight.js";
-import { telling } from "./messages.js";
+import { messageOf, telling } from "./messages.js";
 
 const PAUSE_MILLISECONDS = 600;
+const TRYING = "text is being tried";
 const KINDS = ["wgsl", "recipe"];
 
 /** Text that has not given a world yet waits in the tab's own storage, where the browser allows that. */
@@ -62,11 +63,18 @@ export class Editor {
     if (status.isSwitching) return;
     if (this.#isTrying) {
       this.#isTrying = false;
+      stash.write(TRYING, false);
       if (!status.mistake) this.#onShown(status);
       if (!this.#timer) this.#judge(status.mistake);
     }
     const isOwn = status.world === this.#files?.recipe.path && status.world === this.#source.world;
     if (!byId("editor").hidden && !isOwn && status.worldAddress !== this.#source.worldAddress) this.#load(status);
+  }
+
+  /** The next world is read anew, even if it has the name of this one. */
+  forget() {
+    this.#stopTimer();
+    this.#source = {};
   }
 
   #setOpen(isOpen) {
@@ -87,7 +95,8 @@ export class Editor {
     }
     this.#show(this.#kind);
     this.#judge(null);
-    if (unfinished) this.#apply();
+    if (unfinished && stash.read(TRYING)) this.#judge("The page stopped while it tried this text. Does a loop never end?");
+    else if (unfinished) this.#apply();
   }
 
   #onShown({ world, worldAddress }) {
@@ -170,9 +179,10 @@ export class Editor {
     try {
       this.#page.apply(this.#files.recipe.text, this.#files.wgsl.text);
       this.#isTrying = true;
+      stash.write(TRYING, true);
       this.#judge(null, "Compiling…");
     } catch (error) {
-      this.#judge(error.message);
+      this.#judge(messageOf(error));
     }
   }
 

@@ -1,7 +1,7 @@
 // Files in and out: drops, the chooser, downloads, and the list of what is kept.
 
 import { button, byId, element } from "./dom.js";
-import { tell, telling } from "./messages.js";
+import { messageOf, tell, telling } from "./messages.js";
 
 /** The program has 4 GiB in all, and a file is in it several times over while it is read. */
 const MAX_BYTES = 256 * 2 ** 20;
@@ -27,7 +27,7 @@ async function filesIn(entry) {
 }
 
 /** @param {[string, File][]} files */
-async function upload(page, files) {
+async function upload(page, editor, files) {
   const bytes = files.reduce((sum, [, file]) => sum + file.size, 0);
   if (bytes > MAX_BYTES) {
     const [found, most] = [bytes, MAX_BYTES].map((size) => Math.ceil(size / 2 ** 20));
@@ -38,6 +38,7 @@ async function upload(page, files) {
     const contents = await Promise.all(files.map(([, file]) => file.arrayBuffer()));
     files.forEach(([path], index) => page.add_upload(path, new Uint8Array(contents[index])));
     page.open_uploads();
+    editor.forget();
   } finally {
     message.remove();
   }
@@ -49,7 +50,7 @@ function listFiles(page) {
       act();
       listFiles(page);
     } catch (error) {
-      byId("files-error").textContent = error.message;
+      byId("files-error").textContent = messageOf(error);
     }
   };
   const row = ({ path, isWorld }) => {
@@ -70,7 +71,7 @@ function listFiles(page) {
   byId("file-list").replaceChildren(...JSON.parse(page.list_files()).map(row));
 }
 
-export function setUpFiles(page) {
+export function setUpFiles(page, editor) {
   byId("download").onclick = telling(() => download(page.export_world()));
   byId("show-files").onclick = () => {
     listFiles(page);
@@ -81,7 +82,7 @@ export function setUpFiles(page) {
     const files = [...target.files].map((file) => [file.name, file]);
     target.value = "";
     byId("files").close();
-    return upload(page, files);
+    return upload(page, editor, files);
   });
 
   const hasFiles = (event) => event.dataTransfer.types.includes("Files");
@@ -101,7 +102,7 @@ export function setUpFiles(page) {
       const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
       return entry?.isDirectory ? filesIn(entry) : [[file.name, file]];
     });
-    await upload(page, (await Promise.all(found)).flat());
+    await upload(page, editor, (await Promise.all(found)).flat());
   };
   addEventListener("drop", telling(drop));
 }

@@ -6,7 +6,7 @@ import { Database } from "./database.js";
 import { byId } from "./dom.js";
 import { Editor } from "./editor.js";
 import { download, setUpFiles } from "./files.js";
-import { copy, fail, hasFailed, tell, telling } from "./messages.js";
+import { copy, fail, hasFailed, isTrap, tell, telling } from "./messages.js";
 import { Page, install_hooks } from "./orogen.js";
 import { loadProgram, translateInternalErrors } from "./program.js";
 import { setUpReports } from "./reports.js";
@@ -44,7 +44,8 @@ function show(status, isUrgent) {
   byId("activity").textContent = status.isSwitching ? "Preparing the world" : building;
   if (status.world !== lastWorld) status.notes.forEach((note) => tell(note));
   lastWorld = status.world;
-  writeAddress(status, database, isUrgent);
+  // A world that has not run yet is nothing to come back to.
+  if (!status.isSwitching) writeAddress(status, database, isUrgent);
   editor.follow(status);
 }
 
@@ -73,7 +74,7 @@ function setUpBar() {
     dialog.onclose = () => canvas.focus();
   }
   editor = new Editor(page, Page.examples());
-  setUpFiles(page);
+  setUpFiles(page, editor);
   setUpReports(page);
 }
 
@@ -107,8 +108,6 @@ async function start() {
 
 byId("stuck").remove();
 addEventListener("hashchange", () => location.reload());
-// Running out of memory or stack is no panic.
-const isTrap = (error) => error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
 addEventListener("error", ({ error }) => isTrap(error) && crash(String(error)));
 addEventListener("unhandledrejection", ({ reason }) => isTrap(reason) && crash(String(reason)));
 start().catch((error) => crash(String(error)));

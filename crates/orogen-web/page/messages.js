@@ -18,6 +18,19 @@ export function tell(text, isError = false) {
   return message;
 }
 
+/**
+ * What to say of an error from the program. Running out of memory or stack leaves that unusable, so it is thrown on.
+ * @param {any} error @returns {string}
+ */
+export function messageOf(error) {
+  if (isTrap(error)) throw error;
+  return error?.message || error?.name || "no reason was given";
+}
+
+/** @param {any} error @returns {boolean} */
+export const isTrap = (error) =>
+  error instanceof WebAssembly.RuntimeError || ["RangeError", "InternalError"].includes(error?.name);
+
 /** `work`, with what it throws told to the user. @param {Function} work @returns {(...args: any[]) => Promise<void>} */
 export const telling =
   (work) =>
@@ -25,7 +38,7 @@ export const telling =
     try {
       await work(...args);
     } catch (error) {
-      tell(error.message, true);
+      tell(messageOf(error), true);
     }
   };
 

@@ -1,7 +1,7 @@
 // Runs `doctor` and `bench`, and copies what they say.
 
 import { byId } from "./dom.js";
-import { copy } from "./messages.js";
+import { copy, messageOf } from "./messages.js";
 import { doctor } from "./orogen.js";
 
 async function describeBrowser() {
@@ -27,7 +27,7 @@ async function run(page, report) {
   try {
     found = JSON.parse(await report(await describeBrowser(), progress));
   } catch (error) {
-    found = { text: `It failed: ${error.message}`, json: JSON.stringify({ error: error.message }) };
+    found = { text: `It failed: ${messageOf(error)}`, json: JSON.stringify({ error: error.message }) };
   }
   output.textContent = found.text;
   setRunning(false);

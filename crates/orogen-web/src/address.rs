@@ -1,15 +1,16 @@
 //! The view that a link holds, such as `world=terra&seed=7&at=0,90,0&weather=rain`.
 
+use crate::{examples, files::Files};
 use anyhow::{Context, Result, bail, ensure};
 use orogen::{Seed, Style, World, glam::DVec3};
 use orogen_render::{Conditions, DebugView, Weather};
 use orogen_viewer::{Options, Showing};
-use std::{cell::RefCell, ops::RangeInclusive};
+use std::{cell::RefCell, ops::RangeInclusive, sync::Arc};
 
 pub const DEFAULT_WORLD: &str = "terra";
 const STYLES: [(&str, Style); 2] = [("smooth", Style::Smooth), ("blocks", Style::Blocks)];
 /// These say how to show a view, and stay in the address as they were given.
-const CARRIED: [&str; 3] = ["quality", "debug", "panel"];
+const CARRIED: [&str; 4] = ["quality", "debug", "panel", "motion"];
 
 type Pairs = Vec<(&'static str, String)>;
 
@@ -69,6 +70,7 @@ impl Address {
             "headlamp" => conditions.headlamp = switch(value)?,
             "walk" => self.options.walk = switch(value)?,
             "panel" => self.options.hide_panel = !switch(value)?,
+            "motion" => self.options.is_still = !switch(value)?,
             "quality" => self.options.quality = one_of(value, Options::qualities())?,
             "debug" => {
                 self.options.debug =
@@ -77,6 +79,15 @@ impl Address {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Whether both name one world and one seed, whatever their sliders.
+    pub fn has_world_of(&self, other: &Self) -> bool {
+        let identity = |address: &Self| {
+            let name = address.world.as_deref().and_then(|path| path.rsplit('/').next());
+            (name.map(str::to_owned), address.seed.as_ref().map(Seed::from))
+        };
+        identity(self) == identity(other)
     }
 
     /// `world` with the seed, the style and the numbers, as far as it takes them.
@@ -133,7 +144,7 @@ fn world_pairs(world: &World, seed_text: Option<&str>) -> Pairs {
     let seed_text = seed_text.filter(|text| Seed::from(*text) == world.seed());
     let seed = seed_text.map_or_else(|| world.seed().to_string(), str::to_owned);
     let mut pairs = vec![("world", world.name().into()), ("seed", seed)];
-    if let Some(preset) = preset(world.name()) {
+    if let Some(preset) = built_in(world.name()) {
         let style = STYLES.into_iter().find(|(_, style)| *style == world.style());
         let style = style.filter(|(_, style)| *style != preset.style());
         pairs.extend(style.map(|(name, _)| ("style", name.into())));
@@ -150,12 +161,15 @@ fn sliders(world: &World) -> Vec<(&str, f64)> {
     params.chain(sea).chain([("time", world.time())]).collect()
 }
 
-/// The last one is kept, as the address is written several times a second.
-fn preset(name: &str) -> Option<World> {
+/// A preset or an example. The last one is kept, as the address is written several times a second.
+fn built_in(name: &str) -> Option<World> {
     thread_local!(static LAST: RefCell<Option<World>> = const { RefCell::new(None) });
-    World::presets().find(|preset| *preset == name)?;
+    World::presets().chain(examples::recipes()).find(|own| *own == name)?;
     LAST.with_borrow_mut(|last| {
-        *last = last.take().filter(|last| last.name() == name).or_else(|| World::preset(name).ok());
+        *last = last
+            .take()
+            .filter(|last| last.name() == name)
+            .or_else(|| World::load_in(name, Arc::new(Files::default())).ok());
         last.clone()
     })
 }

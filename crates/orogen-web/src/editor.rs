@@ -77,6 +77,10 @@ impl Editor {
     /// Keeps the text that was tried last, if the viewer has gone over to it.
     pub fn conclude(&mut self, files: &mut Files, is_shown: bool) {
         if let Some((recipe, wgsl)) = self.tried.take().filter(|_| is_shown) {
+            // Something else may have been written under these names meanwhile.
+            for own in [&self.recipe, &self.wgsl] {
+                files.move_aside(&own.path, own.text.as_bytes());
+            }
             self.write(files, &recipe, &wgsl);
             (self.recipe.text, self.wgsl.text) = (recipe, wgsl);
             self.companions.clear();
@@ -127,7 +131,7 @@ mod tests {
             assert_eq!((copy.params(), copy.seed()), (world.params(), world.seed()), "{name}");
             assert_eq!(copy.name(), format!("{}-1.toml", short_name(&world)));
         }
-        assert!(files.take_change().is_none());
+        assert!(files.take_change().unwrap().is_none());
     }
 
     #[test]
@@ -145,7 +149,9 @@ mod tests {
         assert!(files.newest_first().is_empty());
         let seeded = editor.try_text(&files, &world, format!("seed = 4\n{recipe}"), good.into());
         assert_eq!(seeded.unwrap().seed(), 4.into());
+        files.write_bytes("waves-1.wgsl".as_ref(), *b"dropped meanwhile");
         editor.conclude(&mut files, true);
+        assert_eq!(*files.read("waves-1-1.wgsl".as_ref()).unwrap(), *b"dropped meanwhile");
         let again = Editor::open(&files, &load(&files, "waves-1.toml")).unwrap();
         assert_eq!((again.wgsl.path.to_str(), &again.wgsl.text[..]), (Some("waves-1.wgsl"), good));
         assert_eq!(Editor::open(&files, &world).unwrap().recipe.path, *"waves-2.toml");

@@ -32,6 +32,12 @@ pub enum Contents {
     Save(Arc<Saved>),
 }
 
+pub struct Change {
+    pub path: PathBuf,
+    pub bytes: Option<Arc<[u8]>>,
+    pub draft_of: Option<String>,
+}
+
 impl Contents {
     pub fn bytes(&self) -> orogen::Result<Arc<[u8]>> {
         match self {
@@ -111,11 +117,22 @@ impl Files {
         all
     }
 
-    /// A file that has changed since it was last taken. `None` in its place is one that is gone.
-    pub fn take_change(&mut self) -> Option<(PathBuf, Option<File>)> {
-        let path = self.changed.pop_first()?;
-        let file = self.files.get(&path).cloned();
-        Some((path, file))
+    /// A file that has changed since it was last taken, with its bytes unless it is gone. After an
+    /// error it still counts as changed.
+    pub fn take_change(&mut self) -> orogen::Result<Option<Change>> {
+        let Some(path) = self.changed.first().cloned() else { return Ok(None) };
+        let file = self.files.get(&path);
+        let bytes = file.map(|file| file.contents.bytes()).transpose()?;
+        self.changed.remove(&path);
+        Ok(Some(Change { path, bytes, draft_of: file.and_then(|file| file.draft_of.clone()) }))
+    }
+
+    /// Gives the file at `path` another name, unless it holds `expected`.
+    pub fn move_aside(&mut self, path: &Path, expected: &[u8]) {
+        let differs = |old: &&File| !old.contents.bytes().is_ok_and(|old| *old == *expected);
+        if let Some(old) = self.get(path).filter(differs).cloned() {
+            self.write(&self.unused(path, &[&extension(path)]), old.contents, None);
+        }
     }
 }
 

@@ -19,12 +19,18 @@ pub enum Resume {
 
 /// What cannot be used of the address goes to its warnings.
 pub fn open(storage: &BrowserStorage, address: &mut Address, resume: Resume) -> Result<Opened> {
+    // The tab's draft may be gone since, and its name may be another's.
+    let is_of_this_world = |path: &&Path| {
+        let draft_of = storage.files().get(path).and_then(|file| file.draft_of.clone());
+        draft_of.is_some_and(|world| Address::parse(&world).has_world_of(address))
+    };
     let tab_draft = if let Resume::Tab(draft) = &resume { draft.as_deref() } else { None };
+    let tab_draft = tab_draft.filter(is_of_this_world);
     let mut opened = match open_draft(storage, tab_draft, address) {
         Some(draft) => draft,
         None => open_world(storage, address)?,
     };
-    if opened.save.is_none() && matches!(resume, Resume::Newest) {
+    if opened.save.is_none() && !matches!(resume, Resume::Tab(None)) {
         let (files, world) = (storage.files().clone(), address::of_world(&opened.contents.world));
         let mut all = files.newest_first().into_iter();
         let newest = all.find(|(_, file)| file.draft_of.as_ref() == Some(&world));
@@ -44,7 +50,7 @@ fn open_draft(
     path: Option<&Path>,
     address: &mut Address,
 ) -> Option<Opened> {
-    let path = path.filter(|path| storage.files().has(path))?;
+    let path = path?;
     let warn = |error: &anyhow::Error| {
         address
             .warnings
@@ -81,9 +87,12 @@ mod tests {
     /// What the next visit finds of what the page has written to its database.
     fn next_visit(storage: &BrowserStorage) -> BrowserStorage {
         let next = BrowserStorage::default();
-        while let Some((path, Some(file))) = storage.files().take_change() {
-            let bytes = Contents::Bytes(file.contents.bytes().unwrap());
-            next.files().restore(&path, bytes, file.draft_of);
+        while let Some(change) = storage.files().take_change().unwrap() {
+            next.files().restore(
+                &change.path,
+                Contents::Bytes(change.bytes.unwrap()),
+                change.draft_of,
+            );
         }
         next
     }
@@ -101,6 +110,8 @@ mod tests {
         assert_eq!(edits(link, Resume::Newest), 1);
         assert_eq!(edits(link, Resume::Tab(Some(draft.path().into()))), 1);
         assert_eq!(edits(link, Resume::Tab(None)), 0);
+        assert_eq!(edits(link, Resume::Tab(Some("drafts/gone.orogen".into()))), 1);
+        assert_eq!(edits("world=hills&seed=fern", Resume::Tab(Some(draft.path().into()))), 0);
         assert_eq!(edits("world=hills&seed=fern", Resume::Newest), 0);
         assert_eq!(edits("world=hills&seed=moss&set=params.amplitude=3", Resume::Newest), 0);
 
@@ -108,7 +119,7 @@ mod tests {
         assert_eq!((opened.is_draft, opened.contents.world.name()), (true, "hills"));
         let elsewhere = Place::new(DVec3::ZERO, 0.0, 0.0);
         opened.save.as_mut().unwrap().store(&opened.contents.history, elsewhere).unwrap();
-        assert!(storage.files().take_change().is_none());
+        assert!(storage.files().take_change().unwrap().is_none());
     }
 
     #[test]

@@ -116,7 +116,7 @@ impl Storage for BrowserStorage {
             None if files.list(&path).is_some() => EntryKind::Folder,
             None => EntryKind::Missing,
         };
-        Entry { path, kind }
+        Entry::new(path, kind)
     }
 
     fn list(&self, folder: &Path) -> Folder {
@@ -126,7 +126,7 @@ impl Storage for BrowserStorage {
             .filter(|entry| entry.kind == EntryKind::Folder || is_world(&entry.path))
             .collect();
         entries.sort_by_key(|entry| entry.kind);
-        Folder { path: Path::new("/").join(folder), entries }
+        Folder::new(Path::new("/").join(folder), entries)
     }
 
     fn read_cache(&self, _: &str) -> Option<Vec<u8>> {

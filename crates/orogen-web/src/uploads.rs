@@ -6,10 +6,7 @@ use crate::{
 };
 use anyhow::{Context, Result};
 use orogen::HEIGHTMAP_EXTENSIONS;
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{path::PathBuf, sync::Arc};
 
 /// Adds `uploads` to `files`, and returns the one to open: a save, else a recipe, else a field, else
 /// a heightmap or a folder of its tiles.
@@ -39,17 +36,10 @@ pub fn add(files: &mut Files, mut uploads: Vec<(PathBuf, Arc<[u8]>)>) -> Result<
         (None, []) => uploads.first().context("no file was given")?.0.clone(),
     };
     for (path, bytes) in uploads {
-        move_aside(files, &path, &bytes);
+        files.move_aside(&path, &bytes);
         files.write_bytes(&path, bytes);
     }
     Ok(world)
-}
-
-fn move_aside(files: &mut Files, path: &Path, new: &[u8]) {
-    let differs = |old: &&crate::files::File| !old.contents.bytes().is_ok_and(|old| *old == *new);
-    if let Some(old) = files.get(path).filter(differs).cloned() {
-        files.write(&files.unused(path, &[&extension(path)]), old.contents, None);
-    }
 }
 
 #[cfg(test)]

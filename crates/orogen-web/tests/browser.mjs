@@ -41,15 +41,20 @@ export async function launch(flags = FLAGS) {
   return browser;
 }
 
-/** Runs `body` with a new visitor's tab. Any console error, or request to another site, fails it. */
+/**
+ * Runs `body` with a new visitor's tab. Any console error, or request to another site, fails it.
+ * With `asGpu`, the program takes the paths that it would on a real GPU.
+ */
 export async function visit(browser, site, options, body) {
-  const { size = [320, 180], ...rest } = options;
+  const { size = [320, 180], asGpu = false, ...rest } = options;
   const viewport = { width: size[0], height: size[1] + BAR_HEIGHT };
   const context = await browser.newContext({ viewport, permissions: ["clipboard-read", "clipboard-write"], ...rest });
   context.setDefaultTimeout(PATIENCE);
+  const hideSoftware = () => Object.defineProperty(GPUAdapterInfo.prototype, "isFallbackAdapter", { get: () => false });
+  if (asGpu) await context.addInitScript(hideSoftware);
   const faults = [];
   // Chromium gives WebGPU's own errors as warnings, with no place in a script.
-  const isFault = (message) => message.type() === "error" || /While (calling|encoding|validating)/.test(message.text());
+  const isFault = (message) => message.type() === "error" || /While (calling|encoding|validating)|device refused/.test(message.text());
   context.on("console", (message) => isFault(message) && faults.push(message.text()));
   context.on("weberror", (error) => faults.push(String(error.error().stack)));
   context.on("request", (request) => request.url().includes(site) || faults.push(`it asked for ${request.url()}`));
@@ -127,7 +132,7 @@ export function difference(a, b) {
   return { mean: sum / (3 * a.width * a.height), worst: Math.max(...blocks.values()) };
 }
 
-/** Clouds, waves and leaves move with the page's clock, and two drivers filter differently. */
+/** Two drivers filter and round differently. The page's link must have `motion=off`. */
 export function assertAlike(t, a, b) {
   const { mean, worst } = difference(a, b);
   t.diagnostic(`they differ by ${mean.toFixed(2)} in the mean, and ${worst.toFixed(1)} in the worst block`);

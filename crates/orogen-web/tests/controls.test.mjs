@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import test from "node:test";
-import { BAR_HEIGHT, address, launch, numbers, output, ready, serve, until, visit } from "./browser.mjs";
+import { BAR_HEIGHT, address, canvas, launch, numbers, output, ready, serve, until, visit } from "./browser.mjs";
 
 const [site, browser] = [await serve(), await launch()];
 const link = `${site}#world=plains&at=0,24,0&look=0,-10&quality=low`;
@@ -45,7 +45,9 @@ test("the panel works, and its seed goes into the address", () =>
   visit(browser, site, { size: [900, 420] }, async (page) => {
     await page.goto(link);
     await ready(page);
-    await page.screenshot({ path: output("panel.png") });
+    // The minimap comes from the probe, a band at a time.
+    const mapGreen = async () => (await canvas(page, "panel")).data[4 * (60 * 900 + 720) + 1];
+    for (let tries = 0; (await mapGreen()) < 60; tries += 1) assert.ok(tries < 200, "the minimap stays black");
     await page.mouse.click(288, BAR_HEIGHT + 148, { delay: 300 });
     await until(page, () => !location.hash.includes("seed=0&"));
   }));

@@ -8,7 +8,7 @@ const markedLine = (page) =>
   page.locator("#lines > div").evaluateAll((lines) => 1 + lines.findIndex((line) => line.matches(".mistake")));
 
 async function openEditor(page, world) {
-  await page.goto(`${site}#world=${world}&at=0,40,0&look=45,-35&quality=low&panel=off`);
+  await page.goto(`${site}#world=${world}&at=0,40,0&look=45,-35&quality=low&panel=off&motion=off`);
   await ready(page);
   await page.click("#toggle-editor");
   await says(page, "follows as you type");
@@ -63,6 +63,29 @@ test("a mistake shows at its line, and the last good world stays", (t) =>
     await page.fill("#text", `\nvoxl = 2\n${await page.inputValue("#text")}`);
     await says(page, "waves-1.toml:2: ");
     assert.equal(await markedLine(page), 2);
+  }));
+
+test("text that loses the device is not kept, and waits in the editor after the reload", () =>
+  visit(browser, site, { size: [720, 240] }, async (page) => {
+    // As if the GPU hung in the first mesh of that text.
+    await page.addInitScript(() => {
+      const { createShaderModule, createCommandEncoder } = GPUDevice.prototype;
+      GPUDevice.prototype.createShaderModule = function (descriptor) {
+        this.isDoomed ||= descriptor.code.includes("1234.5");
+        return createShaderModule.call(this, descriptor);
+      };
+      GPUDevice.prototype.createCommandEncoder = function (descriptor) {
+        if (this.isDoomed) this.destroy();
+        return createCommandEncoder.call(this, descriptor);
+      };
+    });
+    const text = (await openEditor(page, "waves.toml")).replace("* wave", "* wave + 1234.5");
+    await page.fill("#text", text);
+    await page.locator("#failure").waitFor();
+    await page.reload();
+    await says(page, "The page stopped");
+    await ready(page);
+    assert.deepEqual([(await address(page)).world, await page.inputValue("#text")], ["waves.toml", text]);
   }));
 
 test("every example opens in the editor, with ground in view", () =>

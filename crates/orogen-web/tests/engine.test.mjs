@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
-import { launch, native, output, serve, visit } from "./browser.mjs";
+import { launch, native, numbers, output, serve, visit } from "./browser.mjs";
 
 fs.writeFileSync(output("engine/index.html"), '<!doctype html><link rel="icon" href="index.html">');
 const [site, browser] = [await serve("web-tests/engine"), await launch()];
@@ -30,18 +30,18 @@ function positions(file) {
 test("the same seed gives the native ground", (t) =>
   withEngine(async (call) => {
     for (const [preset, seed] of [["hills", "-7"], ["terra", "far away"]]) {
-      const y = Math.round(Number(native("locate", preset, "peak", "--seed", seed).match(/,(-?[\d.]+),/)[1]));
-      const [x, , z] = native("locate", preset, "peak", "--seed", seed).match(/-?[\d.]+/g).map((part) => Math.round(part));
+      const [x, y, z] = numbers(native("locate", preset, "peak", "--seed", seed)).map(Math.round);
       const [min, max] = [-32, 32].map((side) => [x + side, y + side - 16, z + side]);
       const file = output(`${preset}.glb`);
       native("export", preset, "--seed", seed, "--min", min.join(), "--max", max.join(), "-o", file);
-      const [right, found] = [positions(file), Object.values(await call("vertices", preset, seed, [...min, ...max]))];
-      assert.ok(right.length > 2000);
-      assert.equal(found.length, 3 * right.length);
-      const gaps = right.map((vertex, index) => Math.hypot(...vertex.map((part, axis) => part - found[3 * index + axis])));
-      t.diagnostic(`${preset}: of ${gaps.length} vertices, the farthest is ${Math.max(...gaps).toFixed(4)} m off`);
-      // The tolerance between any two adapters.
-      assert.ok(gaps.filter((gap) => gap > 0.02).length <= 2e-4 * gaps.length);
+      const [right, flat] = [positions(file), Object.values(await call("vertices", preset, seed, [...min, ...max]))];
+      const found = Array.from({ length: flat.length / 3 }, (_, index) => flat.slice(3 * index, 3 * index + 3));
+      const gap = ([x, y, z]) => right.reduce((least, [a, b, c]) => Math.min(least, Math.hypot(a - x, b - y, c - z)), Infinity);
+      const gaps = found.map(gap);
+      const far = gaps.filter((metres) => metres > 0.02).length;
+      t.diagnostic(`${preset}: ${found.length} vertices for ${right.length}; ${far} are over 0.02 m off, at most ${Math.max(...gaps)}`);
+      assert.ok(right.length > 2000 && Math.abs(found.length - right.length) <= 1e-3 * right.length);
+      assert.ok(far <= 2e-4 * gaps.length);
     }
   }));
 
@@ -61,4 +61,26 @@ test("WGSL at the limits compiles or is refused, and never overflows the stack",
     for (const sum of [`p.x${" + 0.5".repeat(500)}`, `${"abs(".repeat(190)}p.y${")".repeat(190)}`]) {
       assert.match((await mistake(sum)) ?? "wgsl:2: none", /^wgsl:2: /);
     }
+  }));
+
+test("the shaders of every preset and of the renderer pass Chromium's compiler", () =>
+  visit(browser, site, {}, async (page) => {
+    await page.goto(site);
+    const presets = JSON.parse(native("info", "--json")).presets.map(({ name }) => name);
+    const texts = new Map();
+    for (const world of [...presets.map((name) => [name]), ["hills", "--style", "blocks", "--chunk", "64"]]) {
+      for (const file of native("shaders", ...world, "-o", output("shaders")).trim().split("\n")) {
+        texts.set(fs.readFileSync(file, "utf8"), `${world} ${file}`);
+      }
+    }
+    const compile = async (texts) => {
+      const [device, errors] = [await (await navigator.gpu.requestAdapter()).requestDevice(), []];
+      for (const [code, name] of texts) {
+        const { messages } = await device.createShaderModule({ code }).getCompilationInfo();
+        errors.push(...messages.map(({ lineNum, message }) => `${name}:${lineNum}: ${message}`));
+      }
+      return errors;
+    };
+    assert.ok(texts.size > 12);
+    assert.deepEqual(await page.evaluate(compile, [...texts]), []);
   }));

@@ -6,7 +6,7 @@ import {
 } from "./browser.mjs";
 
 const [site, browser] = [await serve(), await launch()];
-const link = `${site}#world=plains&at=0,24,0&look=60,-40&quality=low&panel=off`;
+const link = `${site}#world=plains&at=0,24,0&look=60,-40&quality=low&panel=off&motion=off`;
 const fixture = (name) => fs.readFileSync(new URL(`../../../tests/fixtures/${name}`, import.meta.url));
 const told = (page, text) => until(page, (text) => document.getElementById("messages").textContent.includes(text), text);
 
@@ -95,10 +95,13 @@ test("two tabs that edit one draft both keep their edits", () =>
     await second.waitForTimeout(2000);
 
     await first.bringToFront();
-    await dig(first);
+    await first.keyboard.press("Control+z");
     await told(first, "Another tab has changed drafts/plains-1.orogen");
+    await first.keyboard.press("Control+y");
+    await titled(first, "unsaved");
     await until(first, () => history.state.draft.includes("tab-2"));
+    await first.waitForTimeout(2000);
     await first.reload();
     await titled(first, "unsaved");
-    assert.deepEqual(await keptFiles(first), ["drafts/plains-1-tab-2.orogen", "drafts/plains-1.orogen"]);
+    assert.deepEqual(await keptFiles(first), ["drafts/plains-1.orogen", "tab-2/drafts/plains-1.orogen"]);
   }));

@@ -8,7 +8,7 @@ const [site, browser] = [await serve(), await launch()];
 
 test("the page draws hills as the native program does, and a dig survives a reload", (t) =>
   visit(browser, site, {}, async (page) => {
-    await page.goto(`${site}#world=hills&seed=moss&at=0,30,0&look=60,-30&quality=low&panel=off`);
+    await page.goto(`${site}#world=hills&seed=moss&at=0,30,0&look=60,-30&quality=low&panel=off&motion=off`);
     const before = await canvas(page, "hills");
     const flags = ["hills", "--seed", "moss", "--at", "0,30,0", "--look", "60,-30", "--quality", "low"];
     assertAlike(t, before, nativePicture("hills-native", before, ...flags));

@@ -4,6 +4,7 @@ use crate::allocator::{Allocation, Allocator};
 use crate::{
     Result,
     gpu::{Resources, buffer},
+    waiting::IS_WEB,
 };
 use std::{
     ops::Range,
@@ -115,6 +116,16 @@ pub(crate) struct Pool {
     returned_slots: Returns<u32>,
 }
 
+/// A browser frees a buffer only when it collects garbage, which may be gigabytes later. This does
+/// so once the frame in hand has been submitted.
+#[cfg(target_family = "wasm")]
+impl Drop for Pool {
+    fn drop(&mut self) {
+        let buffer = self.buffer.clone();
+        wasm_bindgen_futures::spawn_local(async move { buffer.destroy() });
+    }
+}
+
 impl Pool {
     /// A pool of at most `budget` bytes, or as much as the device can bind.
     pub fn new(device: &wgpu::Device, budget: u64) -> Self {
@@ -220,7 +231,10 @@ impl Pool {
         if u64::from(end) * UNIT_BYTES > self.buffer.size() {
             let grown = Self::create(&self.device, (end + end / 2).min(self.limit));
             encoder.copy_buffer_to_buffer(&self.buffer, 0, &grown, 0, self.buffer.size());
-            self.buffer = grown;
+            let old = std::mem::replace(&mut self.buffer, grown);
+            if IS_WEB {
+                encoder.on_submitted_work_done(move || old.destroy());
+            }
         }
         Some(Area(Arc::new(Lease {
             value: (allocation, units),

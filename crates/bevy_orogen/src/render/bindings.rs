@@ -123,14 +123,23 @@ pub(super) fn buffer(
     device.create_buffer(&wgpu::BufferDescriptor { label, size, usage, mapped_at_creation: false })
 }
 
+/// Unlike wgpu's own helper, this does not panic on a lost device.
 pub(super) fn filled_buffer(
     device: &wgpu::Device,
     label: &str,
     contents: &[u8],
     usage: wgpu::BufferUsages,
 ) -> wgpu::Buffer {
-    use wgpu::util::{BufferInitDescriptor, DeviceExt};
-    device.create_buffer_init(&BufferInitDescriptor { label: Some(label), contents, usage })
+    let size = (contents.len() as u64).max(1).next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
+    let descriptor =
+        wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: true };
+    let buffer = device.create_buffer(&descriptor);
+    let copy =
+        |mut view: wgpu::BufferViewMut| view.slice(..contents.len()).copy_from_slice(contents);
+    if buffer.get_mapped_range_mut(..).map(copy).is_ok() {
+        buffer.unmap();
+    }
+    buffer
 }
 
 /// As WGSL lays it out.

@@ -20,7 +20,10 @@ pub struct CameraArgs {
 
 impl CameraArgs {
     pub fn overrides(&self) -> Overrides {
-        Overrides { position: self.at, look: self.look, field_of_view: self.fov }
+        let mut overrides = Overrides::default();
+        (overrides.position, overrides.look, overrides.field_of_view) =
+            (self.at, self.look, self.fov);
+        overrides
     }
 }
 

@@ -48,7 +48,7 @@ pub struct Args {
     /// Subtract this from every position
     #[arg(long, value_name = "X,Y,Z", value_parser = position, allow_hyphen_values = true, default_value = "0,0,0")]
     origin: DVec3,
-    /// Turn macro rejection off, to check it
+    /// Sample all space, whatever the world's bounds say, to check them
     #[arg(long)]
     no_reject: bool,
     #[command(flatten)]

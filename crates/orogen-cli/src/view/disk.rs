@@ -126,7 +126,7 @@ impl Storage for Disk {
             .take(MOST_LISTED)
             .collect();
         entries.sort_by(|a, b| (a.kind, &a.path).cmp(&(b.kind, &b.path)));
-        Folder { path: std::path::absolute(folder.join(".")).unwrap_or_default(), entries }
+        Folder::new(std::path::absolute(folder.join(".")).unwrap_or_default(), entries)
     }
 }
 
@@ -144,7 +144,7 @@ fn entry(path: PathBuf) -> Entry {
         Ok(_) => EntryKind::File,
         Err(_) => EntryKind::Missing,
     };
-    Entry { path, kind }
+    Entry::new(path, kind)
 }
 
 struct OpenSave {

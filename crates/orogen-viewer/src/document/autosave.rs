@@ -88,7 +88,8 @@ impl Autosave {
         }
         let is_urgent = self.has_new_edits && self.failure.is_none();
         let is_due = self.stored_at.elapsed() >= if is_urgent { EDIT_DELAY } else { PLACE_DELAY };
-        let has_news = self.has_new_edits || self.stored_place != Some(place);
+        let has_news =
+            self.has_new_edits || self.needs_new_draft(loaded) || self.stored_place != Some(place);
         if outcome.is_ok() && self.drafting.is_none() && is_due && has_news {
             // A store reports the failure of the one before, so one with edits gets a successor.
             self.stored_place = Some(place).filter(|_| !self.has_new_edits);
@@ -147,12 +148,16 @@ impl Autosave {
         Ok(())
     }
 
+    /// A draft is not given up for one whose world might hang the GPU whenever it is opened.
+    fn needs_new_draft(&self, loaded: &LoadedWorld) -> bool {
+        self.is_draft_outdated && self.draft_path().is_some() && !loaded.is_untried()
+    }
+
     fn store(&mut self, loaded: &LoadedWorld, place: Place) -> orogen::Result<()> {
         (self.has_new_edits, self.stored_at) = (false, Instant::now());
+        let needs_new_draft = self.needs_new_draft(loaded);
         match &mut self.file {
-            Some(file) if !(file.is_draft && self.is_draft_outdated) => {
-                file.save.store(loaded.terrain().history(), place)?
-            }
+            Some(file) if !needs_new_draft => file.save.store(loaded.terrain().history(), place)?,
             None if !loaded.has_edits() => {}
             _ => {
                 let (storage, contents) = (self.storage.clone(), loaded.contents(place));

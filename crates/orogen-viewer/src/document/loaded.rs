@@ -14,6 +14,7 @@ pub struct LoadedWorld {
     /// From a fresh start or a long journey until all has arrived.
     is_loading: bool,
     is_bare: bool,
+    is_untried: bool,
     /// Whether the user has set the memory budget.
     is_budget_fixed: bool,
 }
@@ -67,7 +68,16 @@ impl LoadedWorld {
         let factory = TerrainFactory { gpu: gpu.clone(), settings, shrinks_chunks };
         let terrain = factory.terrain(&world, history).await?;
         let is_budget_fixed = options.memory_budget.is_some();
-        Ok(Self { world, terrain, data, factory, is_loading: true, is_bare: true, is_budget_fixed })
+        Ok(Self {
+            world,
+            terrain,
+            data,
+            factory,
+            is_loading: true,
+            is_bare: true,
+            is_untried: false,
+            is_budget_fixed,
+        })
     }
 
     pub fn world(&self) -> &World {
@@ -111,6 +121,7 @@ impl LoadedWorld {
 
     /// Goes on with `world`: in the terrain that was `built` for it, or else with the same edits.
     pub fn set_world(&mut self, world: &World, built: Option<Terrain>) -> Result<()> {
+        self.is_untried |= built.is_some();
         match built {
             Some(terrain) => self.terrain = terrain,
             None => self.terrain.set_world(&self.factory.meshed(world)?)?,
@@ -136,6 +147,11 @@ impl LoadedWorld {
         std::mem::take(&mut self.is_bare)
     }
 
+    /// From a change of shaders until the GPU has come back from them: they may loop without end.
+    pub fn is_untried(&self) -> bool {
+        self.is_untried
+    }
+
     pub fn is_loading(&self) -> bool {
         self.is_loading
     }
@@ -157,6 +173,7 @@ impl LoadedWorld {
         let updated =
             self.terrain.update(encoder, &[&[update.observer], others].concat(), update.seconds);
         self.is_loading &= !self.terrain.is_settled();
+        self.is_untried &= self.terrain.work().chunks == 0 && !self.terrain.is_settled();
         updated
     }
 }

@@ -141,6 +141,11 @@ impl Document {
         self.loaded.is_loading()
     }
 
+    /// Whether the GPU has yet to come back from new shaders.
+    pub fn is_untried(&self) -> bool {
+        self.loaded.is_untried()
+    }
+
     pub fn end_loading(&mut self) {
         self.loaded.end_loading();
     }

@@ -35,6 +35,7 @@ pub struct State {
     player: Player,
     tools: Tools,
     conditions: Conditions,
+    is_still: bool,
     debug: DebugView,
     quality: QualitySettings,
     layout: Layout,
@@ -65,6 +66,7 @@ impl State {
             player,
             tools: Tools::new(&gpu.device, &world),
             conditions: options.conditions,
+            is_still: options.is_still,
             debug: options.debug,
             quality: QualitySettings::new(AdapterKind::of(&gpu.device), options),
             layout: Layout { is_panel_hidden: options.hide_panel, ..Layout::default() },
@@ -308,7 +310,9 @@ impl State {
 impl State {
     /// Lets `seconds` pass in the sky. The player and the brush move as if it were `step`.
     pub fn advance(&mut self, controls: &Controls, size: [u32; 2], seconds: f32, step: f32) {
-        self.conditions.seconds += f64::from(seconds);
+        if !self.is_still {
+            self.conditions.seconds += f64::from(seconds);
+        }
         let water = self.probe.water(self.document.world().sea_level());
         self.player.advance(controls, self.document.terrain(), water, step);
         let camera = self.player.camera();

@@ -87,7 +87,7 @@ impl Viewer {
             field_of_view: state.player().camera().field_of_view.to_degrees(),
             conditions: state.conditions(),
             is_walking: state.player().stance().is_some(),
-            is_switching: document.is_switching(),
+            is_switching: document.is_switching() || document.is_untried(),
             is_complete: !self.is_busy()
                 && !document.is_switching()
                 && !state.probe().is_searching(),
@@ -170,7 +170,8 @@ impl Viewer {
         let is_minimised = !has_focus && self.window.is_minimized() == Some(true);
         let is_hidden =
             (self.is_occluded || is_minimised || self.is_paused) && self.benchmark.is_none();
-        if self.pacer.poll(is_hidden, self.surface.is_software() || !has_focus) {
+        // A page's canvas is watched while its editor has the focus.
+        if self.pacer.poll(is_hidden, self.surface.is_software() || !has_focus && !IS_WEB) {
             self.window.request_redraw();
         }
     }
@@ -226,7 +227,12 @@ impl Viewer {
             _ if self.surface.is_lost() => self.recover()?,
             Ok(Err(error)) if is_lost(&error) => self.recover()?,
             Ok(outcome) => {
-                let refusal = self.surface.take_error().map(|error| anyhow!(Error::Gpu(error)));
+                let refusal = self.surface.take_error();
+                // A browser tells only now of what a frame has found no memory for.
+                if IS_WEB && matches!(refusal, Some(orogen::wgpu::Error::OutOfMemory { .. })) {
+                    self.lower_quality(&mut actions);
+                }
+                let refusal = refusal.map(|error| anyhow!(Error::Gpu(error.to_string())));
                 for error in outcome.err().into_iter().chain(refusal) {
                     // The next frame may do better, and the edits can still be saved. Only a
                     // benchmark gives up, as its figures would be wrong.

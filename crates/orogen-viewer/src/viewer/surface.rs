@@ -29,7 +29,7 @@ pub struct WindowSurface {
 #[derive(Default)]
 struct Health {
     is_lost: AtomicBool,
-    error: Mutex<Option<String>>,
+    error: Mutex<Option<wgpu::Error>>,
 }
 
 impl WindowSurface {
@@ -71,7 +71,7 @@ impl WindowSurface {
             .set_device_lost_callback(move |_, _| on_loss.is_lost.store(true, Ordering::Relaxed));
         gpu.device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             if let Ok(mut first) = on_error.error.lock() {
-                first.get_or_insert_with(|| error.to_string());
+                first.get_or_insert(error);
             }
         }));
         let (window, surface) = (window.clone(), Some(surface));
@@ -121,7 +121,7 @@ impl WindowSurface {
     }
 
     /// The first error that the device has reported since the last call.
-    pub fn take_error(&self) -> Option<String> {
+    pub fn take_error(&self) -> Option<wgpu::Error> {
         self.health.error.lock().ok()?.take()
     }
 

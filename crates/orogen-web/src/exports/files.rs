@@ -2,7 +2,7 @@
 
 use super::{Page, Result};
 use crate::{
-    files::{Contents, is_world},
+    files::{Change, Contents, is_world},
     uploads,
 };
 use anyhow::{Context, anyhow};
@@ -33,12 +33,10 @@ impl Page {
     }
 
     pub fn take_change(&self) -> Result<Option<Outgoing>> {
-        let Some((path, file)) = self.storage.files().take_change() else { return Ok(None) };
-        let bytes = file.as_ref().map(|file| file.contents.bytes()).transpose()?;
-        Ok(Some(Outgoing {
+        Ok(self.storage.files().take_change()?.map(|Change { path, bytes, draft_of }| Outgoing {
             path: path.display().to_string(),
             bytes: bytes.map(|bytes| bytes.to_vec()),
-            draft_of: file.and_then(|file| file.draft_of),
+            draft_of,
         }))
     }
 

@@ -79,7 +79,7 @@ impl Page {
     pub fn status(&mut self) -> Result<String> {
         let app = self.app.clone().context("the viewer has not been started")?;
         let status = match app.borrow().status() {
-            Status::Starting { step, done } => {
+            Status::Starting { step, done, .. } => {
                 json!({ "state": "starting", "step": step, "done": done })
             }
             Status::Showing(showing) => self.describe(&showing),

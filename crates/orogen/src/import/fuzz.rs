@@ -1,12 +1,15 @@
 //! Mangled files must give a heightmap or a reason: never a panic, and never a great allocation.
-//! `OROGEN_FUZZ_ROUNDS` sets how many are tried of each file.
+//! `OROGEN_FUZZ_SECONDS` lets the test go on for that long.
 
 use super::{
     Model, Options, Reading, read_heightmap, read_picture,
     tests::{UTM_32N, asc, fixtures, xyz, zip},
 };
 use glam::UVec2;
-use std::panic::catch_unwind;
+use std::{
+    panic::catch_unwind,
+    time::{Duration, Instant},
+};
 
 const ROUNDS: u64 = 60;
 /// A file of some kilobytes may well hold a flat image of some megabytes.
@@ -138,11 +141,15 @@ fn fault((name, bytes, beside): &Seed, round: u64) -> Option<String> {
 
 #[test]
 fn mangled_files_are_read_or_refused() {
-    let rounds = std::env::var("OROGEN_FUZZ_ROUNDS").map_or(ROUNDS, |text| text.parse().unwrap());
+    let seconds = std::env::var("OROGEN_FUZZ_SECONDS").map_or(0, |text| text.parse().unwrap());
+    let (end, seeds) = (Instant::now() + Duration::from_secs(seconds), seeds());
     let mut faults = Vec::new();
-    for seed in seeds() {
-        let found = FOUND.iter().filter(|(name, _)| *name == seed.0).map(|(_, round)| *round);
-        faults.extend((0..rounds).chain(found).filter_map(|round| fault(&seed, round)));
+    for seed in &seeds {
+        let found = FOUND.iter().filter(|(name, _)| *name == seed.0);
+        faults.extend(found.filter_map(|(_, round)| fault(seed, *round)));
+    }
+    for round in (0..).take_while(|round| *round < ROUNDS || Instant::now() < end) {
+        faults.extend(seeds.iter().filter_map(|seed| fault(seed, round)));
     }
     assert!(faults.is_empty(), "{faults:#?}");
 }

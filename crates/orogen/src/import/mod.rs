@@ -37,6 +37,7 @@ pub(crate) use tiles::bundle;
 pub(crate) use triangles::read_triangles;
 pub(crate) use vox::{MAX_VOXELS, Model};
 
+use crate::waiting::IS_WEB;
 use glam::UVec2;
 use grid::Grid;
 use std::sync::Arc;
@@ -49,10 +50,11 @@ pub const HEIGHTMAP_EXTENSIONS: &[&str] = &[
 ];
 
 /// Of a heightmap's file, and of all the files of a folder or an archive once unpacked.
-pub(crate) const MAX_FILE_BYTES: u64 = 2 << 30;
-/// The most pixels along a heightmap's side, and in all: a little over 16,385².
+pub(crate) const MAX_FILE_BYTES: u64 = if IS_WEB { 512 << 20 } else { 2 << 30 };
+/// The most pixels along a heightmap's side, and in all: a little over 16,385². A page has
+/// 4 GiB of memory at most, and takes a little over 8,193².
 const MAX_SIDE: u32 = 1 << 16;
-const MAX_PIXELS: u64 = 300_000_000;
+const MAX_PIXELS: u64 = if IS_WEB { 70_000_000 } else { 300_000_000 };
 
 /// Why a file cannot be used, to follow its name.
 pub(crate) type Reason = String;
