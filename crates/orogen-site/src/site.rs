@@ -1,8 +1,8 @@
 //! Puts the page and its program together in a folder that any host can serve.
 
 use anyhow::{Result, ensure};
-use flate2::{Compression, write::GzEncoder};
-use std::{fs, hash::Hasher, io::Write, path::Path};
+use libdeflater::{CompressionLvl, Compressor};
+use std::{fs, hash::Hasher, path::Path};
 
 const MAX_BYTES: usize = 5_000_000;
 const LICENCES: [&str; 2] = ["LICENSE-APACHE", "LICENSE-MIT"];
@@ -65,7 +65,9 @@ pub fn build(wasm: &Path, folder: &Path) -> Result<()> {
 }
 
 fn gzip(bytes: &[u8]) -> Result<Vec<u8>> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
-    encoder.write_all(bytes)?;
-    Ok(encoder.finish()?)
+    let mut compressor = Compressor::new(CompressionLvl::best());
+    let mut packed = vec![0; compressor.gzip_compress_bound(bytes.len())];
+    let length = compressor.gzip_compress(bytes, &mut packed)?;
+    packed.truncate(length);
+    Ok(packed)
 }
