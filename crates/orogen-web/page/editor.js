@@ -95,7 +95,8 @@ export class Editor {
     }
     this.#show(this.#kind);
     this.#judge(null);
-    if (unfinished && stash.read(TRYING)) this.#judge("The page stopped while it tried this text. Does a loop never end?");
+    if (unfinished && stash.read(TRYING))
+      this.#judge("The page stopped while it tried this text. Does a loop never end?");
     else if (unfinished) this.#apply();
   }
 

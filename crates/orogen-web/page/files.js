@@ -20,7 +20,7 @@ async function filesIn(entry) {
   if (entry.isFile) return [[entry.fullPath, await new Promise((resolve, reject) => entry.file(resolve, reject))]];
   const [reader, files] = [entry.createReader(), []];
   const next = () => new Promise((resolve, reject) => reader.readEntries(resolve, reject));
-  for (let entries; (entries = await next()).length > 0; ) {
+  for (let entries; (entries = await next()).length > 0;) {
     for (const inner of entries) files.push(...(await filesIn(inner)));
   }
   return files;
@@ -62,8 +62,14 @@ function listFiles(page) {
     item.append(
       element("span", path),
       ...(isWorld ? [button("Open", acting(open))] : []),
-      button("Download", acting(() => download(page.export_file(path)))),
-      button("Delete", acting(() => confirm(`Delete ${path} from this browser?`) && page.remove_file(path))),
+      button(
+        "Download",
+        acting(() => download(page.export_file(path))),
+      ),
+      button(
+        "Delete",
+        acting(() => confirm(`Delete ${path} from this browser?`) && page.remove_file(path)),
+      ),
     );
     return item;
   };

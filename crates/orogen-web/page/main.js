@@ -57,7 +57,7 @@ function poll(isUrgent = false) {
   if (status.state === "starting") showProgress(status.step, DOWNLOAD_SHARE + (1 - DOWNLOAD_SHARE) * status.done);
   else if (status.state === "failed") fail(status.cause, status.cause === "other" ? status.error : "");
   else show(status, isUrgent);
-  for (let file; (file = page.take_download()); ) download(file);
+  for (let file; (file = page.take_download());) download(file);
 }
 
 function setUpBar() {

@@ -50,11 +50,13 @@ export async function visit(browser, site, options, body) {
   const viewport = { width: size[0], height: size[1] + BAR_HEIGHT };
   const context = await browser.newContext({ viewport, permissions: ["clipboard-read", "clipboard-write"], ...rest });
   context.setDefaultTimeout(PATIENCE);
-  const hideSoftware = () => Object.defineProperty(GPUAdapterInfo.prototype, "isFallbackAdapter", { get: () => false });
+  const hideSoftware = () =>
+    window.GPUAdapterInfo && Object.defineProperty(GPUAdapterInfo.prototype, "isFallbackAdapter", { get: () => false });
   if (asGpu) await context.addInitScript(hideSoftware);
   const faults = [];
   // Chromium gives WebGPU's own errors as warnings, with no place in a script.
-  const isFault = (message) => message.type() === "error" || /While (calling|encoding|validating)|device refused/.test(message.text());
+  const isFault = (message) =>
+    message.type() === "error" || /While (calling|encoding|validating)|device refused/.test(message.text());
   context.on("console", (message) => isFault(message) && faults.push(message.text()));
   context.on("weberror", (error) => faults.push(String(error.error().stack)));
   context.on("request", (request) => request.url().includes(site) || faults.push(`it asked for ${request.url()}`));
@@ -158,8 +160,14 @@ export async function dig(page) {
 export function drop(page, files) {
   const dispatch = (files) => {
     const dataTransfer = new DataTransfer();
-    for (const [name, bytes] of files) dataTransfer.items.add(new File([Uint8Array.from(atob(bytes), (c) => c.charCodeAt(0))], name));
-    document.querySelector("canvas").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    for (const [name, bytes] of files)
+      dataTransfer.items.add(new File([Uint8Array.from(atob(bytes), (c) => c.charCodeAt(0))], name));
+    document
+      .querySelector("canvas")
+      .dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
   };
-  return page.evaluate(dispatch, Object.entries(files).map(([name, bytes]) => [name, Buffer.from(bytes).toString("base64")]));
+  return page.evaluate(
+    dispatch,
+    Object.entries(files).map(([name, bytes]) => [name, Buffer.from(bytes).toString("base64")]),
+  );
 }

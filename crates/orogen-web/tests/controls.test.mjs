@@ -9,7 +9,8 @@ const link = `${site}#world=plains&at=0,24,0&look=0,-10&quality=low`;
 const passes = (page, key, index, least, sign = 1) =>
   until(
     page,
-    ([key, index, least, sign]) => sign * new URLSearchParams(location.hash.slice(1)).get(key)?.split(",")[index] > least,
+    ([key, index, least, sign]) =>
+      sign * new URLSearchParams(location.hash.slice(1)).get(key)?.split(",")[index] > least,
     [key, index, least, sign],
   );
 

@@ -1,6 +1,18 @@
 import assert from "node:assert/strict";
 import test from "node:test";
-import { address, assertAlike, assertUnlike, launch, output, picture, ready, serve, titled, until, visit } from "./browser.mjs";
+import {
+  address,
+  assertAlike,
+  assertUnlike,
+  launch,
+  output,
+  picture,
+  ready,
+  serve,
+  titled,
+  until,
+  visit,
+} from "./browser.mjs";
 
 const [site, browser] = [await serve(), await launch()];
 const says = (page, text) => until(page, (text) => document.getElementById("verdict").textContent.includes(text), text);

@@ -29,17 +29,23 @@ function positions(file) {
 
 test("the same seed gives the native ground", (t) =>
   withEngine(async (call) => {
-    for (const [preset, seed] of [["hills", "-7"], ["terra", "far away"]]) {
+    for (const [preset, seed] of [
+      ["hills", "-7"],
+      ["terra", "far away"],
+    ]) {
       const [x, y, z] = numbers(native("locate", preset, "peak", "--seed", seed)).map(Math.round);
       const [min, max] = [-32, 32].map((side) => [x + side, y + side - 16, z + side]);
       const file = output(`${preset}.glb`);
       native("export", preset, "--seed", seed, "--min", min.join(), "--max", max.join(), "-o", file);
       const [right, flat] = [positions(file), Object.values(await call("vertices", preset, seed, [...min, ...max]))];
       const found = Array.from({ length: flat.length / 3 }, (_, index) => flat.slice(3 * index, 3 * index + 3));
-      const gap = ([x, y, z]) => right.reduce((least, [a, b, c]) => Math.min(least, Math.hypot(a - x, b - y, c - z)), Infinity);
+      const gap = ([x, y, z]) =>
+        right.reduce((least, [a, b, c]) => Math.min(least, Math.hypot(a - x, b - y, c - z)), Infinity);
       const gaps = found.map(gap);
       const far = gaps.filter((metres) => metres > 0.02).length;
-      t.diagnostic(`${preset}: ${found.length} vertices for ${right.length}; ${far} are over 0.02 m off, at most ${Math.max(...gaps)}`);
+      t.diagnostic(
+        `${preset}: ${found.length} vertices for ${right.length}; ${far} are over 0.02 m off, at most ${Math.max(...gaps)}`,
+      );
       assert.ok(right.length > 2000 && Math.abs(found.length - right.length) <= 1e-3 * right.length);
       assert.ok(far <= 2e-4 * gaps.length);
     }
@@ -50,7 +56,10 @@ test("a blocking call is an error, and harms nothing", () =>
     const said = await call("blocking_calls");
     assert.ok(parseInt(said.pop()) >= 9);
     assert.match(said.pop(), /^plains\.orogen: .*not supported/);
-    assert.deepEqual(new Set(said), new Set(["this call would block, which a browser forbids; await its `_async` form"]));
+    assert.deepEqual(
+      new Set(said),
+      new Set(["this call would block, which a browser forbids; await its `_async` form"]),
+    );
   }));
 
 test("WGSL at the limits compiles or is refused, and never overflows the stack", () =>
@@ -69,7 +78,9 @@ test("the shaders of every preset and of the renderer pass Chromium's compiler",
     const presets = JSON.parse(native("info", "--json")).presets.map(({ name }) => name);
     const texts = new Map();
     for (const world of [...presets.map((name) => [name]), ["hills", "--style", "blocks", "--chunk", "64"]]) {
-      for (const file of native("shaders", ...world, "-o", output("shaders")).trim().split("\n")) {
+      for (const file of native("shaders", ...world, "-o", output("shaders"))
+        .trim()
+        .split("\n")) {
         texts.set(fs.readFileSync(file, "utf8"), `${world} ${file}`);
       }
     }

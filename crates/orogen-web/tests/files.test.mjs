@@ -2,13 +2,29 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
 import {
-  address, assertAlike, assertUnlike, dig, downloaded, drop, launch, native, nativePicture, output, picture, ready, serve, titled, until, visit,
+  address,
+  assertAlike,
+  assertUnlike,
+  dig,
+  downloaded,
+  drop,
+  launch,
+  native,
+  nativePicture,
+  output,
+  picture,
+  ready,
+  serve,
+  titled,
+  until,
+  visit,
 } from "./browser.mjs";
 
 const [site, browser] = [await serve(), await launch()];
 const link = `${site}#world=plains&at=0,24,0&look=60,-40&quality=low&panel=off&motion=off`;
 const fixture = (name) => fs.readFileSync(new URL(`../../../tests/fixtures/${name}`, import.meta.url));
-const told = (page, text) => until(page, (text) => document.getElementById("messages").textContent.includes(text), text);
+const told = (page, text) =>
+  until(page, (text) => document.getElementById("messages").textContent.includes(text), text);
 
 async function keptFiles(page) {
   await page.click("#show-files");

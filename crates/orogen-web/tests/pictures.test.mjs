@@ -2,7 +2,23 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
 import { fileURLToPath } from "node:url";
-import { address, assertAlike, canvas, drop, launch, native, nativePicture, numbers, output, read, ready, serve, until, visit } from "./browser.mjs";
+import {
+  BAR_HEIGHT,
+  address,
+  assertAlike,
+  canvas,
+  drop,
+  launch,
+  native,
+  nativePicture,
+  numbers,
+  output,
+  read,
+  serve,
+  titled,
+  until,
+  visit,
+} from "./browser.mjs";
 
 const [site, browser] = [await serve(), await launch()];
 
@@ -18,29 +34,40 @@ test("a bare link finds terra's native view, and draws it as the native program 
     assertAlike(t, found, nativePicture("terra-native", found, "terra", "--quality", "low"));
   }));
 
-test("art, shadows, plants and clouds are drawn as natively, by a real GPU's paths", (t) =>
-  visit(browser, site, { size: [160, 100], asGpu: true }, async (page) => {
-    const folder = fileURLToPath(new URL("../../../examples/art/", import.meta.url));
-    const names = fs.readdirSync(folder, { recursive: true }).filter((name) => /\.(toml|wgsl|glb|png|jpg)$/.test(name));
-    await page.goto(`${site}#world=plains&at=0,24,0&look=0,-80&quality=low&panel=off`);
-    await ready(page);
-    await drop(page, Object.fromEntries(names.map((name) => [name, fs.readFileSync(folder + name)])));
-    await until(page, () => location.hash.includes("art.toml"));
-    await page.goto("about:blank");
-    await page.goto(`${site}#world=art.toml&at=0,30,0&look=60,-10&hour=9&quality=high&panel=off&motion=off`);
+const ART = fileURLToPath(new URL("../../../examples/art/", import.meta.url));
+
+/** Drops the example of textures and props, with `more` in its recipe, and opens it again by a link. */
+async function openArt(page, more, link) {
+  const names = fs.readdirSync(ART, { recursive: true }).filter((name) => /\.(wgsl|glb|png)$/.test(name));
+  const files = Object.fromEntries(names.map((name) => [name, fs.readFileSync(ART + name)]));
+  await page.goto(`${site}#world=plains&at=0,24,0&look=0,-80&quality=low&panel=off`);
+  await until(page, () => document.getElementById("splash").hidden);
+  await drop(page, { ...files, "art.toml": more + fs.readFileSync(`${ART}art.toml`) });
+  await titled(page, "art");
+  await page.goto("about:blank");
+  await page.goto(`${site}#world=art.toml&at=0,30,0&look=60,-10&panel=off&motion=off&${link}`);
+}
+
+test("dropped textures and props are drawn as natively", (t) =>
+  visit(browser, site, {}, async (page) => {
+    await openArt(page, "", "quality=low");
     const found = await canvas(page, "art");
-    const flags = ["--at", "0,30,0", "--look", "60,-10", "--hour", "9", "--size", "160x100", "-o", output("art-native.png")];
-    native("shot", `${folder}art.toml`, ...flags);
-    assertAlike(t, found, read(output("art-native.png")));
+    const flags = ["--at", "0,30,0", "--look", "60,-10", "--quality", "low"];
+    assertAlike(t, found, nativePicture("art-native", found, `${ART}art.toml`, ...flags));
   }));
 
-test("a river, its reflection and rain at the quality that a real GPU starts with raise no error", () =>
+// A whole picture would take this GPU many minutes. `doctor` compares a plainer one at this quality.
+test("by a real GPU's paths, frames at high quality with a sea and rain raise no error", () =>
   visit(browser, site, { size: [128, 72], asGpu: true }, async (page) => {
-    const wgsl = `fn density(p: vec3f) -> f32 { return 0.2 * abs(p.x) - 3.0 - p.y; }
-      fn water(p: Point) -> Water { return still_water(0.0, 0.2 * abs(metres(p).x) - 3.0); }`;
-    await page.goto(`${site}#world=plains&at=0,24,0&look=0,-80&weather=rain&quality=medium&panel=off`);
-    await until(page, () => document.getElementById("splash").hidden);
-    await drop(page, { "river.toml": "shader = 'river.wgsl'\nwater = true\nsea_level = -1\nsharp = false", "river.wgsl": wgsl });
-    await until(page, () => location.hash.includes("river.toml"));
-    assert.ok(new Set((await canvas(page, "river")).data).size > 50);
+    await page.addInitScript(() => {
+      const { getCurrentTexture } = GPUCanvasContext.prototype;
+      GPUCanvasContext.prototype.getCurrentTexture = function () {
+        window.frameCount = (window.frameCount ?? 0) + 1;
+        return getCurrentTexture.call(this);
+      };
+    });
+    await openArt(page, "sea_level = 4\n", "quality=high&weather=rain&headlamp");
+    await until(page, () => window.frameCount > 8);
+    await page.screenshot({ path: output("high.png") });
+    assert.ok(new Set(read(output("high.png")).data.subarray(4 * 128 * BAR_HEIGHT)).size > 50);
   }));

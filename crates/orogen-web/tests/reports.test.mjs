@@ -29,7 +29,10 @@ test("doctor passes and bench measures, and both reports can be copied", () =>
 
     await page.selectOption("#bench-distance", "200");
     const [figures, bench] = await report(page, "bench");
-    assert.ok(bench.counts?.triangles > 1e4 && bench.frame.triangles > 1e3 && bench.budgets.chunk_ms.value > 0, figures);
+    assert.ok(
+      bench.counts?.triangles > 1e4 && bench.frame.triangles > 1e3 && bench.budgets.chunk_ms.value > 0,
+      figures,
+    );
     await page.click("#reports .close");
     await ready(page);
   }));

@@ -2,7 +2,18 @@
 
 import assert from "node:assert/strict";
 import test from "node:test";
-import { address, assertAlike, assertUnlike, canvas, dig, launch, nativePicture, picture, serve, visit } from "./browser.mjs";
+import {
+  address,
+  assertAlike,
+  assertUnlike,
+  canvas,
+  dig,
+  launch,
+  nativePicture,
+  picture,
+  serve,
+  visit,
+} from "./browser.mjs";
 
 const [site, browser] = [await serve(), await launch()];
 
