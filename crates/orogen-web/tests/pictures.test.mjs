@@ -44,8 +44,10 @@ async function openArt(page, more, link) {
   await until(page, () => document.getElementById("splash").hidden);
   await drop(page, { ...files, "art.toml": more + fs.readFileSync(`${ART}art.toml`) });
   await titled(page, "art");
-  await page.goto("about:blank");
-  await page.goto(`${site}#world=art.toml&at=0,30,0&look=60,-10&panel=off&motion=off&${link}`);
+  await page.waitForTimeout(1000);
+  // As when a link is pasted over the page's own.
+  const pasted = `${site}#world=art.toml&at=0,30,0&look=60,-10&panel=off&motion=off&${link}`;
+  await Promise.all([page.waitForEvent("load"), page.goto(pasted)]);
 }
 
 test("dropped textures and props are drawn as natively", (t) =>
