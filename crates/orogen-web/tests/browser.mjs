@@ -111,7 +111,14 @@ export async function downloaded(page, name, cause) {
 
 export const read = (file) => PNG.sync.read(fs.readFileSync(file));
 
-export const native = (...args) => execFileSync(path.join(target, "debug/orogen"), args, { encoding: "utf8" });
+const nativeWith = (variables, args) =>
+  execFileSync(path.join(target, "debug/orogen"), args, { encoding: "utf8", env: { ...process.env, ...variables } });
+
+export const native = (...args) => nativeWith({}, args);
+
+/** On the Vulkan driver that the browser has under its WebGPU. */
+export const nativeOnSwiftShader = (...args) =>
+  nativeWith({ WGPU_BACKEND: "vulkan", VK_ICD_FILENAMES: "/usr/lib/chromium/vk_swiftshader_icd.json" }, args);
 
 /** As the viewer draws it on a software adapter, which has smaller chunks. */
 export function nativePicture(name, { width, height }, ...args) {

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
-import { launch, native, numbers, output, serve, visit } from "./browser.mjs";
+import { launch, native, nativeOnSwiftShader, numbers, output, serve, visit } from "./browser.mjs";
 
 fs.writeFileSync(output("engine/index.html"), '<!doctype html><link rel="icon" href="index.html">');
 const [site, browser] = [await serve("web-tests/engine"), await launch()];
@@ -27,27 +27,24 @@ function positions(file) {
   return Array.from({ length: accessor.count }, (_, index) => vertex(index));
 }
 
-test("the same seed gives the native ground", (t) =>
+// High in `terra`, two drivers round a few samples to other signs, so there the browser's own is compared.
+test("the same seed gives the native ground, vertex for vertex", (t) =>
   withEngine(async (call) => {
-    for (const [preset, seed] of [
-      ["hills", "-7"],
-      ["terra", "far away"],
+    for (const [preset, seed, run] of [
+      ["hills", "-7", native],
+      ["terra", "far away", nativeOnSwiftShader],
     ]) {
       const [x, y, z] = numbers(native("locate", preset, "peak", "--seed", seed)).map(Math.round);
       const [min, max] = [-32, 32].map((side) => [x + side, y + side - 16, z + side]);
       const file = output(`${preset}.glb`);
-      native("export", preset, "--seed", seed, "--min", min.join(), "--max", max.join(), "-o", file);
-      const [right, flat] = [positions(file), Object.values(await call("vertices", preset, seed, [...min, ...max]))];
-      const found = Array.from({ length: flat.length / 3 }, (_, index) => flat.slice(3 * index, 3 * index + 3));
-      const gap = ([x, y, z]) =>
-        right.reduce((least, [a, b, c]) => Math.min(least, Math.hypot(a - x, b - y, c - z)), Infinity);
-      const gaps = found.map(gap);
-      const far = gaps.filter((metres) => metres > 0.02).length;
-      t.diagnostic(
-        `${preset}: ${found.length} vertices for ${right.length}; ${far} are over 0.02 m off, at most ${Math.max(...gaps)}`,
-      );
-      assert.ok(right.length > 2000 && Math.abs(found.length - right.length) <= 1e-3 * right.length);
-      assert.ok(far <= 2e-4 * gaps.length);
+      run("export", preset, "--seed", seed, "--min", min.join(), "--max", max.join(), "-o", file);
+      const [right, found] = [positions(file), Object.values(await call("vertices", preset, seed, [...min, ...max]))];
+      assert.ok(right.length > 2000);
+      assert.equal(found.length, 3 * right.length);
+      const gap = (vertex, index) => Math.hypot(...vertex.map((part, axis) => part - found[3 * index + axis]));
+      const farthest = Math.max(...right.map(gap));
+      t.diagnostic(`${preset}: of ${right.length} vertices, the farthest is ${farthest} m off`);
+      assert.ok(farthest <= 0.02);
     }
   }));
 
