@@ -50,7 +50,9 @@ export async function visit(browser, site, options, body) {
   const viewport = { width: size[0], height: size[1] + BAR_HEIGHT };
   const context = await browser.newContext({ viewport, permissions: ["clipboard-read", "clipboard-write"], ...rest });
   context.setDefaultTimeout(PATIENCE);
-  const hideSoftware = () => Object.defineProperty(GPUAdapterInfo.prototype, "isFallbackAdapter", { get: () => false });
+  // A new tab's blank page has no WebGPU.
+  const hideSoftware = () =>
+    window.GPUAdapterInfo && Object.defineProperty(GPUAdapterInfo.prototype, "isFallbackAdapter", { get: () => false });
   if (asGpu) await context.addInitScript(hideSoftware);
   const faults = [];
   // Chromium gives WebGPU's own errors as warnings, with no place in a script.

@@ -62,6 +62,7 @@ test("dropped textures and props are drawn as natively", (t) =>
 test("by a real GPU's paths, frames at high quality with a sea and rain raise no error", () =>
   visit(browser, site, { size: [128, 72], asGpu: true }, async (page) => {
     await page.addInitScript(() => {
+      if (!window.GPUCanvasContext) return;
       const { getCurrentTexture } = GPUCanvasContext.prototype;
       GPUCanvasContext.prototype.getCurrentTexture = function () {
         window.frameCount = (window.frameCount ?? 0) + 1;

@@ -9,7 +9,7 @@ pub use doctor::doctor;
 use orogen::wgpu;
 use serde_json::{Value, json};
 
-/// What [`doctor()`] or [`bench()`] has found.
+/// What `doctor` or `bench` has found.
 #[derive(Clone, Debug)]
 pub struct Report {
     /// As `--json` prints it. A host may fill in what it knows better, such as the adapter's name.

@@ -35,7 +35,7 @@ async fn chunk_time(gpu: &Gpu, world: &World, probe: &mut Probe, ground: DVec3) 
 }
 
 /// Measures `world` on the best adapter, with a view of `view_distance` metres and a walk of
-/// `walked_frames` frames. `progress` is told each step as it starts, as [`doctor`](super::doctor)'s is.
+/// `walked_frames` frames. `progress` is told each step as it starts, as `doctor`'s is.
 pub async fn bench(
     world: &World,
     view_distance: f64,
